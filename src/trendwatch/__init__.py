@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from trendwatch.engine.filter_api import criteria, response, weights
     from trendwatch.engine.scenarios import WhatIf
     from trendwatch.readers.api import read
-    from trendwatch.storage.queries import Store, connect
+    from trendwatch.storage.store import Store, connect
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,11 +39,11 @@ __all__ = [
 _HOMES = {
     "Estimate": "engine.api",
     "InputError": "_errors",
-    "Store": "storage.queries",
+    "Store": "storage.store",
     "TrendwatchError": "_errors",
     "TrendwatchWarning": "_errors",
     "WhatIf": "engine.scenarios",
-    "connect": "storage.queries",
+    "connect": "storage.store",
     "criteria": "engine.filter_api",
     "estimate": "engine.api",
     "read": "readers.api",

@@ -16,7 +16,7 @@ from trendwatch._times import now, to_time
 from trendwatch.daemon import pipeline, polling, schedule
 from trendwatch.daemon.sources import inbox
 from trendwatch.storage import outbox
-from trendwatch.storage.crew import Crew
+from trendwatch.storage.locks import Crew
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])

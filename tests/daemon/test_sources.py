@@ -21,7 +21,7 @@ from trendwatch.daemon.config import load_config
 from trendwatch.daemon.sources import fred
 from trendwatch.daemon.status import status
 from trendwatch.readers import limits
-from trendwatch.storage.crew import Crew
+from trendwatch.storage.locks import Crew
 
 pytestmark = pytest.mark.one_database
 

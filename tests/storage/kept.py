@@ -17,9 +17,9 @@ from tests.office import LOG_CHANNEL, Office, as_csv, monthly, wave
 from trendwatch._times import to_time
 from trendwatch.daemon import corrections
 from trendwatch.daemon.writers import plain_columns
-from trendwatch.storage import copying, incidents, tables
+from trendwatch.storage import backup, incidents, tables
 from trendwatch.storage.database import SCHEMA_VERSIONS, to_url
-from trendwatch.storage.frames import select
+from trendwatch.storage.dataframes import select
 from trendwatch.storage.views import PUBLIC_VIEWS
 
 KEPT = Path(__file__).with_name("schemas")
@@ -67,7 +67,7 @@ def main():
             files = {f"{view}.jsonl": shown(office.store, view) for view in PUBLIC_VIEWS}
         with closing(sqlite3.connect(f"{folder}/store.db")) as connection:
             files["sqlite.sql"] = list(connection.iterdump())
-        copying.copy(to_url(office.url), to_url(url := cluster()), lambda *_: None)
+        backup.copy(to_url(office.url), to_url(url := cluster()), lambda *_: None)
         dump = subprocess.check_output([cluster.binaries / "pg_dump", "--no-owner", url], text=True)
         files["postgresql.sql"] = re.sub(r"(?m)^(--.*|\\(un)?restrict .*|)\n", "", dump).splitlines()
     (KEPT / SCHEMA_VERSIONS[-1]).mkdir(parents=True)  # one that exists is never made again

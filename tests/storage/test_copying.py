@@ -7,7 +7,7 @@ import trendwatch as tw
 from tests.office import Office, wave
 from tests.web.offices import fill
 from trendwatch.storage import database, tables
-from trendwatch.storage.crew import Crew
+from trendwatch.storage.locks import Crew
 
 
 def every_row(url):

@@ -36,7 +36,7 @@ def demo(
     """
     from trendwatch.daemon.config import load_config
     from trendwatch.daemon.demo import DATASET, recession, replay_employment
-    from trendwatch.storage.queries import connect
+    from trendwatch.storage.store import connect
 
     print("US employment by sector, 2006 to 2015. Source: US Bureau of Labor Statistics (public domain).")
     print("This replays one vintage, that of November 2018: months are added and never revised, so a live")
@@ -128,7 +128,7 @@ def serve(
     from trendwatch.daemon.web.server import serving
     from trendwatch.daemon.web.site import Site
     from trendwatch.storage.database import Database
-    from trendwatch.storage.queries import Store
+    from trendwatch.storage.store import Store
 
     loaded = load_config(config, db, serving=True)
     with misuse("--listen"):

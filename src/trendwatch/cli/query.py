@@ -16,7 +16,7 @@ from trendwatch.cli.output import notify, print_table
 
 if TYPE_CHECKING:
     from trendwatch.daemon.config import Config
-    from trendwatch.storage.queries import Store
+    from trendwatch.storage.store import Store
 
 
 class State(StrEnum):
@@ -121,7 +121,7 @@ def status(
 @contextmanager
 def opened(config: Path | None, db: str | None, preview: bool = False) -> Iterator[tuple["Store", "Config"]]:
     from trendwatch.daemon.config import DEFAULT_DATABASE, load_config
-    from trendwatch.storage.queries import connect
+    from trendwatch.storage.store import connect
 
     loaded = load_config(config, db)
     if not (db or loaded.rules or Path(DEFAULT_DATABASE).exists()):

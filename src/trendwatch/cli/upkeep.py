@@ -106,7 +106,7 @@ def backup(
     The file is a store itself, also when it comes from PostgreSQL: use it with --db, or `db copy` it back.
     """
     from trendwatch.daemon.config import load_config
-    from trendwatch.storage.copying import back_up
+    from trendwatch.storage.backup import back_up
 
     with progress_bar("Rows") as progress:
         back_up(load_config(config, db).database, file, progress)
@@ -139,12 +139,12 @@ def copy(
 ) -> None:
     """Move to another database: copy every row, or none. It refuses while a daemon runs."""
     from trendwatch.daemon.config import load_config
-    from trendwatch.storage import copying
+    from trendwatch.storage import backup
     from trendwatch.storage.database import to_url
 
     source = load_config(config, db).database
     if source == to_url(target):
         raise TrendwatchError("the store cannot be copied onto itself")
     with progress_bar("Rows") as progress:
-        rows = copying.copy(source, to_url(target), progress)
+        rows = backup.copy(source, to_url(target), progress)
     print(f"copied {rows:,} rows; now set database in the configuration, and run `trendwatch verify`")

@@ -16,9 +16,9 @@ from trendwatch.daemon.hearing import Hearing, Said
 from trendwatch.daemon.links import series_path
 from trendwatch.daemon.news import News
 from trendwatch.storage import outbox
-from trendwatch.storage.descriptions import Description
 from trendwatch.storage.incidents import Incident
-from trendwatch.storage.ledger import Ledger, Release
+from trendwatch.storage.release_writer import Ledger, Release
+from trendwatch.storage.series_metadata import Description
 
 # How many periods a turn may have drifted since a channel last heard of it.
 _DRIFT = 24

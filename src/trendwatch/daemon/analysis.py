@@ -17,7 +17,7 @@ from trendwatch.engine.revision_measures import Measures, by_horizon
 from trendwatch.engine.scenarios import WhatIf, look_ahead
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.shocks import Timeline
-from trendwatch.storage.queries import Store
+from trendwatch.storage.store import Store
 from trendwatch.storage.triangles import Triangle
 
 _HORIZONS = {12: (1, 2, 3, 6, 12, 24), 4: (1, 2, 4, 8)}

@@ -14,11 +14,11 @@ from trendwatch._periods import label, period_of
 from trendwatch._turns import KINDS, TURN
 from trendwatch.daemon.vintages import estimate
 from trendwatch.engine.options import from_json
-from trendwatch.storage import history, states, tables
-from trendwatch.storage.frames import fetch
-from trendwatch.storage.history import Frame
-from trendwatch.storage.queries import Store
-from trendwatch.storage.states import States
+from trendwatch.storage import latest_state, rebuild, tables
+from trendwatch.storage.dataframes import fetch
+from trendwatch.storage.latest_state import States
+from trendwatch.storage.rebuild import Frame
+from trendwatch.storage.store import Store
 
 # Against a series' largest value. Another processor or library version may round differently.
 _TOLERANCE = 1e-9
@@ -45,11 +45,11 @@ class Audit:
 def verify(store: Store, name: str | None, progress: Callable[[int, int], None]) -> Audit:
     audit, done, chosen = Audit(), 0, store.series(name)
     for _, group in chosen.groupby(["dataset", "periods_per_year"]):
-        for start in range(0, len(group), history.PLAYED_AT_ONCE):
+        for start in range(0, len(group), rebuild.PLAYED_AT_ONCE):
             progress(done, len(chosen))
             with store._reading() as connection:
-                _verify_some(connection, group[start : start + history.PLAYED_AT_ONCE], audit)
-            done += min(history.PLAYED_AT_ONCE, len(group) - start)
+                _verify_some(connection, group[start : start + rebuild.PLAYED_AT_ONCE], audit)
+            done += min(rebuild.PLAYED_AT_ONCE, len(group) - start)
     return audit
 
 
@@ -78,10 +78,10 @@ def _verify_some(connection: sa.Connection, some: pd.DataFrame, audit: Audit) ->
             )
 
     last = None
-    for frame in history.play(connection, dataset, ids, per_year):
+    for frame in rebuild.play(connection, dataset, ids, per_year):
         if frame.release_id not in visible:
             return
-        before = last.states if last else states.blank(ids, per_year, _span(frame.states), 1)
+        before = last.states if last else latest_state.blank(ids, per_year, _span(frame.states), 1)
         report(frame, _recomputed(connection, before, frame, texts))
         audit.vintages += len(frame.vintages)
         last = frame
@@ -139,7 +139,7 @@ def _packed(connection: sa.Connection, played: States) -> Iterator[_Found]:
     present = np.isin(
         ids, connection.scalars(sa.select(head.c.series_id).where(head.c.series_id.in_(ids))).all()
     )
-    packed = states.load(connection, ids, played.periods_per_year, _span(played))
+    packed = latest_state.load(connection, ids, played.periods_per_year, _span(played))
     lead = played.first - packed.first
     widths = (0, 0), (lead, packed.values.shape[1] - played.values.shape[1] - lead)
     found = list(_turns("packed turn", packed.turns, played.turns))

@@ -6,9 +6,9 @@ from trendwatch._errors import InputError, UnknownNameError
 from trendwatch._times import iso
 from trendwatch.daemon.outcome import Outcome
 from trendwatch.daemon.pipeline import Pipeline
-from trendwatch.storage import undoing
-from trendwatch.storage.descriptions import Description, describe, descriptions
-from trendwatch.storage.ledger import Ledger, Release
+from trendwatch.storage import retraction
+from trendwatch.storage.release_writer import Ledger, Release
+from trendwatch.storage.series_metadata import Description, describe, descriptions
 
 
 def retract(
@@ -17,7 +17,7 @@ def retract(
     """Restore the data as they were before the last release that still stands."""
     with pipeline.database.writing(dataset) as connection:
         ledger = Ledger(connection, dataset)
-        if (wrong := undoing.last_standing(ledger)) is None:
+        if (wrong := retraction.last_standing(ledger)) is None:
             raise UnknownNameError(f"dataset {dataset!r} has no release to retract")
         if release_id not in (None, wrong.id):
             raise InputError(
@@ -27,7 +27,7 @@ def retract(
         said = f"{dataset}: retracted release {wrong.id} of {iso(wrong.released_at)}"
         if wrong.is_embargoed:
             retired = {name: each.is_retired for name, each in descriptions(ledger).items()}
-            undoing.void(ledger, wrong, reason)
+            retraction.void(ledger, wrong, reason)
             _set_retired(Ledger(connection, dataset), retired, "as decided during a retracted embargo")
             return f"{said}. It was under embargo, and will never be shown", None
         release = ledger.add_own_release("retraction", reason=reason, retracts=wrong.id)
@@ -36,8 +36,8 @@ def retract(
             if (then := earlier.get(name, Description())._replace(is_retired=now.is_retired)) != now:
                 restored[name] = then
         describe(ledger, release, restored)
-        names = undoing.changed_by(ledger, wrong)
-        batches = ((own, *undoing.without(ledger, wrong, own)) for own in ledger.batches(names))
+        names = retraction.changed_by(ledger, wrong)
+        batches = ((own, *retraction.without(ledger, wrong, own)) for own in ledger.batches(names))
         return said, pipeline.restate(ledger, release, "the retraction", names, batches)
 
 

@@ -18,7 +18,7 @@ from trendwatch.daemon.dispatch import dispatch
 from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.daemon.starter import set_up
 from trendwatch.storage.database import Database
-from trendwatch.storage.queries import Store
+from trendwatch.storage.store import Store
 
 DATASET = "employment"
 _HEADING = "# Written by `trendwatch demo`.\n\n"

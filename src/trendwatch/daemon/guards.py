@@ -9,7 +9,7 @@ from trendwatch._errors import InputError
 from trendwatch._periods import label, period_of
 from trendwatch._times import now
 from trendwatch.engine.seasonality import looks_seasonal
-from trendwatch.storage.states import States
+from trendwatch.storage.latest_state import States
 
 # A common factor, in logs, is a new base from 2% over a year of values or more. Over a few it takes 10%.
 _MANY, _FEW, _SMALL_FACTOR, _LARGE_FACTOR = 12, 3, 0.02, 0.1

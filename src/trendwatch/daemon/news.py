@@ -10,7 +10,7 @@ from trendwatch._arrays import Floats, Ints
 from trendwatch._periods import label
 from trendwatch._turns import kinds_of, phase_sizes, states_of
 from trendwatch.engine.settings import Settings
-from trendwatch.storage.ledger import Vintages
+from trendwatch.storage.release_writer import Vintages
 
 
 class Step(NamedTuple):

@@ -11,7 +11,7 @@ from trendwatch._arrays import differs
 from trendwatch._times import iso
 from trendwatch._turns import Event
 from trendwatch.readers.contents import Contents
-from trendwatch.storage.ledger import Release, Vintages
+from trendwatch.storage.release_writer import Release, Vintages
 
 # `status` lists them all.
 _PROBLEMS_NAMED = 5

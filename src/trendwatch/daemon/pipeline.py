@@ -25,9 +25,9 @@ from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.files import read_bytes
 from trendwatch.readers.options import ReadOptions
 from trendwatch.storage.database import Database
-from trendwatch.storage.descriptions import Description, describe, descriptions, restated
-from trendwatch.storage.ledger import Ledger, Release
-from trendwatch.storage.states import States
+from trendwatch.storage.latest_state import States
+from trendwatch.storage.release_writer import Ledger, Release
+from trendwatch.storage.series_metadata import Description, describe, descriptions, restated
 
 _CAUSES = {(True, False): "data", (False, True): "settings", (True, True): "data+settings"}
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from trendwatch.daemon.backtest.tables import Tables
-    from trendwatch.storage.queries import Store
+    from trendwatch.storage.store import Store
 
 _MARKERS = "osD^v<>pXh*P"
 

@@ -15,10 +15,10 @@ from trendwatch.daemon import incidents
 from trendwatch.daemon.pipeline import Intake, Pipeline
 from trendwatch.daemon.sources import Poll, Source, SourceError
 from trendwatch.daemon.timing import Timing
-from trendwatch.storage.crew import Crew
 from trendwatch.storage.incidents import Incident
-from trendwatch.storage.ledger import Ledger
-from trendwatch.storage.sources import SourceState, load_state, save_state
+from trendwatch.storage.locks import Crew
+from trendwatch.storage.release_writer import Ledger
+from trendwatch.storage.source_state import SourceState, load_state, save_state
 
 logger = logging.getLogger(__name__)
 

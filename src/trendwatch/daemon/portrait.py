@@ -12,9 +12,9 @@ from trendwatch.daemon.analysis import settings_of, timeline_of
 from trendwatch.engine.design import OUTLIER, SHIFT, SKIPPED
 from trendwatch.engine.diagnostics import look_at_ends
 from trendwatch.engine.panel import Panel
-from trendwatch.storage import digests
-from trendwatch.storage.frames import fetch, months
-from trendwatch.storage.queries import Store
+from trendwatch.storage import dashboard_queries
+from trendwatch.storage.dataframes import fetch, months
+from trendwatch.storage.store import Store
 from trendwatch.storage.triangles import Triangle
 
 
@@ -43,7 +43,7 @@ def portrait(store: Store, triangle: Triangle) -> Portrait:
         chosen = "WHERE dataset = :dataset AND series = :series"
         about = fetch(connection, f"SELECT * FROM series {chosen}", own).iloc[0].to_dict()
         edges = fetch(connection, f"SELECT * FROM revision_intervals {chosen} AND release_id = :id", own)
-        steps = digests.turns_of(connection, dataset, series, int(vintage["release_id"]))
+        steps = dashboard_queries.turns_of(connection, dataset, series, int(vintage["release_id"]))
 
     def columns(first_months: Floats) -> Floats:
         return np.asarray(first_months * per_year // 12 - triangle.first)

@@ -21,8 +21,8 @@ from trendwatch.daemon.dispatch import dispatch
 from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.daemon.polling import Poller
 from trendwatch.daemon.vintages import positions
-from trendwatch.storage.crew import Crew
-from trendwatch.storage.ledger import datasets
+from trendwatch.storage.locks import Crew
+from trendwatch.storage.release_writer import datasets
 
 logger = logging.getLogger(__name__)
 

@@ -11,10 +11,10 @@ from trendwatch._errors import TrendwatchError
 from trendwatch.daemon.config import Config
 from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.daemon.schedule import Shift
-from trendwatch.storage.crew import Crew
 from trendwatch.storage.database import AwayError, Database
-from trendwatch.storage.ledger import frequencies
-from trendwatch.storage.queries import Store
+from trendwatch.storage.locks import Crew
+from trendwatch.storage.release_writer import frequencies
+from trendwatch.storage.store import Store
 
 logger = logging.getLogger(__name__)
 

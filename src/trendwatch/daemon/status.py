@@ -8,11 +8,11 @@ import sqlalchemy as sa
 from trendwatch._times import iso
 from trendwatch.daemon.config import Config
 from trendwatch.daemon.sources import Source
-from trendwatch.storage import digests
-from trendwatch.storage.frames import fetch
+from trendwatch.storage import dashboard_queries
+from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.incidents import open_incidents
-from trendwatch.storage.queries import Store
-from trendwatch.storage.sources import read_state
+from trendwatch.storage.source_state import read_state
+from trendwatch.storage.store import Store
 
 
 class Row(NamedTuple):
@@ -27,7 +27,7 @@ def status(store: Store, config: Config) -> pd.DataFrame:
     rows, problems, names = list[Row](), list[Row](), list[str]()
     for dataset, releases in store.releases().groupby("dataset"):
         with store._reading() as connection:
-            own = digests.newest_vintages(connection, str(dataset))
+            own = dashboard_queries.newest_vintages(connection, str(dataset))
         names += [f"{dataset}/{series}" for series in own["series"]]
         troubled = own[own["problem"].notna() & ~own["is_retired"]][["series", "problem"]].to_numpy()
         problems += [

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from trendwatch._arrays import Bools, Floats, Records, records
-from trendwatch.storage.ledger import ANOMALY
-from trendwatch.storage.states import States
+from trendwatch.storage.latest_state import States
+from trendwatch.storage.release_writer import ANOMALY
 
 # A revision is unusual beyond this many usual errors of a forecast, and this many times the largest revision
 # of the series so far. That one fades with each vintage, slowly enough to remember last year's benchmark.

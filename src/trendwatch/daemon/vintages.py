@@ -17,8 +17,8 @@ from trendwatch.engine.panel import Panel
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.shocks import Timeline, ignored_shocks, marks_for
 from trendwatch.engine.turns import follow_turns
-from trendwatch.storage.ledger import ANOMALY, INTERVAL, Vintages
-from trendwatch.storage.states import States
+from trendwatch.storage.latest_state import States
+from trendwatch.storage.release_writer import ANOMALY, INTERVAL, Vintages
 
 _K = TypeVar("_K", bound=Hashable)
 

@@ -16,7 +16,7 @@ import sqlalchemy as sa
 from trendwatch import __version__
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch.storage import views
-from trendwatch.storage.crew import is_running
+from trendwatch.storage.locks import is_running
 
 # Every migration, oldest first. Knowing them here spares each command the import of Alembic.
 SCHEMA_VERSIONS = ("0001",)

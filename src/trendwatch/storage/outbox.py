@@ -9,9 +9,9 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from trendwatch._times import now
-from trendwatch.storage import bulk, tables
+from trendwatch.storage import bulk_insert, tables
 from trendwatch.storage.database import Database
-from trendwatch.storage.ledger import Release
+from trendwatch.storage.release_writer import Release
 
 
 class Message(NamedTuple):
@@ -66,7 +66,7 @@ def told(connection: sa.Connection, channel: str, since: Mapping[int, int]) -> d
 
 def tell(connection: sa.Connection, release: Release, channel: str, heard: Sequence[Told]) -> None:
     columns = {name: [getattr(each, name) for each in heard] for name in Told._fields}
-    bulk.insert(connection, tables.told, **columns, channel=channel, release_id=release.id)
+    bulk_insert.insert(connection, tables.told, **columns, channel=channel, release_id=release.id)
 
 
 def forget(connection: sa.Connection, release_id: int) -> None:

@@ -12,7 +12,7 @@ from trendwatch._arrays import Floats, Ints
 from trendwatch._errors import InputError, UnknownNameError
 from trendwatch._periods import to_pandas
 from trendwatch._times import iso
-from trendwatch.storage.frames import fetch, months, select
+from trendwatch.storage.dataframes import fetch, months, select
 from trendwatch.storage.views import history_of
 
 

@@ -16,7 +16,7 @@ from trendwatch.engine import simulation
 from trendwatch.engine.scoring import Turn
 from trendwatch.engine.shocks import Timeline
 from trendwatch.readers.delivery import Delivery
-from trendwatch.storage.queries import Store
+from trendwatch.storage.store import Store
 
 # Series scored together. It bounds memory.
 _BATCH = 200

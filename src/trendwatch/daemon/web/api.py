@@ -16,7 +16,7 @@ from trendwatch.daemon import analysis
 from trendwatch.daemon.web import rows
 from trendwatch.daemon.web.site import OwnSite
 from trendwatch.daemon.writers import csv_bytes, plain_columns
-from trendwatch.storage.frames import select
+from trendwatch.storage.dataframes import select
 
 ABOUT = (
     "Read-only access to vintages, trends, revisions and turning points. Times are UTC, also those that you "

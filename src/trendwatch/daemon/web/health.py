@@ -16,9 +16,9 @@ from trendwatch._errors import TrendwatchError
 from trendwatch._times import to_time
 from trendwatch.daemon.web.overview import catalogue
 from trendwatch.daemon.web.site import OwnSite, Site
-from trendwatch.storage import digests
-from trendwatch.storage.frames import fetch
-from trendwatch.storage.sources import read_state
+from trendwatch.storage import dashboard_queries
+from trendwatch.storage.dataframes import fetch
+from trendwatch.storage.source_state import read_state
 
 # Each query gives the labels, and then the value.
 _QUERIES = {
@@ -78,7 +78,7 @@ class _Collector:
     def _stored(self, connection: sa.Connection) -> Iterator[Metric]:
         for name, (meaning, query) in _QUERIES.items():
             yield _gauge(name, meaning, fetch(connection, query, {}))
-        if newest := digests.newest_releases(connection):
+        if newest := dashboard_queries.newest_releases(connection):
             live = (
                 catalogue(self.site, connection, newest)
                 .query("not is_retired")

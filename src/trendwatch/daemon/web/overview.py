@@ -13,7 +13,7 @@ from trendwatch.daemon.status import supply
 from trendwatch.daemon.web import listing
 from trendwatch.daemon.web.rendering import page, records
 from trendwatch.daemon.web.site import OwnSite, Site
-from trendwatch.storage import digests
+from trendwatch.storage import dashboard_queries
 
 _RELEASES_SHOWN, _TURNS_SHOWN, _RELEASES_A_PAGE = 6, 8, 50
 
@@ -32,7 +32,7 @@ def overview(
     number: Annotated[int, Query(alias="page", ge=1)] = 1,
 ) -> Response:
     with site.store._reading() as connection:
-        newest = digests.newest_releases(connection)
+        newest = dashboard_queries.newest_releases(connection)
         if dataset and dataset not in newest:
             raise UnknownNameError(f"there is no dataset {dataset!r}")
         context: dict[str, Any] = {"datasets": list(newest), "supply": supply(connection, site.config)}
@@ -78,14 +78,14 @@ def every_release(
 
 def digest_newest(site: Site) -> None:
     with site.store._reading() as connection:
-        if newest := digests.newest_releases(connection):
+        if newest := dashboard_queries.newest_releases(connection):
             catalogue(site, connection, newest)
             _releases(site, connection, "", _RELEASES_SHOWN, 0)
 
 
 def catalogue(site: Site, connection: sa.Connection, newest: dict[str, int]) -> pd.DataFrame:
     def own(dataset: str) -> pd.DataFrame:
-        return listing.with_directions(digests.newest_vintages(connection, dataset))
+        return listing.with_directions(dashboard_queries.newest_vintages(connection, dataset))
 
     def joined() -> pd.DataFrame:
         parts = [
@@ -100,7 +100,7 @@ def _releases(
     site: Site, connection: sa.Connection, dataset: str, count: int, skip: int
 ) -> list[dict[str, Any]]:
     condition = "dataset = :name" if dataset else "TRUE"
-    rows = records(digests.releases(connection, condition, skip + count, name=dataset)[skip:])
+    rows = records(dashboard_queries.releases(connection, condition, skip + count, name=dataset)[skip:])
     return [
         row | site.remembered("news", row["release_id"], partial(_digest, connection, row["release_id"]))
         for row in rows
@@ -108,8 +108,8 @@ def _releases(
 
 
 def _digest(connection: sa.Connection, release_id: int) -> dict[str, Any]:
-    turns = digests.recent_turns(connection, release_id)
-    digest: dict[str, Any] = {"series": digests.counts(connection, release_id)[0]}
+    turns = dashboard_queries.recent_turns(connection, release_id)
+    digest: dict[str, Any] = {"series": dashboard_queries.counts(connection, release_id)[0]}
     for name, event in (("flagged", Event.FLAGGED), ("withdrawn", Event.WITHDRAWN)):
         own = turns[turns["events"] & event.value != 0]
         digest |= {name: len(own), f"{name}_turns": listing.with_sparklines(connection, own[:_TURNS_SHOWN])}

@@ -13,7 +13,7 @@ from trendwatch._turns import Event
 from trendwatch.daemon.web import listing
 from trendwatch.daemon.web.rendering import page, records, render
 from trendwatch.daemon.web.site import OwnSite, Site
-from trendwatch.storage import digests
+from trendwatch.storage import dashboard_queries
 
 ReleaseId = Annotated[int, Path(ge=0, lt=2**31)]
 
@@ -49,7 +49,9 @@ def report(site: Site, dataset: str | None, release_id: int | None) -> str:
     """By default, of the newest release."""
     with site.store._reading() as connection:
         if release_id is None:
-            newest = digests.releases(connection, "dataset = :name" if dataset else "TRUE", 1, name=dataset)
+            newest = dashboard_queries.releases(
+                connection, "dataset = :name" if dataset else "TRUE", 1, name=dataset
+            )
             if newest.empty:
                 raise UnknownNameError(
                     f"there is no release of {dataset}" if dataset else "there is no release yet"
@@ -68,7 +70,7 @@ def report(site: Site, dataset: str | None, release_id: int | None) -> str:
 def _contents(
     site: Site, connection: sa.Connection, release_id: int, most: int
 ) -> tuple[dict[str, Any], pd.DataFrame]:
-    (release,) = records(digests.release(connection, release_id))
+    (release,) = records(dashboard_queries.release(connection, release_id))
     changed, turns, anomalies = site.remembered("release", release_id, partial(_read, connection, release))
     is_flagged, is_withdrawn = (
         turns["events"] & event.value != 0 for event in (Event.FLAGGED, Event.WITHDRAWN)
@@ -79,7 +81,9 @@ def _contents(
         "Expected turns": turns[turns["state"] == "expected"],
         "Confirmed, moved or reopened": turns[~is_flagged & ~is_withdrawn & (turns["events"] != 0)],
     }
-    _, turned = site.remembered("counts", release_id, partial(digests.counts, connection, release_id))
+    _, turned = site.remembered(
+        "counts", release_id, partial(dashboard_queries.counts, connection, release_id)
+    )
     context = {
         "release": release,
         "totals": changed[["added", "revised", "withdrawn"]].sum().to_dict() | {"series": len(changed)},
@@ -97,8 +101,14 @@ def _read(
     connection: sa.Connection, release: dict[str, Any]
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     release_id = release["release_id"]
-    changed = listing.with_directions(digests.changed_series(connection, release["dataset"], release_id))
+    changed = listing.with_directions(
+        dashboard_queries.changed_series(connection, release["dataset"], release_id)
+    )
     changed["trend_percent"] = (
         100 * changed["trend_largest"] / changed["last_trend"].where(changed["last_trend"] > 0)
     )
-    return changed, digests.recent_turns(connection, release_id), digests.anomalies(connection, release_id)
+    return (
+        changed,
+        dashboard_queries.recent_turns(connection, release_id),
+        dashboard_queries.anomalies(connection, release_id),
+    )

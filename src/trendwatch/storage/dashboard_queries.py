@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from trendwatch._errors import UnknownNameError
 from trendwatch._turns import Event
-from trendwatch.storage.frames import fetch, months, select
+from trendwatch.storage.dataframes import fetch, months, select
 from trendwatch.storage.views import history_of
 
 _NAMED = "s.dataset, s.name AS series, s.id AS series_id, s.periods_per_year"

@@ -10,9 +10,9 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from trendwatch._errors import TrendwatchError
-from trendwatch.storage import bulk, tables
-from trendwatch.storage.crew import is_running
+from trendwatch.storage import bulk_insert, tables
 from trendwatch.storage.database import Database
+from trendwatch.storage.locks import is_running
 
 Progress = Callable[[int, int], None]
 
@@ -82,10 +82,10 @@ def _copy_rows(source: sa.Connection, target: Database, progress: Progress) -> i
         for table in every:
             query = sa.select(table).order_by(*table.primary_key).execution_options(yield_per=_ROWS_AT_ONCE)
             for rows in source.execute(query).partitions():
-                if target.is_sqlite or not bulk.takes(table):
+                if target.is_sqlite or not bulk_insert.takes(table):
                     connection.execute(sa.insert(table), [row._asdict() for row in rows])
                 else:
-                    bulk.insert(
+                    bulk_insert.insert(
                         connection, table, **dict(zip(table.c.keys(), zip(*rows, strict=True), strict=True))
                     )
                 progress(done := done + len(rows), sum(counts))

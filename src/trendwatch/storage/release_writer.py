@@ -16,8 +16,8 @@ from trendwatch import __version__
 from trendwatch._arrays import Bools, Floats, Ints, Records, differs
 from trendwatch._times import now
 from trendwatch._turns import kinds_of, phase_sizes, states_of
-from trendwatch.storage import bulk, history, states, tables
-from trendwatch.storage.states import States
+from trendwatch.storage import bulk_insert, latest_state, rebuild, tables
+from trendwatch.storage.latest_state import States
 
 # Series handled together. It bounds memory, and stays below SQLite's limit on parameters.
 BATCH = 5000
@@ -65,7 +65,7 @@ class Vintages:
     anomalies: Records
 
 
-_COUNTS = sa.exists().where(history.every_release.c.id == tables.release.c.id)
+_COUNTS = sa.exists().where(rebuild.every_release.c.id == tables.release.c.id)
 
 
 class Ledger:
@@ -81,8 +81,8 @@ class Ledger:
         if unpacked := [row for row in rows if row.settings_id is None]:
             for periods_per_year in {row.periods_per_year for row in unpacked}:
                 ids = [row.id for row in unpacked if row.periods_per_year == periods_per_year]
-                for start in range(0, len(ids), history.PLAYED_AT_ONCE):
-                    self._repack(ids[start : start + history.PLAYED_AT_ONCE], periods_per_year)
+                for start in range(0, len(ids), rebuild.PLAYED_AT_ONCE):
+                    self._repack(ids[start : start + rebuild.PLAYED_AT_ONCE], periods_per_year)
             rows = self.connection.execute(query).all()
         in_use = tables.settings.c.id.in_(query.with_only_columns(head.c.settings_id).order_by(None))
         texts = {
@@ -96,20 +96,22 @@ class Ledger:
     def _repack(self, ids: Sequence[int], periods_per_year: int) -> None:
         """A series that only a void release brought has no vintage, and gets no packed state."""
         newest, settings_ids = None, dict[int, int]()
-        for frame in history.play(self.connection, self.dataset, ids, periods_per_year):
+        for frame in rebuild.play(self.connection, self.dataset, ids, periods_per_year):
             newest = frame.states
             settings_ids |= {row: vintage.settings_id for row, vintage in frame.vintages.items()}
         if newest:
             rows = sorted(settings_ids)
             kept = newest.take(np.isin(np.arange(len(ids)), rows))
-            states.save(self.connection, kept, [settings_ids[row] for row in rows])
+            latest_state.save(self.connection, kept, [settings_ids[row] for row in rows])
 
     def add_series(self, frequencies: Mapping[str, int]) -> None:
         """Register the names that are new. Each must get a vintage in this transaction."""
         s, known = tables.series, self.series
         if names := [name for name in frequencies if name not in known]:
             per_year = [frequencies[name] for name in names]
-            bulk.insert(self.connection, s, name=names, dataset=self.dataset, periods_per_year=per_year)
+            bulk_insert.insert(
+                self.connection, s, name=names, dataset=self.dataset, periods_per_year=per_year
+            )
             for name, series_id in self.connection.execute(
                 sa.select(s.c.name, s.c.id).filter_by(dataset=self.dataset)
             ):
@@ -180,22 +182,26 @@ class Ledger:
     def load(self, names: Sequence[str], cover: Sequence[int]) -> States:
         """The newest states of series of one frequency, on columns that also cover the periods ``cover``."""
         known = [self.series[name] for name in names]
-        return states.load(self.connection, [series.id for series in known], known[0].periods_per_year, cover)
+        return latest_state.load(
+            self.connection, [series.id for series in known], known[0].periods_per_year, cover
+        )
 
     def append(self, release: Release, vintages: Vintages) -> None:
         old, new = vintages.old, vintages.new
         settings_ids = self._add_settings(vintages.settings)
         starts, stops = new.spans()
         problems = np.array([vintages.problems.get(row, "").encode() for row in range(len(new.ids))])
-        bulk.insert(
+        bulk_insert.insert(
             self.connection,
             tables.vintage,
             series_id=new.ids,
             release_id=release.id,
             settings_id=np.array(settings_ids),
             cause=np.array(vintages.causes, "S"),
-            last_period=bulk.days(np.where(stops > starts, new.first + stops - 1, -1), new.periods_per_year),
-            final_period=bulk.days(np.where(problems == b"", new.final, -1), new.periods_per_year),
+            last_period=bulk_insert.days(
+                np.where(stops > starts, new.first + stops - 1, -1), new.periods_per_year
+            ),
+            final_period=bulk_insert.days(np.where(problems == b"", new.final, -1), new.periods_per_year),
             problem=problems,
             usual_revision=new.usual_revisions,
             revision_score=new.revision_scores,
@@ -209,7 +215,7 @@ class Ledger:
             return {
                 "series_id": new.ids[rows],
                 "release_id": release.id,
-                "period": bulk.days(new.first + columns, new.periods_per_year),
+                "period": bulk_insert.days(new.first + columns, new.periods_per_year),
                 "value": after.take(cells),
                 "old_value": before.take(cells),
             }
@@ -218,8 +224,8 @@ class Ledger:
         columns = changes(observed, old.values, new.values)
         flags = {"status": new.statuses[observed], "old_status": old.statuses[observed]}
         columns |= {name: texts for name, texts in flags.items() if (texts != b"").any()}
-        bulk.insert(self.connection, tables.observation, **columns)
-        bulk.insert(
+        bulk_insert.insert(self.connection, tables.observation, **columns)
+        bulk_insert.insert(
             self.connection,
             tables.trend,
             **changes(moved := differs(old.trend, new.trend), old.trend, new.trend),
@@ -227,8 +233,8 @@ class Ledger:
         self._add_turns(release, new, vintages.steps)
         for table, records in ((tables.interval, vintages.intervals), (tables.anomaly, vintages.anomalies)):
             own = {name: records[name] for name in (records.dtype.names or ())[2:]}
-            bulk.insert(self.connection, table, **_keys(release, new, records), **own)
-        states.save(self.connection, new, settings_ids, old, observed | moved)
+            bulk_insert.insert(self.connection, table, **_keys(release, new, records), **own)
+        latest_state.save(self.connection, new, settings_ids, old, observed | moved)
 
     def _add_settings(self, texts: Sequence[str]) -> list[int]:
         ids = {
@@ -249,7 +255,7 @@ class Ledger:
         sizes, percents = phase_sizes(steps, new.trend, new.first)
         gone, lengths = steps["is_gone"], steps["phase_length"]
         ended = np.where(steps["expected"], "lapsed", "withdrawn")
-        bulk.insert(
+        bulk_insert.insert(
             self.connection,
             tables.turn,
             **_keys(release, new, steps),
@@ -274,7 +280,7 @@ def _ending(new: States, stops: Ints) -> dict[str, Any]:
     return {
         "last_trend": new.trend[rows, stops - 1],
         "previous_trend": np.where(stops > 1, new.trend[rows, np.maximum(stops - 2, 0)], np.nan),
-        "turn_period": bulk.days(np.where(last >= 0, turns["period"], -1), new.periods_per_year),
+        "turn_period": bulk_insert.days(np.where(last >= 0, turns["period"], -1), new.periods_per_year),
         "turn_kind": turns["kind"],
         "turn_probability": np.where(last >= 0, turns["probability"], np.nan),
     }
@@ -284,7 +290,7 @@ def _keys(release: Release, new: States, records: Records) -> dict[str, Any]:
     return {
         "series_id": new.ids[records["row"]],
         "release_id": release.id,
-        "period": bulk.days(records["period"], new.periods_per_year),
+        "period": bulk_insert.days(records["period"], new.periods_per_year),
     }
 
 

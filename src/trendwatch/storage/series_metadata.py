@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from trendwatch.storage import bulk, tables
-from trendwatch.storage.history import every_release
-from trendwatch.storage.ledger import Ledger, Release
+from trendwatch.storage import bulk_insert, tables
+from trendwatch.storage.rebuild import every_release
+from trendwatch.storage.release_writer import Ledger, Release
 
 
 class Description(NamedTuple):
@@ -30,7 +30,7 @@ def descriptions(ledger: Ledger, before: Release | None = None) -> dict[str, Des
 
 
 def describe(ledger: Ledger, release: Release, changed: Mapping[str, Description]) -> None:
-    bulk.insert(
+    bulk_insert.insert(
         ledger.connection,
         tables.description,
         series_id=[ledger.series[name].id for name in changed],

@@ -8,9 +8,9 @@ import sqlalchemy as sa
 
 from trendwatch._periods import period_of
 from trendwatch.storage import outbox, tables
-from trendwatch.storage.history import every_release
-from trendwatch.storage.ledger import Ledger, Release
-from trendwatch.storage.states import States
+from trendwatch.storage.latest_state import States
+from trendwatch.storage.rebuild import every_release
+from trendwatch.storage.release_writer import Ledger, Release
 
 
 def last_standing(ledger: Ledger) -> Release | None:

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from trendwatch._times import to_time
 from trendwatch.storage.changes import observation_changes
 from trendwatch.storage.database import Database
-from trendwatch.storage.frames import fetch, months, select
+from trendwatch.storage.dataframes import fetch, months, select
 from trendwatch.storage.triangles import Triangle, load_triangle
 
 _AS_OF = """

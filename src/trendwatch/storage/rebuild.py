@@ -11,7 +11,7 @@ from trendwatch._arrays import Ints, differs
 from trendwatch._periods import period_of
 from trendwatch._turns import KINDS, TURN, in_order
 from trendwatch.storage import tables
-from trendwatch.storage.states import TURNS_PER_SERIES, States, blank
+from trendwatch.storage.latest_state import TURNS_PER_SERIES, States, blank
 
 # Playing holds one release's rows of this many series as Python objects.
 PLAYED_AT_ONCE = 500

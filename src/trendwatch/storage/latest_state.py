@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from trendwatch._arrays import Bools, Floats, Ints, Records, Texts
 from trendwatch._turns import TURN
-from trendwatch.storage import bulk, tables
+from trendwatch.storage import bulk_insert, tables
 
 # A turn's id is its series' id followed by its number, so that no writer has to ask for one.
 TURNS_PER_SERIES = 1_000_000
@@ -87,7 +87,7 @@ def load(
     query = sa.select(head, past.c.observations, past.c.trend).join(
         past, past.c.series_id == head.c.series_id
     )
-    heads = {row[0]: row for row in bulk.blobs(connection, query.where(_among(head, ids)))}
+    heads = {row[0]: row for row in bulk_insert.blobs(connection, query.where(_among(head, ids)))}
     rows = [row for row, series_id in enumerate(ids) if series_id in heads]
     if not rows:
         return blank(ids, periods_per_year, cover, 1)
@@ -138,9 +138,9 @@ def save(
     for table, ids in ((tables.head, states.ids), (tables.head_past, states.ids[stale])):
         connection.execute(sa.delete(table).where(_among(table, ids.tolist())))
     past = {name: packed(each, stale, starts, cuts) for name, each in numbers.items()}
-    bulk.insert(connection, tables.head_past, series_id=states.ids[stale], **past)
+    bulk_insert.insert(connection, tables.head_past, series_id=states.ids[stale], **past)
     statuses, turns = np.ascontiguousarray(states.statuses), states.turns.tobytes()
-    bulk.insert(
+    bulk_insert.insert(
         connection,
         tables.head,
         series_id=states.ids,
