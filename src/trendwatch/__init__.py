@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from trendwatch.daemon.analysis import revision_statistics, split_revisions
     from trendwatch.engine.api import Estimate, estimate, replay, what_if
     from trendwatch.engine.filter_api import criteria, response, weights
-    from trendwatch.engine.scenarios import WhatIf
+    from trendwatch.engine.turning_points.what_if import WhatIf
     from trendwatch.readers.api import read
     from trendwatch.storage.store import Store, connect
 
@@ -42,7 +42,7 @@ _HOMES = {
     "Store": "storage.store",
     "TrendwatchError": "_errors",
     "TrendwatchWarning": "_errors",
-    "WhatIf": "engine.scenarios",
+    "WhatIf": "engine.turning_points.what_if",
     "connect": "storage.store",
     "criteria": "engine.filter_api",
     "estimate": "engine.api",

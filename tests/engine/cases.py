@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from trendwatch.engine.methods import METHODS
+from trendwatch.engine.filters.methods import METHODS
 
 POLYNOMIAL = ["lc", "ql", "lc-local", "ql-local", "cq", "cc", "daf", "cn"]
 COMPILED = [method for method in METHODS if method != "arima"]

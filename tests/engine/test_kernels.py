@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import trendwatch as tw
 from tests.engine import twin
 from tests.engine.cases import LINEAR, METHODS, POLYNOMIAL, rough_panels, walks
-from trendwatch.engine import design, kernels
+from trendwatch.engine.filters import apply, design
 from trendwatch.engine.options import resolve
 
 pytestmark = pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
@@ -42,9 +42,7 @@ def test_kernels_equal_their_twin(case):
 
 
 def test_compiled_kernels_cannot_outlive_a_change_to_the_design():
-    assert (
-        hashlib.sha256(Path(design.__file__).read_text().encode()).hexdigest()[:16] == kernels.DESIGN_DIGEST
-    )
+    assert hashlib.sha256(Path(design.__file__).read_text().encode()).hexdigest()[:16] == apply.DESIGN_DIGEST
 
 
 def test_result_depends_on_neither_neighbours_nor_padding_nor_threads():

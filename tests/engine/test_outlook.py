@@ -13,10 +13,10 @@ from tests.engine import twin
 from tests.engine.cases import COMPILED, walks
 from tests.office import wave
 from trendwatch._turns import PEAK, TROUGH, TURN
-from trendwatch.engine.chances import draws
-from trendwatch.engine.futures import MODELS, forecasts_at
+from trendwatch.engine.forecast.extension import MODELS, forecasts_at
 from trendwatch.engine.options import resolve
-from trendwatch.engine.phases import mark_phases
+from trendwatch.engine.turning_points.bry_boschan import mark_phases
+from trendwatch.engine.turning_points.probability import draws
 
 THETA = tw.weights()[-1]
 

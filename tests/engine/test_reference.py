@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import trendwatch as tw
-from trendwatch.engine import simulation
+from trendwatch.engine.evaluation import simulation
 
 
 def cases(name):

@@ -181,7 +181,7 @@ def simulate(seed: SeedOption = 100, style: FormatOption = Format.TABLE) -> None
     """
     import pandas as pd
 
-    from trendwatch.engine import simulation
+    from trendwatch.engine.evaluation import simulation
 
     periods = [simulation.TIMELINE.name(position) for position in range(simulation.TIMELINE.size)]
     print_table(pd.DataFrame({"period": periods, **simulation.simulate(seed)}), style)

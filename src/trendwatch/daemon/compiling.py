@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from trendwatch.engine.interventions import Timeline
 from trendwatch.engine.options import from_json
-from trendwatch.engine.outlook import assess
-from trendwatch.engine.panel import Panel, Smoothed
-from trendwatch.engine.shocks import Timeline
+from trendwatch.engine.trend.panel import Panel, Smoothed
+from trendwatch.engine.turning_points.assessment import assess
 
 
 @contextmanager

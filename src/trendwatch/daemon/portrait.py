@@ -9,9 +9,9 @@ import pandas as pd
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
 from trendwatch.daemon.analysis import settings_of, timeline_of
-from trendwatch.engine.design import OUTLIER, SHIFT, SKIPPED
-from trendwatch.engine.diagnostics import look_at_ends
-from trendwatch.engine.panel import Panel
+from trendwatch.engine.filters.design import OUTLIER, SHIFT, SKIPPED
+from trendwatch.engine.trend.diagnostics import look_at_ends
+from trendwatch.engine.trend.panel import Panel
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch, months
 from trendwatch.storage.store import Store

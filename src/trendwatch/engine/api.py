@@ -11,14 +11,14 @@ import pandas as pd
 from trendwatch._arrays import Floats, Records
 from trendwatch._errors import InputError, TrendwatchWarning
 from trendwatch._turns import kinds_of, phase_sizes, states_of
-from trendwatch.engine.diagnostics import look_at_ends, measured
-from trendwatch.engine.frames import Frame, unwrap
+from trendwatch.engine.interventions import ignored_shocks
 from trendwatch.engine.options import check, resolve
-from trendwatch.engine.outlook import Outlook, assess
-from trendwatch.engine.panel import Panel, Smoothed
-from trendwatch.engine.scenarios import WhatIf, look_ahead
+from trendwatch.engine.pandas_adapter import Frame, unwrap
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.shocks import ignored_shocks
+from trendwatch.engine.trend.diagnostics import look_at_ends, measured
+from trendwatch.engine.trend.panel import Panel, Smoothed
+from trendwatch.engine.turning_points.assessment import Outlook, assess
+from trendwatch.engine.turning_points.what_if import WhatIf, look_ahead
 
 
 class Estimate:

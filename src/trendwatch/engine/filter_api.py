@@ -9,12 +9,12 @@ import pandas as pd
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.engine import response as spectra
-from trendwatch.engine.filters import fixed_weights
-from trendwatch.engine.methods import METHODS, rkhs
+from trendwatch.engine.filters import frequency_response as spectra
+from trendwatch.engine.filters.bank import fixed_weights
+from trendwatch.engine.filters.methods import METHODS, rkhs
 from trendwatch.engine.options import check, resolve
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.smoothing import is_fitted
+from trendwatch.engine.trend.smoother import is_fitted
 
 _JUDGING = ("passband", "density")
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from trendwatch._errors import InputError
 from trendwatch._periods import FREQUENCIES
-from trendwatch.engine import checks
-from trendwatch.engine.methods import METHODS
-from trendwatch.engine.methods.polynomial import KERNELS
-from trendwatch.engine.methods.rkhs import CRITERIA
+from trendwatch.engine import validators
+from trendwatch.engine.filters.methods import METHODS
+from trendwatch.engine.filters.methods.polynomial import KERNELS
+from trendwatch.engine.filters.methods.rkhs import CRITERIA
 from trendwatch.engine.settings import USUAL_LENGTH, Settings
 
 DEFAULT_METHOD = "lc-local"
@@ -22,35 +22,35 @@ _X11_LENGTHS = {12: (9, 13, 23), 4: (5, 7)}
 _CANDIDATES = {12: tuple(range(9, 24, 2)), 4: (5, 7, 9)}
 
 # Larger weights change no filter, and cost digits.
-_weight = checks.number(0, 1e6)
+_weight = validators.number(0, 1e6)
 
 _CHECKS: dict[str, Callable[[object], object]] = {
-    "method": checks.one_of(METHODS),
-    "periods_per_year": checks.one_of(FREQUENCIES),
-    "length": checks.or_word(checks.odd_length, _RULES),
-    "length_rule": checks.one_of(_RULES),
-    "lengths": checks.each(checks.odd_length),
-    "kernel": checks.one_of(KERNELS),
-    "degree": checks.whole(0, 20),
-    "ic": checks.or_word(checks.ratio, ["auto"]),
-    "max_ic": checks.ratio,
-    "local_degree": checks.whole(1, 6),
-    "nearest_neighbours": checks.switch,
+    "method": validators.one_of(METHODS),
+    "periods_per_year": validators.one_of(FREQUENCIES),
+    "length": validators.or_word(validators.odd_length, _RULES),
+    "length_rule": validators.one_of(_RULES),
+    "lengths": validators.each(validators.odd_length),
+    "kernel": validators.one_of(KERNELS),
+    "degree": validators.whole(0, 20),
+    "ic": validators.or_word(validators.ratio, ["auto"]),
+    "max_ic": validators.ratio,
+    "local_degree": validators.whole(1, 6),
+    "nearest_neighbours": validators.switch,
     "timeliness": _weight,
     "fidelity": _weight,
     "smoothness": _weight,
     "accuracy": _weight,
-    "passband": checks.number(0.01, math.pi),
-    "density": checks.one_of(["uniform", "random-walk", "series"]),
-    "criterion": checks.one_of(CRITERIA),
-    "bandwidths": checks.in_order(checks.number(1, 1e6)),
-    "transform": checks.one_of(["none", "log"]),
-    "turn_before": checks.whole(1, 24),
-    "turn_after": checks.whole(1, 24),
-    "start": checks.when,
-    "outliers": checks.each(checks.when),
-    "level_shifts": checks.each(checks.when),
-    "suspensions": checks.each(checks.span),
+    "passband": validators.number(0.01, math.pi),
+    "density": validators.one_of(["uniform", "random-walk", "series"]),
+    "criterion": validators.one_of(CRITERIA),
+    "bandwidths": validators.in_order(validators.number(1, 1e6)),
+    "transform": validators.one_of(["none", "log"]),
+    "turn_before": validators.whole(1, 24),
+    "turn_after": validators.whole(1, 24),
+    "start": validators.when,
+    "outliers": validators.each(validators.when),
+    "level_shifts": validators.each(validators.when),
+    "suspensions": validators.each(validators.span),
 }
 
 # The options that only some methods take.

@@ -5,7 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from trendwatch.daemon.backtest.trial import Scores
-from trendwatch.engine.scoring import Alert, Detection
+from trendwatch.engine.evaluation.backtest_scores import Alert, Detection
 
 _METHOD = ["method", "periods_per_year"]
 _SERIES = [*_METHOD, "series"]

@@ -11,13 +11,13 @@ from trendwatch._errors import InputError
 from trendwatch._turns import KINDS
 from trendwatch.daemon.backtest.playback import released, replayed
 from trendwatch.daemon.backtest.samples import DATA_OPTIONS, Sample
-from trendwatch.engine.design import SKIPPED
+from trendwatch.engine.evaluation.backtest_scores import History
+from trendwatch.engine.filters.design import SKIPPED
+from trendwatch.engine.interventions import ignored_shocks
 from trendwatch.engine.options import check, override, resolve
-from trendwatch.engine.panel import Panel
-from trendwatch.engine.scoring import History
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.shocks import ignored_shocks
-from trendwatch.engine.smoothing import is_fitted
+from trendwatch.engine.trend.panel import Panel
+from trendwatch.engine.trend.smoother import is_fitted
 
 # They take δ̂ from the symmetric fit, which reads the future and needs no cap on the I/C ratio.
 _HINDSIGHT = {"lc-hindsight": "lc-local", "ql-hindsight": "ql-local"}

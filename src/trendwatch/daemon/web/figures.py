@@ -12,7 +12,7 @@ import pandas as pd
 
 from trendwatch.daemon.portrait import Portrait
 from trendwatch.daemon.web.rendering import period
-from trendwatch.engine.scenarios import WhatIf
+from trendwatch.engine.turning_points.what_if import WhatIf
 from trendwatch.storage.triangles import Triangle
 
 Figure = dict[str, Any]

@@ -5,7 +5,7 @@ from typing import Annotated, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, Field, create_model
 
-from trendwatch.engine.revision_measures import Measures
+from trendwatch.engine.evaluation.revision_statistics import Measures
 
 Period = Annotated[str, Field(examples=["2024-06", "2024-Q2"])]
 Measure = Literal["observation", "trend"]

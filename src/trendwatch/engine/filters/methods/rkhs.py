@@ -5,8 +5,8 @@ from numpy.polynomial import Polynomial
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.engine.methods.base import Method, check_solvable
-from trendwatch.engine.response import band, density, errors, harmonics
+from trendwatch.engine.filters.frequency_response import band, density, errors, harmonics
+from trendwatch.engine.filters.methods.base import Method, check_solvable
 from trendwatch.engine.settings import Settings
 
 CRITERIA = ("frequencyresponse", "gain", "timeliness")

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trendwatch._arrays import Bools, Flags, Floats, Ints
-from trendwatch.engine import kernels
-from trendwatch.engine.bands import half_widths
-from trendwatch.engine.filters import bank_for
+from trendwatch.engine.filters import apply
+from trendwatch.engine.filters.bank import bank_for
+from trendwatch.engine.filters.confidence_bands import half_widths
+from trendwatch.engine.filters.length_selection import choose_lengths
+from trendwatch.engine.interventions import Timeline, marks_for
 from trendwatch.engine.jit import for_blocks
-from trendwatch.engine.lengths import choose_lengths
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.shocks import Timeline, marks_for
-from trendwatch.engine.smoothing import is_fitted, replay_into, smooth_in_detail, smooth_into
+from trendwatch.engine.trend.smoother import is_fitted, replay_into, smooth_in_detail, smooth_into
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ class Panel:
                 trend[rows], report[rows] = own_trend, own_report
 
         self.by_blocks(work)
-        failed = np.flatnonzero(report[:, kernels.LONGEST] < lengths)
+        failed = np.flatnonzero(report[:, apply.LONGEST] < lengths)
         problems = {row: self._problem(row, report[row], lengths[row]) for row in failed.tolist()}
-        blocked = report[:, kernels.UNUSABLE] < self.timeline.size
-        return Smoothed(trend, report[:, kernels.FINAL], lengths, problems, blocked)
+        blocked = report[:, apply.UNUSABLE] < self.timeline.size
+        return Smoothed(trend, report[:, apply.FINAL], lengths, problems, blocked)
 
     def replay(self, depth: int, since: int = 0) -> Floats:
         """[series, t, q] for q below ``depth``. What was known before period ``since`` may be left NaN."""
@@ -139,7 +139,7 @@ class Panel:
         return _read_only(y), self.marks if len(self.marks) == 1 else self.marks[rows]
 
     def _problem(self, row: int, report: Ints, length: int) -> str:
-        at, longest = report[kernels.UNUSABLE], report[kernels.LONGEST]
+        at, longest = report[apply.UNUSABLE], report[apply.LONGEST]
         if at < self.timeline.size:
             value = self.values[row, at]
             found = f"the value {value:g} at {self.timeline.name(at)}"

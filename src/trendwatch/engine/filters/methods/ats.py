@@ -6,11 +6,11 @@ import numpy as np
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.engine.design import solve
-from trendwatch.engine.methods.base import Fitted, Method, check_solvable
-from trendwatch.engine.methods.constraints import preserving
-from trendwatch.engine.methods.polynomial import KERNELS
-from trendwatch.engine.response import band, density, errors, harmonics
+from trendwatch.engine.filters.design import solve
+from trendwatch.engine.filters.frequency_response import band, density, errors, harmonics
+from trendwatch.engine.filters.methods.base import Fitted, Method, check_solvable
+from trendwatch.engine.filters.methods.constraints import preserving
+from trendwatch.engine.filters.methods.polynomial import KERNELS
 from trendwatch.engine.settings import Settings
 
 

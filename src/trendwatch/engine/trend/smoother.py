@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints
-from trendwatch.engine import kernels
-from trendwatch.engine.design import OUTLIER, SHIFT
-from trendwatch.engine.filters import bank_for, designed
-from trendwatch.engine.futures import extend_ends, extend_replay, find_origins, forecasts_at
-from trendwatch.engine.kernels import Bank, Details
-from trendwatch.engine.methods import METHODS
-from trendwatch.engine.methods.base import Fitted
+from trendwatch.engine.filters import apply
+from trendwatch.engine.filters.apply import Bank, Details
+from trendwatch.engine.filters.bank import bank_for, designed
+from trendwatch.engine.filters.design import OUTLIER, SHIFT
+from trendwatch.engine.filters.methods import METHODS
+from trendwatch.engine.filters.methods.base import Fitted
+from trendwatch.engine.forecast.extension import extend_ends, extend_replay, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
 
 
@@ -32,7 +32,7 @@ def is_fitted(settings: Settings) -> bool:
 
 def smooth_into(y: Floats, marks: Flags, settings: Settings, trend: Floats, report: Ints) -> None:
     if not is_fitted(settings):
-        kernels.smooth(y, marks, bank_for(settings), trend, report, kernels.NO_DETAILS)
+        apply.smooth(y, marks, bank_for(settings), trend, report, apply.NO_DETAILS)
         if METHODS[settings.method].is_extended:
             extend_ends(y, marks, settings, trend)
     else:
@@ -41,7 +41,7 @@ def smooth_into(y: Floats, marks: Flags, settings: Settings, trend: Floats, repo
 
 def replay_into(y: Floats, marks: Flags, settings: Settings, estimates: Floats) -> None:
     """For a method that is not fitted."""
-    kernels.replay(y, marks, bank_for(settings), estimates)
+    apply.replay(y, marks, bank_for(settings), estimates)
     if METHODS[settings.method].is_extended:
         extend_replay(y, marks, settings, estimates)
 
@@ -87,7 +87,7 @@ def _run(y: Floats, marks: Flags, bank: Bank) -> tuple[Floats, Ints, Details]:
     y.flags.writeable = False
     trend, report = np.empty(y.shape), np.empty((len(y), 3), np.int64)
     details = Details(np.zeros((*y.shape, bank.filters.shape[2])), np.full(y.shape, -1), np.zeros(y.shape))
-    kernels.smooth(y, marks, bank, trend, report, details)
+    apply.smooth(y, marks, bank, trend, report, details)
     return trend, report, details
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.engine.design import GIVEN
+from trendwatch.engine.filters.design import GIVEN
 from trendwatch.engine.settings import Settings
 
 # Beyond this, filters that need a dense solve or a search for each q take minutes and lose digits.

@@ -6,8 +6,8 @@ import numpy as np
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.engine.design import CUT, LEAST_REVISION, REFIT
-from trendwatch.engine.methods.base import Method, check_solvable
+from trendwatch.engine.filters.design import CUT, LEAST_REVISION, REFIT
+from trendwatch.engine.filters.methods.base import Method, check_solvable
 from trendwatch.engine.settings import Settings
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from trendwatch._errors import InputError
-from trendwatch.engine.methods.base import Method
+from trendwatch.engine.filters.methods.base import Method
 from trendwatch.engine.settings import Settings
 
 _SYMMETRIC = (-27, -7, 31, 67, 136, 188, 224, 188, 136, 67, 31, -7, -27)

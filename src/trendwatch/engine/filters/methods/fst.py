@@ -4,9 +4,9 @@ import numpy as np
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.engine.methods.base import Method, check_solvable
-from trendwatch.engine.methods.constraints import preserving
-from trendwatch.engine.response import band, third_differences
+from trendwatch.engine.filters.frequency_response import band, third_differences
+from trendwatch.engine.filters.methods.base import Method, check_solvable
+from trendwatch.engine.filters.methods.constraints import preserving
 from trendwatch.engine.settings import Settings
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from trendwatch._arrays import ROUNDING, Floats
 from trendwatch._errors import InputError
-from trendwatch.engine.design import LEAST_REVISION
-from trendwatch.engine.methods.base import Fitted, Method
+from trendwatch.engine.filters.design import LEAST_REVISION
+from trendwatch.engine.filters.methods.base import Fitted, Method
 from trendwatch.engine.settings import Settings
 
 # As in the 2024 paper. Older data seldom follow the same model.

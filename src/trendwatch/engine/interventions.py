@@ -8,9 +8,9 @@ import pandas as pd
 from trendwatch._arrays import Bools, Flags, Floats
 from trendwatch._errors import InputError
 from trendwatch._periods import label
-from trendwatch.engine.checks import covered
-from trendwatch.engine.design import OUTLIER, SHIFT, SKIPPED
+from trendwatch.engine.filters.design import OUTLIER, SHIFT, SKIPPED
 from trendwatch.engine.settings import Settings, When
+from trendwatch.engine.validators import covered
 
 
 @dataclass(frozen=True)

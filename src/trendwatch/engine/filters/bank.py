@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from trendwatch._arrays import Floats
-from trendwatch.engine.design import BASE, BEND, Design, design_filter
-from trendwatch.engine.kernels import Bank, Rule
-from trendwatch.engine.methods import METHODS
-from trendwatch.engine.methods.polynomial import KERNELS
-from trendwatch.engine.response import timeliness_matrix
+from trendwatch.engine.filters.apply import Bank, Rule
+from trendwatch.engine.filters.design import BASE, BEND, Design, design_filter
+from trendwatch.engine.filters.frequency_response import timeliness_matrix
+from trendwatch.engine.filters.methods import METHODS
+from trendwatch.engine.filters.methods.polynomial import KERNELS
 from trendwatch.engine.settings import Settings
 
 # Room for the filters that are designed around gaps and shocks: about a thousand of 13 terms.

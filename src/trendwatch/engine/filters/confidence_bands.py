@@ -3,9 +3,9 @@
 import numpy as np
 
 from trendwatch._arrays import Floats, Ints
-from trendwatch.engine.design import BASE
+from trendwatch.engine.filters.apply import Bank, Details
+from trendwatch.engine.filters.design import BASE
 from trendwatch.engine.jit import jit
-from trendwatch.engine.kernels import Bank, Details
 
 
 def half_widths(clean: Floats, details: Details, bank: Bank) -> Floats:

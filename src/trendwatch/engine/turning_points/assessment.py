@@ -6,13 +6,13 @@ import numpy as np
 
 from trendwatch._arrays import Bools, Flags, Floats, Ints, Records, joined, records
 from trendwatch._turns import NEAR, PEAK, TROUGH, TURN, in_order
-from trendwatch.engine.chances import Chances, count_turns, draws
-from trendwatch.engine.filters import fixed_weights
-from trendwatch.engine.futures import final_paths, find_origins, forecasts_at
-from trendwatch.engine.panel import Panel, Smoothed
-from trendwatch.engine.phases import mark_phases
+from trendwatch.engine.filters.bank import fixed_weights
+from trendwatch.engine.forecast.extension import final_paths, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.turns import find_turns
+from trendwatch.engine.trend.panel import Panel, Smoothed
+from trendwatch.engine.turning_points.bry_boschan import mark_phases
+from trendwatch.engine.turning_points.detection import find_turns
+from trendwatch.engine.turning_points.probability import Chances, count_turns, draws
 
 # Standard deviations to each side of an 80% interval.
 _EIGHTY = 1.2816

@@ -1,7 +1,7 @@
 """The methods by name."""
 
-from trendwatch.engine.methods import adaptive, arima, ats, cascade, fst, polynomial, rkhs
-from trendwatch.engine.methods.base import Method
+from trendwatch.engine.filters.methods import adaptive, arima, ats, cascade, fst, polynomial, rkhs
+from trendwatch.engine.filters.methods.base import Method
 
 METHODS: dict[str, Method] = {
     "lc": polynomial.least_revision(preserved=0),

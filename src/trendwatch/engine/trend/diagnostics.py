@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from trendwatch._arrays import Flags, Floats, Ints
-from trendwatch.engine.filters import end_filters
-from trendwatch.engine.methods import METHODS
-from trendwatch.engine.panel import Panel, Smoothed
-from trendwatch.engine.residuals import Residuals
+from trendwatch.engine.filters.bank import end_filters
+from trendwatch.engine.filters.methods import METHODS
+from trendwatch.engine.filters.residuals import Residuals
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.smoothing import smooth_in_detail
+from trendwatch.engine.trend.panel import Panel, Smoothed
+from trendwatch.engine.trend.smoother import smooth_in_detail
 
 _MEASURES = ("sigma2", "ic", "mcd", "cv", "rice_t")
 

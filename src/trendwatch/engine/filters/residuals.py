@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from trendwatch._arrays import ROUNDING, Flags, Floats, Ints
-from trendwatch.engine import kernels
-from trendwatch.engine.design import OUTLIER, SHIFT
-from trendwatch.engine.filters import bank_for
+from trendwatch.engine.filters import apply
+from trendwatch.engine.filters.bank import bank_for
+from trendwatch.engine.filters.design import OUTLIER, SHIFT
 from trendwatch.engine.settings import Settings
 
 
@@ -24,7 +24,7 @@ class Residuals:
     @classmethod
     def of(cls, y: Floats, marks: Flags, settings: Settings) -> "Residuals":
         trend, centre, dof = (np.full(y.shape, np.nan) for _ in range(3))
-        kernels.symmetric(y, marks, bank_for(settings), trend, centre, dof)
+        apply.symmetric(y, marks, bank_for(settings), trend, centre, dof)
         irregular = _unrounded(np.where(marks & OUTLIER, np.nan, y) - trend, trend)
         stretches = np.cumsum(np.isnan(trend) | (marks & SHIFT > 0), axis=1)
         return cls(trend, irregular, centre, dof, stretches)

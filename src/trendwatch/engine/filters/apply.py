@@ -9,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints, Records
-from trendwatch.engine.design import BASE, BEND, GAP, OUTLIER, SHIFT, SKIPPED, SLOPE, Design, design_filter
+from trendwatch.engine.filters.design import (
+    BASE,
+    BEND,
+    GAP,
+    OUTLIER,
+    SHIFT,
+    SKIPPED,
+    SLOPE,
+    Design,
+    design_filter,
+)
 from trendwatch.engine.jit import jit, jit_fused, jit_sum
 
 # numba compiles design.py into these kernels, and renews its cache only when this file changes.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints
-from trendwatch.engine import kernels
-from trendwatch.engine.autoregression import LONGEST_LAG, Forecasts, Model, forecast
-from trendwatch.engine.filters import bank_for
+from trendwatch.engine.filters import apply
+from trendwatch.engine.filters.bank import bank_for
+from trendwatch.engine.forecast.ar_model import LONGEST_LAG, Forecasts, Model, forecast
 from trendwatch.engine.settings import Settings
 
 # Tuned on every other series of FRED-MD and INSEE, and of FRED-QD.
@@ -50,7 +50,7 @@ def find_origins(y: Floats, marks: Flags, settings: Settings, since: Ints | int)
     Before column ``since``, only the ends of parts count.
     """
     starts = np.empty(y.shape, np.int32)
-    kernels.starts(y, marks, settings.h, settings.max_gap, np.zeros(len(y), np.int64) + since, starts)
+    apply.starts(y, marks, settings.h, settings.max_gap, np.zeros(len(y), np.int64) + since, starts)
     rows, periods = np.divmod(np.flatnonzero(starts >= 0), max(y.shape[1], 1))
     return np.column_stack([rows, starts[rows, periods], periods])
 
@@ -75,7 +75,7 @@ def final_paths(
     own_marks = np.pad(marks[rows % len(marks), columns], ((0, 0), (0, means.shape[1])))
     extended.flags.writeable = False
     trend, report = np.empty(extended.shape), np.empty((len(origins), 3), np.int64)
-    kernels.smooth(extended, own_marks, bank_for(settings), trend, report, kernels.NO_DETAILS)
+    apply.smooth(extended, own_marks, bank_for(settings), trend, report, apply.NO_DETAILS)
     return np.ascontiguousarray(trend[:, lead:-h])
 
 

@@ -1,0 +1,1 @@
+"""Measures how well a method did: revisions, delays and false alerts."""

@@ -1,0 +1,1 @@
+"""Designs moving-average filters, and applies them to series."""

@@ -1,0 +1,1 @@
+"""Forecasts the next values of a series, so that the symmetric filter can reach its end."""

@@ -1,0 +1,1 @@
+"""Estimates the trend-cycle of a panel of series."""

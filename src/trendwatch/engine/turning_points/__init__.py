@@ -1,0 +1,1 @@
+"""Finds turning points, follows them across vintages, and gives their probabilities."""
