@@ -8,7 +8,7 @@ import zipfile
 import pandas as pd
 import xlwt
 
-from trendwatch.daemon.writers import xlsx_bytes
+from trendwatch._writers import xlsx_bytes
 
 
 def text(rows, separator=",", encoding="utf-8", **dialect):

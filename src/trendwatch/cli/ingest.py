@@ -68,8 +68,8 @@ def ingest(
     A file is stored whole or not at all, and the first bad file stops the command. With from-name it is
     safe to run again: stored releases are skipped. Alerts are queued for `trendwatch run` to send.
     """
+    from trendwatch._config_types import dataset_name
     from trendwatch.daemon.config import load_config
-    from trendwatch.daemon.fields import dataset_name
     from trendwatch.daemon.file_names import time_from_name
     from trendwatch.daemon.outcome import Outcome
     from trendwatch.daemon.pipeline import Intake, Pipeline

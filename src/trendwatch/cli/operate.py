@@ -71,7 +71,7 @@ def init(
     dataset: Annotated[str, typer.Option(metavar="NAME", help="A name for your first dataset.")] = "main",
 ) -> None:
     """Write a commented trendwatch.toml and make an inbox."""
-    from trendwatch.daemon.fields import dataset_name
+    from trendwatch._config_types import dataset_name
     from trendwatch.daemon.starter import set_up
 
     with misuse("--dataset"):

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from trendwatch._writers import plain_columns, write_csv
 from trendwatch.cli.arguments import Format, LogFormat
-from trendwatch.daemon.writers import plain_columns, write_csv
 
 if TYPE_CHECKING:
     import pandas as pd

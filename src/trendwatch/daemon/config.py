@@ -17,9 +17,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import sqlalchemy as sa
 from pydantic import Field, ValidationError
 
+from trendwatch._config_types import Dataset, Section, TimeOfDay, series_pattern
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch.daemon.channels import CHANNELS, Channel, Subscription
-from trendwatch.daemon.fields import Dataset, Section, TimeOfDay, series_pattern
 from trendwatch.daemon.rules import Rules
 from trendwatch.daemon.sources import SOURCES, Source
 from trendwatch.daemon.timing import Timing

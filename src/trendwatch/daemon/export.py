@@ -9,7 +9,7 @@ import pandas as pd
 
 from trendwatch._periods import label_of
 from trendwatch._times import iso
-from trendwatch.daemon.writers import Rows, csv_bytes, xlsx_bytes
+from trendwatch._writers import Rows, csv_bytes, xlsx_bytes
 from trendwatch.storage.store import Store
 
 

@@ -10,12 +10,12 @@ from itertools import compress
 
 import numpy as np
 
+from trendwatch._config_types import Mode
 from trendwatch._errors import InputError
 from trendwatch._times import iso, now
 from trendwatch.daemon import guards
 from trendwatch.daemon.alerts import queue_release
 from trendwatch.daemon.config import Config
-from trendwatch.daemon.fields import Mode
 from trendwatch.daemon.news import News
 from trendwatch.daemon.outcome import Outcome
 from trendwatch.daemon.vintages import estimate, has_new_data, observe

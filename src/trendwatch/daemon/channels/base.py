@@ -8,8 +8,8 @@ from typing import Literal
 
 from pydantic import Field, StrictBool, field_validator
 
-from trendwatch.daemon.deadline import in_time
-from trendwatch.daemon.fields import Seconds, Section, series_pattern
+from trendwatch._config_types import Seconds, Section, series_pattern
+from trendwatch._timeouts import in_time
 
 
 class DeliveryError(Exception):

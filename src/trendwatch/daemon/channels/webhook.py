@@ -6,8 +6,8 @@ import time
 
 from pydantic import HttpUrl, SecretStr, field_validator
 
+from trendwatch._http import USER_AGENT, retry_after, status_line
 from trendwatch.daemon.channels.base import Channel, DeliveryError
-from trendwatch.daemon.http import USER_AGENT, retry_after, status_line
 
 _DAY = 86400
 

@@ -11,9 +11,9 @@ from typing import Any, ClassVar, Protocol, Self
 from cronsim import CronSim, CronSimError
 from pydantic import PrivateAttr, StrictBool, field_validator, model_validator
 
+from trendwatch._config_types import Dataset, Mode, Patience, Seconds, Section
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
-from trendwatch.daemon.fields import Dataset, Mode, Patience, Seconds, Section
 from trendwatch.readers.options import OPTION_NAMES, ReadOptions, read_options
 
 

@@ -11,8 +11,8 @@ from datetime import UTC
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from trendwatch._config_types import RelativePath, Seconds
 from trendwatch._errors import InputError
-from trendwatch.daemon.fields import RelativePath, Seconds
 from trendwatch.daemon.file_names import time_from_name
 from trendwatch.daemon.sources.base import Poll, ReadKeys, Source
 from trendwatch.readers.limits import load, looks_whole

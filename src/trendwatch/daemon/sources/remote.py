@@ -8,8 +8,8 @@ from urllib.parse import quote, quote_plus, unquote
 
 from pydantic import Field
 
-from trendwatch.daemon.deadline import in_time
-from trendwatch.daemon.fields import Seconds
+from trendwatch._config_types import Seconds
+from trendwatch._timeouts import in_time
 from trendwatch.daemon.sources.base import Source, SourceError
 
 _T = TypeVar("_T")

@@ -10,9 +10,9 @@ from urllib.parse import quote
 import sqlalchemy as sa
 from pydantic import Field, PrivateAttr
 
+from trendwatch._writers import csv_bytes
 from trendwatch.daemon.sources.base import Poll, ReadKeys, SourceError
 from trendwatch.daemon.sources.remote import Remote
-from trendwatch.daemon.writers import csv_bytes
 from trendwatch.readers.limits import check_cells
 from trendwatch.readers.workbook import cell_text
 

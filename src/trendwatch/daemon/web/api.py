@@ -12,10 +12,10 @@ from pydantic import BaseModel
 
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
+from trendwatch._writers import csv_bytes, plain_columns
 from trendwatch.daemon import analysis
 from trendwatch.daemon.web import rows
 from trendwatch.daemon.web.site import OwnSite
-from trendwatch.daemon.writers import csv_bytes, plain_columns
 from trendwatch.storage.dataframes import select
 
 ABOUT = (

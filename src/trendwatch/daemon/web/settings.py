@@ -5,8 +5,8 @@ import re
 
 from pydantic import SecretStr, StrictBool, field_validator
 
+from trendwatch._config_types import Section
 from trendwatch._errors import InputError, TrendwatchError
-from trendwatch.daemon.fields import Section
 
 _ADDRESS = re.compile(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):(\d{1,5})")
 
