@@ -14,7 +14,7 @@ from tests.office import as_csv, wave
 from tests.processes import wait_until
 from trendwatch._times import now, to_time
 from trendwatch.daemon import pipeline, polling, schedule
-from trendwatch.daemon.sources import inbox
+from trendwatch.sources import inbox
 from trendwatch.storage import outbox
 from trendwatch.storage.locks import Crew
 

@@ -9,7 +9,7 @@ import trendwatch as tw
 from tests.daemon.test_alerts import channel, hill
 from tests.engine.cases import walks
 from tests.office import LOG_CHANNEL, as_csv, monthly, wave
-from trendwatch.daemon.wording import in_words
+from trendwatch.channels.text import in_words
 
 
 def events(office, name="desk"):

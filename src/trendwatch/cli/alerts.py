@@ -38,7 +38,7 @@ def alerts(
             context.invoked_subcommand: {name: value for name, value in own.items() if value}
         }
         return
-    from trendwatch.daemon.wording import in_words
+    from trendwatch.channels.text import in_words
 
     with opened(config, db) as (store, _):
         frame = store.alerts()
@@ -81,9 +81,9 @@ def send_test(
     db: DatabaseOption = None,
 ) -> None:
     """Send a test message now, past the queue. Nothing is stored."""
+    from trendwatch.channels import DeliveryError
     from trendwatch.cli.output import log_to_stderr
     from trendwatch.daemon.alerts import trial_message
-    from trendwatch.daemon.channels import DeliveryError
     from trendwatch.daemon.config import load_config
     from trendwatch.storage.outbox import new_alert_id
 

@@ -70,12 +70,12 @@ def ingest(
     """
     from trendwatch._config_types import dataset_name
     from trendwatch.daemon.config import load_config
-    from trendwatch.daemon.file_names import time_from_name
     from trendwatch.daemon.outcome import Outcome
     from trendwatch.daemon.pipeline import Intake, Pipeline
     from trendwatch.daemon.rehearsal import rehearsal, understood
     from trendwatch.readers.limits import load
     from trendwatch.readers.options import read_options
+    from trendwatch.sources.filename_dates import time_from_name
     from trendwatch.storage.database import Database
 
     def report(outcome: Outcome | None) -> None:

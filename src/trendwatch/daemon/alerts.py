@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from trendwatch._periods import label
 from trendwatch._times import iso, now
-from trendwatch.daemon.channels import Subscription
+from trendwatch.channels import Subscription
 from trendwatch.daemon.config import Config
 from trendwatch.daemon.hearing import Hearing, Said
 from trendwatch.daemon.links import series_path

@@ -19,12 +19,12 @@ from pydantic import Field, ValidationError
 
 from trendwatch._config_types import Dataset, Section, TimeOfDay, series_pattern
 from trendwatch._errors import InputError, TrendwatchError
-from trendwatch.daemon.channels import CHANNELS, Channel, Subscription
+from trendwatch.channels import CHANNELS, Channel, Subscription
 from trendwatch.daemon.rules import Rules
-from trendwatch.daemon.sources import SOURCES, Source
 from trendwatch.daemon.timing import Timing
 from trendwatch.daemon.web.settings import Web
 from trendwatch.engine.options import check, override, resolve
+from trendwatch.sources import SOURCES, Source
 from trendwatch.storage.database import to_url
 
 DEFAULT_FILE, DEFAULT_DATABASE = Path("trendwatch.toml"), "trendwatch.db"

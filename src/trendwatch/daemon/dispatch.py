@@ -5,7 +5,7 @@ from datetime import timedelta
 from threading import Event
 
 from trendwatch._times import now
-from trendwatch.daemon.channels import Channel, DeliveryError
+from trendwatch.channels import Channel, DeliveryError
 from trendwatch.storage import outbox
 from trendwatch.storage.database import Database
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from trendwatch._turns import NEAR, Event
-from trendwatch.daemon.channels import Subscription
+from trendwatch.channels import Subscription
 from trendwatch.daemon.news import Step
 from trendwatch.storage.outbox import Told
 

@@ -13,8 +13,8 @@ from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._times import iso, now
 from trendwatch.daemon import incidents
 from trendwatch.daemon.pipeline import Intake, Pipeline
-from trendwatch.daemon.sources import Poll, Source, SourceError
 from trendwatch.daemon.timing import Timing
+from trendwatch.sources import Poll, Source, SourceError
 from trendwatch.storage.incidents import Incident
 from trendwatch.storage.locks import Crew
 from trendwatch.storage.release_writer import Ledger

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from trendwatch._times import iso
 from trendwatch.daemon.config import Config
-from trendwatch.daemon.sources import Source
+from trendwatch.sources import Source
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.incidents import open_incidents

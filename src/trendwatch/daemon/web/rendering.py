@@ -18,8 +18,8 @@ from markupsafe import Markup
 from trendwatch import __version__
 from trendwatch._times import to_time
 from trendwatch._turns import Event
+from trendwatch.channels.text import phase_in_words
 from trendwatch.daemon.links import series_path
-from trendwatch.daemon.wording import phase_in_words
 
 MISSING = "–"
 

@@ -11,10 +11,10 @@ import sqlalchemy as sa
 from pydantic import Field, PrivateAttr
 
 from trendwatch._writers import csv_bytes
-from trendwatch.daemon.sources.base import Poll, ReadKeys, SourceError
-from trendwatch.daemon.sources.remote import Remote
 from trendwatch.readers.limits import check_cells
 from trendwatch.readers.workbook import cell_text
+from trendwatch.sources.base import Poll, ReadKeys, SourceError
+from trendwatch.sources.remote import Remote
 
 
 class Sql(ReadKeys, Remote):

@@ -8,8 +8,8 @@ from urllib.parse import unquote
 
 from pydantic import SecretStr, field_validator
 
-from trendwatch.daemon.channels.base import Channel, DeliveryError
-from trendwatch.daemon.wording import in_words
+from trendwatch.channels.base import Channel, DeliveryError
+from trendwatch.channels.text import in_words
 
 if TYPE_CHECKING:
     import apprise

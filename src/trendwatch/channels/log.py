@@ -2,8 +2,8 @@
 
 import logging
 
-from trendwatch.daemon.channels.base import Channel
-from trendwatch.daemon.wording import in_words
+from trendwatch.channels.base import Channel
+from trendwatch.channels.text import in_words
 
 logger = logging.getLogger(__name__)
 

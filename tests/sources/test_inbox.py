@@ -9,8 +9,8 @@ import pytest
 
 import trendwatch as tw
 from trendwatch._times import iso
-from trendwatch.daemon.file_names import time_from_name
-from trendwatch.daemon.sources import Poll, inbox
+from trendwatch.sources import Poll, inbox
+from trendwatch.sources.filename_dates import time_from_name
 
 
 class Clock:

@@ -13,8 +13,8 @@ from pydantic import Field, SecretStr
 from trendwatch._periods import label, period_of
 from trendwatch._times import iso, to_time
 from trendwatch._writers import csv_bytes
-from trendwatch.daemon.sources.base import Poll, SourceError
-from trendwatch.daemon.sources.web import Web
+from trendwatch.sources.base import Poll, SourceError
+from trendwatch.sources.http import Web
 
 logger = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from trendwatch._config_types import Seconds
 from trendwatch._timeouts import in_time
-from trendwatch.daemon.sources.base import Source, SourceError
+from trendwatch.sources.base import Source, SourceError
 
 _T = TypeVar("_T")
 _SECRET_IN_URL = re.compile(

@@ -13,9 +13,9 @@ from typing import Literal, NamedTuple
 
 from trendwatch._config_types import RelativePath, Seconds
 from trendwatch._errors import InputError
-from trendwatch.daemon.file_names import time_from_name
-from trendwatch.daemon.sources.base import Poll, ReadKeys, Source
 from trendwatch.readers.limits import load, looks_whole
+from trendwatch.sources.base import Poll, ReadKeys, Source
+from trendwatch.sources.filename_dates import time_from_name
 
 logger = logging.getLogger(__name__)
 

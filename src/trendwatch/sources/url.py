@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from trendwatch.daemon.sources.base import Poll, ReadKeys
-from trendwatch.daemon.sources.web import Web
+from trendwatch.sources.base import Poll, ReadKeys
+from trendwatch.sources.http import Web
 
 _CONDITIONS = {"etag": "if-none-match", "last-modified": "if-modified-since"}
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from pydantic import Field, field_validator
 
 from trendwatch._http import USER_AGENT, header_time, retry_after, status_line
-from trendwatch.daemon.sources.base import SourceError
-from trendwatch.daemon.sources.remote import Remote
 from trendwatch.readers.limits import check_bytes
+from trendwatch.sources.base import SourceError
+from trendwatch.sources.remote import Remote
 
 if TYPE_CHECKING:
     import httpx

@@ -7,7 +7,7 @@ import time
 from pydantic import HttpUrl, SecretStr, field_validator
 
 from trendwatch._http import USER_AGENT, retry_after, status_line
-from trendwatch.daemon.channels.base import Channel, DeliveryError
+from trendwatch.channels.base import Channel, DeliveryError
 
 _DAY = 86400
 

@@ -18,9 +18,9 @@ from tests.readers import messages
 from tests.server import Server
 from trendwatch.daemon import polling, schedule
 from trendwatch.daemon.config import load_config
-from trendwatch.daemon.sources import fred
 from trendwatch.daemon.status import status
 from trendwatch.readers import limits
+from trendwatch.sources import fred
 from trendwatch.storage.locks import Crew
 
 pytestmark = pytest.mark.one_database

@@ -3,8 +3,8 @@
 from datetime import timedelta
 
 from trendwatch._times import now
-from trendwatch.daemon.sources.base import Poll, ReadKeys
-from trendwatch.daemon.sources.web import Web
+from trendwatch.sources.base import Poll, ReadKeys
+from trendwatch.sources.http import Web
 
 # The generic format comes first, because it alone says which components make a series' key.
 _ACCEPT = ", ".join(
