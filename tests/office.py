@@ -7,7 +7,7 @@ import pandas as pd
 
 import trendwatch as tw
 from trendwatch._times import to_time
-from trendwatch.daemon.config import load_config
+from trendwatch.config.loader import load_config
 from trendwatch.daemon.pipeline import Intake, Pipeline
 from trendwatch.storage.database import Database
 

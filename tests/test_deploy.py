@@ -11,7 +11,7 @@ import pytest
 import trendwatch as tw
 from tests.conftest import unavailable
 from tests.office import Office, wave
-from trendwatch.daemon.config import load_config
+from trendwatch.config.loader import load_config
 from trendwatch.storage.tables import metadata
 from trendwatch.storage.views import PUBLIC_VIEWS
 

@@ -16,8 +16,8 @@ from tests.office import Office
 from tests.processes import wait_until
 from tests.readers import messages
 from tests.server import Server
+from trendwatch.config.loader import load_config
 from trendwatch.daemon import polling, schedule
-from trendwatch.daemon.config import load_config
 from trendwatch.daemon.status import status
 from trendwatch.readers import limits
 from trendwatch.sources import fred

@@ -69,7 +69,7 @@ def ingest(
     safe to run again: stored releases are skipped. Alerts are queued for `trendwatch run` to send.
     """
     from trendwatch._config_types import dataset_name
-    from trendwatch.daemon.config import load_config
+    from trendwatch.config.loader import load_config
     from trendwatch.daemon.outcome import Outcome
     from trendwatch.daemon.pipeline import Intake, Pipeline
     from trendwatch.daemon.rehearsal import rehearsal, understood

@@ -17,7 +17,7 @@ from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, LogFo
 from trendwatch.cli.output import log_to_stderr, print_table, progress_bar
 
 if TYPE_CHECKING:
-    from trendwatch.daemon.config import Config
+    from trendwatch.config.loader import Config
 
 LogOption = Annotated[
     LogFormat, typer.Option(envvar="TRENDWATCH_LOG_FORMAT", help="json writes an object a line.")
@@ -34,7 +34,7 @@ def demo(
     Feeds ten years of real data to the daemon's pipeline, a month at a time, and prints when each sector's
     peak and trough were flagged and confirmed. The store stays in DIR for you to explore.
     """
-    from trendwatch.daemon.config import load_config
+    from trendwatch.config.loader import load_config
     from trendwatch.daemon.demo import DATASET, recession, replay_employment
     from trendwatch.storage.store import connect
 
@@ -72,7 +72,7 @@ def init(
 ) -> None:
     """Write a commented trendwatch.toml and make an inbox."""
     from trendwatch._config_types import dataset_name
-    from trendwatch.daemon.starter import set_up
+    from trendwatch.config.template import set_up
 
     with misuse("--dataset"):
         dataset_name(dataset)
@@ -124,7 +124,7 @@ def serve(
     """
     stop = _set_by(signal.SIGTERM, signal.SIGINT)
 
-    from trendwatch.daemon.config import load_config
+    from trendwatch.config.loader import load_config
     from trendwatch.daemon.web.server import serving
     from trendwatch.daemon.web.site import Site
     from trendwatch.storage.database import Database
@@ -149,7 +149,7 @@ def check(config: ConfigOption = None, db: DatabaseOption = None) -> None:
 
 
 def _whole(config: Path | None, db: str | None) -> "Config":
-    from trendwatch.daemon.config import load_config
+    from trendwatch.config.loader import load_config
 
     loaded = load_config(config, db, sending=True)
     if loaded.rules is None:

@@ -15,7 +15,7 @@ from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, Forma
 from trendwatch.cli.output import notify, print_table
 
 if TYPE_CHECKING:
-    from trendwatch.daemon.config import Config
+    from trendwatch.config.loader import Config
     from trendwatch.storage.store import Store
 
 
@@ -120,7 +120,7 @@ def status(
 
 @contextmanager
 def opened(config: Path | None, db: str | None, preview: bool = False) -> Iterator[tuple["Store", "Config"]]:
-    from trendwatch.daemon.config import DEFAULT_DATABASE, load_config
+    from trendwatch.config.loader import DEFAULT_DATABASE, load_config
     from trendwatch.storage.store import connect
 
     loaded = load_config(config, db)

@@ -105,7 +105,7 @@ def backup(
 
     The file is a store itself, also when it comes from PostgreSQL: use it with --db, or `db copy` it back.
     """
-    from trendwatch.daemon.config import load_config
+    from trendwatch.config.loader import load_config
     from trendwatch.storage.backup import back_up
 
     with progress_bar("Rows") as progress:
@@ -116,7 +116,7 @@ def backup(
 @db_app.command()
 def upgrade(config: ConfigOption = None, db: DatabaseOption = None) -> None:
     """Create the schema, or migrate it in one transaction. It refuses while an older daemon runs."""
-    from trendwatch.daemon.config import load_config
+    from trendwatch.config.loader import load_config
     from trendwatch.storage.database import SCHEMA_VERSIONS, Database
 
     database = Database(load_config(config, db).database)
@@ -138,7 +138,7 @@ def copy(
     db: DatabaseOption = None,
 ) -> None:
     """Move to another database: copy every row, or none. It refuses while a daemon runs."""
-    from trendwatch.daemon.config import load_config
+    from trendwatch.config.loader import load_config
     from trendwatch.storage import backup
     from trendwatch.storage.database import to_url
 

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from trendwatch._periods import label
 from trendwatch._times import iso, now
 from trendwatch.channels import Subscription
-from trendwatch.daemon.config import Config
+from trendwatch.config.loader import Config
 from trendwatch.daemon.hearing import Hearing, Said
 from trendwatch.daemon.links import series_path
 from trendwatch.daemon.news import News

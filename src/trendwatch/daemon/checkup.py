@@ -6,7 +6,7 @@ from contextlib import closing
 
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import iso, now
-from trendwatch.daemon.config import Config
+from trendwatch.config.loader import Config
 from trendwatch.daemon.service import check_settings
 from trendwatch.storage.database import Database
 

@@ -13,9 +13,9 @@ import numpy as np
 from trendwatch._config_types import Mode
 from trendwatch._errors import InputError
 from trendwatch._times import iso, now
+from trendwatch.config.loader import Config
 from trendwatch.daemon import guards
 from trendwatch.daemon.alerts import queue_release
-from trendwatch.daemon.config import Config
 from trendwatch.daemon.news import News
 from trendwatch.daemon.outcome import Outcome
 from trendwatch.daemon.vintages import estimate, has_new_data, observe

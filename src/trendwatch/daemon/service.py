@@ -8,7 +8,7 @@ from threading import Event
 
 from trendwatch import __version__
 from trendwatch._errors import TrendwatchError
-from trendwatch.daemon.config import Config
+from trendwatch.config.loader import Config
 from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.daemon.schedule import Shift
 from trendwatch.storage.database import AwayError, Database

@@ -6,7 +6,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from trendwatch._times import iso
-from trendwatch.daemon.config import Config
+from trendwatch.config.loader import Config
 from trendwatch.sources import Source
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch

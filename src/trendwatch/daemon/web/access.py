@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
 
-from trendwatch.daemon.web.settings import Web, is_loopback
+from trendwatch.config.web import Web, is_loopback
 
 _OPEN_TO_ALL = ("/healthz", "/readyz")
 _HEADERS = {

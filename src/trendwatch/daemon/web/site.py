@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 
-from trendwatch.daemon.config import Config
+from trendwatch.config.loader import Config
 from trendwatch.storage.store import Store
 
 _T = TypeVar("_T")

@@ -20,9 +20,9 @@ from pydantic import Field, ValidationError
 from trendwatch._config_types import Dataset, Section, TimeOfDay, series_pattern
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch.channels import CHANNELS, Channel, Subscription
-from trendwatch.daemon.rules import Rules
-from trendwatch.daemon.timing import Timing
-from trendwatch.daemon.web.settings import Web
+from trendwatch.config.release_time import Timing
+from trendwatch.config.series_rules import Rules
+from trendwatch.config.web import Web
 from trendwatch.engine.options import check, override, resolve
 from trendwatch.sources import SOURCES, Source
 from trendwatch.storage.database import to_url

@@ -7,9 +7,9 @@ import pytest
 
 import trendwatch as tw
 from tests.receiver import SECRET
-from trendwatch.daemon.config import load_config
-from trendwatch.daemon.starter import set_up
-from trendwatch.daemon.timing import Timing
+from trendwatch.config.loader import load_config
+from trendwatch.config.release_time import Timing
+from trendwatch.config.template import set_up
 
 SOURCE = '[[sources]]\ndataset = "d"\ntype = "inbox"\npath = "in"\n'
 WEBHOOK = '[[channels]]\nname = "desk"\ntype = "webhook"\nurl = "http://127.0.0.1:9/"\n'
