@@ -11,7 +11,7 @@ import pytest
 from aiosmtpd.controller import Controller
 
 from tests.office import wave
-from trendwatch.daemon.dispatch import dispatch
+from trendwatch.alerts.dispatcher import dispatch
 
 pytestmark = pytest.mark.one_database
 

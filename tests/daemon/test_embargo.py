@@ -12,8 +12,8 @@ from tests.daemon.test_service import drop, source
 from tests.office import LOG_CHANNEL, as_csv, wave
 from tests.processes import wait_until
 from trendwatch._times import now, to_time
+from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.config.release_time import Timing
-from trendwatch.daemon.dispatch import dispatch
 from trendwatch.storage.views import PUBLIC_VIEWS
 
 PAGES = "/ /releases /releases/2 /releases/2/report /series/d/a /series/d/secret /series/d/a?release=2"

@@ -81,10 +81,10 @@ def send_test(
     db: DatabaseOption = None,
 ) -> None:
     """Send a test message now, past the queue. Nothing is stored."""
+    from trendwatch.alerts.messages import trial_message
     from trendwatch.channels import DeliveryError
     from trendwatch.cli.output import log_to_stderr
     from trendwatch.config.loader import load_config
-    from trendwatch.daemon.alerts import trial_message
     from trendwatch.storage.outbox import new_alert_id
 
     channels = {channel.name: channel for channel in load_config(config, db, sending=True).channels}

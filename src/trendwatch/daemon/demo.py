@@ -12,10 +12,10 @@ import pandas as pd
 from trendwatch._errors import TrendwatchError
 from trendwatch._periods import first_day, months_of
 from trendwatch._times import to_time
+from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.config.loader import load_config
 from trendwatch.config.template import set_up
 from trendwatch.daemon.compiling import compiling_ahead
-from trendwatch.daemon.dispatch import dispatch
 from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.storage.database import Database
 from trendwatch.storage.store import Store

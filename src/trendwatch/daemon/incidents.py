@@ -7,7 +7,7 @@ from datetime import timedelta
 import sqlalchemy as sa
 
 from trendwatch._times import iso, now
-from trendwatch.daemon.alerts import queue_incident
+from trendwatch.alerts.messages import queue_incident
 from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.storage import incidents
 from trendwatch.storage.incidents import Incident

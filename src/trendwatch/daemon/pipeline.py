@@ -13,10 +13,10 @@ import numpy as np
 from trendwatch._config_types import Mode
 from trendwatch._errors import InputError
 from trendwatch._times import iso, now
+from trendwatch.alerts.events import News
+from trendwatch.alerts.messages import queue_release
 from trendwatch.config.loader import Config
 from trendwatch.daemon import guards
-from trendwatch.daemon.alerts import queue_release
-from trendwatch.daemon.news import News
 from trendwatch.daemon.outcome import Outcome
 from trendwatch.daemon.vintages import estimate, has_new_data, observe
 from trendwatch.engine.options import from_json

@@ -16,8 +16,8 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
+from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.daemon import incidents
-from trendwatch.daemon.dispatch import dispatch
 from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.daemon.polling import Poller
 from trendwatch.daemon.vintages import positions

@@ -10,11 +10,11 @@ import sqlalchemy as sa
 
 from trendwatch._periods import label
 from trendwatch._times import iso, now
+from trendwatch.alerts.channel_filter import Hearing, Said
+from trendwatch.alerts.events import News
 from trendwatch.channels import Subscription
 from trendwatch.config.loader import Config
-from trendwatch.daemon.hearing import Hearing, Said
 from trendwatch.daemon.links import series_path
-from trendwatch.daemon.news import News
 from trendwatch.storage import outbox
 from trendwatch.storage.incidents import Incident
 from trendwatch.storage.release_writer import Ledger, Release

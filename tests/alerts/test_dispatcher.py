@@ -9,7 +9,7 @@ from standardwebhooks import Webhook, WebhookVerificationError
 from tests.office import LOG_CHANNEL, wave
 from tests.receiver import SECRET
 from trendwatch._times import now
-from trendwatch.daemon import dispatch
+from trendwatch.alerts import dispatcher
 
 
 class Desk:
@@ -24,7 +24,7 @@ class Desk:
 
     def send(self, after=0):
         self.time += datetime.timedelta(seconds=after)
-        dispatch.dispatch(self.office.database, self.office.config.channels[0], Event())
+        dispatcher.dispatch(self.office.database, self.office.config.channels[0], Event())
         return self.office.rows("SELECT state, attempts FROM alerts ORDER BY release_id")
 
     @property
@@ -35,7 +35,7 @@ class Desk:
 @pytest.fixture
 def desk(office, receiver, monkeypatch):
     desk = Desk(office, receiver)
-    monkeypatch.setattr(dispatch, "now", lambda: desk.time)
+    monkeypatch.setattr(dispatcher, "now", lambda: desk.time)
     return desk
 
 
@@ -91,7 +91,7 @@ def test_message_that_is_refused_for_a_day_makes_way(desk, receiver):
 
 def test_crash_after_sending_sends_again(desk, receiver, monkeypatch):
     with monkeypatch.context() as patched:
-        patched.setattr(dispatch.outbox, "record_attempt", lambda *_: 1 / 0)
+        patched.setattr(dispatcher.outbox, "record_attempt", lambda *_: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             desk.send()
     desk.send()

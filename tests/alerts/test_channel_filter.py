@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import trendwatch as tw
-from tests.daemon.test_alerts import channel, hill
+from tests.alerts.test_messages import channel, hill
 from tests.engine.cases import walks
 from tests.office import LOG_CHANNEL, as_csv, monthly, wave
 from trendwatch.channels.text import in_words

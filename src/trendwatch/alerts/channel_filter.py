@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from trendwatch._turns import NEAR, Event
+from trendwatch.alerts.events import Step
 from trendwatch.channels import Subscription
-from trendwatch.daemon.news import Step
 from trendwatch.storage.outbox import Told
 
 _LATER_EVENTS = {

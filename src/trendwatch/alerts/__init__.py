@@ -1,0 +1,1 @@
+"""Decides which events each channel gets, and queues and sends the messages."""
