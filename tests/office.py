@@ -8,7 +8,7 @@ import pandas as pd
 import trendwatch as tw
 from trendwatch._times import to_time
 from trendwatch.config.loader import load_config
-from trendwatch.daemon.pipeline import Intake, Pipeline
+from trendwatch.pipeline.ingest import Intake, Pipeline
 from trendwatch.storage.database import Database
 
 LOG_CHANNEL = '[[channels]]\nname = "desk"\ntype = "log"\n'

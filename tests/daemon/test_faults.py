@@ -13,7 +13,8 @@ from tests.daemon.test_service import drop, source
 from tests.office import as_csv, wave
 from tests.processes import wait_until
 from trendwatch._times import now, to_time
-from trendwatch.daemon import pipeline, polling, schedule
+from trendwatch.daemon import polling, schedule
+from trendwatch.pipeline import ingest
 from trendwatch.sources import inbox
 from trendwatch.storage import outbox
 from trendwatch.storage.locks import Crew
@@ -71,7 +72,7 @@ def test_schedule_is_kept_once_across_restarts_and_clock_changes(
 
 def test_release_after_the_clock_is_set_back_is_stored_and_shown(office, monkeypatch):
     for periods, hours in ((20, 1), (21, 0)):
-        monkeypatch.setattr(pipeline, "now", lambda hours=hours: now() + timedelta(hours=hours))
+        monkeypatch.setattr(ingest, "now", lambda hours=hours: now() + timedelta(hours=hours))
         office.ingest(wave(periods))
     assert len(office.known("value")) == 21
 

@@ -16,7 +16,7 @@ from tests.engine.cases import walks
 from tests.office import LOG_CHANNEL, Office, as_csv, monthly, wave
 from trendwatch._times import to_time
 from trendwatch._writers import plain_columns
-from trendwatch.daemon import corrections
+from trendwatch.pipeline import corrections
 from trendwatch.storage import backup, incidents, tables
 from trendwatch.storage.database import SCHEMA_VERSIONS, to_url
 from trendwatch.storage.dataframes import select

@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 import trendwatch as tw
 from tests.office import Office, wave
 from tests.storage.kept import KEPT, shown
-from trendwatch.daemon.audit import verify
+from trendwatch.pipeline.verify import verify
 from trendwatch.storage import tables
 from trendwatch.storage.database import SCHEMA_VERSIONS, to_url
 

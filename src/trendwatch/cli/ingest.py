@@ -70,9 +70,9 @@ def ingest(
     """
     from trendwatch._config_types import dataset_name
     from trendwatch.config.loader import load_config
-    from trendwatch.daemon.outcome import Outcome
-    from trendwatch.daemon.pipeline import Intake, Pipeline
-    from trendwatch.daemon.rehearsal import rehearsal, understood
+    from trendwatch.pipeline.dry_run import rehearsal, understood
+    from trendwatch.pipeline.ingest import Intake, Pipeline
+    from trendwatch.pipeline.result import Outcome
     from trendwatch.readers.limits import load
     from trendwatch.readers.options import read_options
     from trendwatch.sources.filename_dates import time_from_name

@@ -97,7 +97,7 @@ def run(
     stop, reload = _set_by(signal.SIGTERM, signal.SIGINT), _set_by(signal.SIGHUP)
 
     from trendwatch.daemon import schedule, service
-    from trendwatch.daemon.pipeline import Pipeline
+    from trendwatch.pipeline.ingest import Pipeline
     from trendwatch.storage.database import Database
 
     loaded = _whole(config, db)

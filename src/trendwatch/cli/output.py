@@ -14,7 +14,7 @@ from trendwatch.cli.arguments import Format, LogFormat
 if TYPE_CHECKING:
     import pandas as pd
 
-    from trendwatch.daemon.outcome import Outcome
+    from trendwatch.pipeline.result import Outcome
 
 
 def print_table(

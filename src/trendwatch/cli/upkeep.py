@@ -38,12 +38,12 @@ def verify(
     """
     import pandas as pd
 
-    from trendwatch.daemon import audit
+    from trendwatch.pipeline import verify
 
     with opened(config, db, preview) as (store, _), progress_bar("Verifying") as progress:
-        found = audit.verify(store, name, progress)
+        found = verify.verify(store, name, progress)
     if found.differences or style is not Format.TABLE:
-        print_table(pd.DataFrame(found.differences, columns=list(audit.Difference._fields)), style)
+        print_table(pd.DataFrame(found.differences, columns=list(verify.Difference._fields)), style)
     (print if style is Format.TABLE else notify)(
         f"vintages recomputed: {found.vintages:,}; differences: {len(found.differences):,}"
     )
@@ -64,8 +64,8 @@ def retract(
     The data return to what they were before it, and channels hear of the turns that go. The history keeps
     both. A release still under embargo is never shown. Run it again to go one further back.
     """
-    from trendwatch.daemon import corrections
-    from trendwatch.daemon.pipeline import Pipeline
+    from trendwatch.pipeline import corrections
+    from trendwatch.pipeline.ingest import Pipeline
 
     with opened(config, db) as (store, loaded):
         said, outcome = corrections.retract(Pipeline(store._database, loaded), dataset, release, reason)
@@ -85,8 +85,8 @@ def retire(
 
     Their history stays, and values that still arrive are still stored.
     """
-    from trendwatch.daemon import corrections
-    from trendwatch.daemon.pipeline import Pipeline
+    from trendwatch.pipeline import corrections
+    from trendwatch.pipeline.ingest import Pipeline
 
     datasets, _, series = zip(*(name.partition("/") for name in names), strict=True)
     if len(set(datasets)) > 1 or not all(series):

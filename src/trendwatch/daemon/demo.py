@@ -16,7 +16,7 @@ from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.config.loader import load_config
 from trendwatch.config.template import set_up
 from trendwatch.daemon.compiling import compiling_ahead
-from trendwatch.daemon.pipeline import Pipeline
+from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.database import Database
 from trendwatch.storage.store import Store
 

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from trendwatch._times import iso, now
 from trendwatch.alerts.messages import queue_incident
-from trendwatch.daemon.pipeline import Pipeline
+from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage import incidents
 from trendwatch.storage.incidents import Incident
 

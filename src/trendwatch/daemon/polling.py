@@ -13,7 +13,7 @@ from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._times import iso, now
 from trendwatch.config.release_time import Timing
 from trendwatch.daemon import incidents
-from trendwatch.daemon.pipeline import Intake, Pipeline
+from trendwatch.pipeline.ingest import Intake, Pipeline
 from trendwatch.sources import Poll, Source, SourceError
 from trendwatch.storage.incidents import Incident
 from trendwatch.storage.locks import Crew

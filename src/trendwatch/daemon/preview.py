@@ -9,14 +9,14 @@ import pandas as pd
 from trendwatch._arrays import Floats, Ints
 from trendwatch._errors import TrendwatchError
 from trendwatch._periods import to_pandas
-from trendwatch.daemon.guards import seasonal_notices
-from trendwatch.daemon.vintages import positions
 from trendwatch.engine.interventions import Timeline, ignored_shocks
 from trendwatch.engine.options import resolve
 from trendwatch.engine.seasonality import looks_seasonal
 from trendwatch.engine.trend.diagnostics import look_at_ends, measured
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.assessment import assess
+from trendwatch.pipeline.compute import positions
+from trendwatch.pipeline.validation import seasonal_notices
 from trendwatch.readers.delivery import Delivery
 
 

@@ -18,9 +18,9 @@ from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
 from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.daemon import incidents
-from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.daemon.polling import Poller
-from trendwatch.daemon.vintages import positions
+from trendwatch.pipeline.compute import positions
+from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.locks import Crew
 from trendwatch.storage.release_writer import datasets
 

@@ -9,8 +9,8 @@ from threading import Event
 from trendwatch import __version__
 from trendwatch._errors import TrendwatchError
 from trendwatch.config.loader import Config
-from trendwatch.daemon.pipeline import Pipeline
 from trendwatch.daemon.schedule import Shift
+from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.database import AwayError, Database
 from trendwatch.storage.locks import Crew
 from trendwatch.storage.release_writer import frequencies

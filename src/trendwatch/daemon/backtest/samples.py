@@ -11,10 +11,10 @@ import pandas as pd
 
 from trendwatch._arrays import Floats, Ints
 from trendwatch.daemon.preview import panels_of
-from trendwatch.daemon.vintages import positions
 from trendwatch.engine.evaluation import simulation
 from trendwatch.engine.evaluation.backtest_scores import Turn
 from trendwatch.engine.interventions import Timeline
+from trendwatch.pipeline.compute import positions
 from trendwatch.readers.delivery import Delivery
 from trendwatch.storage.store import Store
 

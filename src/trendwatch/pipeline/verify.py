@@ -12,8 +12,8 @@ import sqlalchemy as sa
 from trendwatch._arrays import Bools, Floats, Records, differs
 from trendwatch._periods import label, period_of
 from trendwatch._turns import KINDS, TURN
-from trendwatch.daemon.vintages import estimate
 from trendwatch.engine.options import from_json
+from trendwatch.pipeline.compute import estimate
 from trendwatch.storage import latest_state, rebuild, tables
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.latest_state import States

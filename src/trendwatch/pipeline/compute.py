@@ -10,13 +10,13 @@ import pandas as pd
 
 from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, Records, Texts, differs, joined, records
 from trendwatch._turns import TURN, in_order, phase_sizes
-from trendwatch.daemon.surprises import rate_revisions
 from trendwatch.engine.interventions import Timeline, ignored_shocks, marks_for
 from trendwatch.engine.options import to_json
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.assessment import assess
 from trendwatch.engine.turning_points.detection import follow_turns
+from trendwatch.pipeline.large_revisions import rate_revisions
 from trendwatch.storage.latest_state import States
 from trendwatch.storage.release_writer import ANOMALY, INTERVAL, Vintages
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import trendwatch as tw
-from tests.daemon.test_embargo import secret, views
 from tests.office import LOG_CHANNEL, as_csv, wave
+from tests.pipeline.test_embargo import secret, views
 from tests.web.offices import fill
 from trendwatch.storage import views as installed
 from trendwatch.storage.tables import HISTORY

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from trendwatch._errors import InputError, UnknownNameError
 from trendwatch._times import iso
-from trendwatch.daemon.outcome import Outcome
-from trendwatch.daemon.pipeline import Pipeline
+from trendwatch.pipeline.ingest import Pipeline
+from trendwatch.pipeline.result import Outcome
 from trendwatch.storage import retraction
 from trendwatch.storage.release_writer import Ledger, Release
 from trendwatch.storage.series_metadata import Description, describe, descriptions

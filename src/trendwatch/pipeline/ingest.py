@@ -16,11 +16,11 @@ from trendwatch._times import iso, now
 from trendwatch.alerts.events import News
 from trendwatch.alerts.messages import queue_release
 from trendwatch.config.loader import Config
-from trendwatch.daemon import guards
-from trendwatch.daemon.outcome import Outcome
-from trendwatch.daemon.vintages import estimate, has_new_data, observe
 from trendwatch.engine.options import from_json
 from trendwatch.engine.settings import Settings
+from trendwatch.pipeline import validation
+from trendwatch.pipeline.compute import estimate, has_new_data, observe
+from trendwatch.pipeline.result import Outcome
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.files import read_bytes
 from trendwatch.readers.options import ReadOptions
@@ -307,7 +307,7 @@ def _observed(
         cells = rows * old.values.shape[1] + (periods - old.first)
         given.reshape(-1)[cells] = ~np.isnan(values)
         observed = observe(old, gone, cells, values, statuses)
-        guards.check_years(observed, names, where)
-        notices += guards.check_bases(old, observed, given, names, where, force)
-        notices += guards.newly_seasonal(old, observed, names)
+        validation.check_years(observed, names, where)
+        notices += validation.check_bases(old, observed, given, names, where, force)
+        notices += validation.newly_seasonal(old, observed, names)
         yield names, old, observed

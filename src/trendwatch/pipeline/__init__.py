@@ -1,0 +1,1 @@
+"""Takes one release into the store, corrects releases, and verifies what is stored."""
