@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from trendwatch._errors import InputError, TrendwatchError, TrendwatchWarning
-    from trendwatch.daemon.analysis import revision_statistics, split_revisions
+    from trendwatch.analysis.revisions import revision_statistics, split_revisions
     from trendwatch.engine.api import Estimate, estimate, replay, what_if
     from trendwatch.engine.filter_api import criteria, response, weights
     from trendwatch.engine.turning_points.what_if import WhatIf
@@ -49,8 +49,8 @@ _HOMES = {
     "read": "readers.api",
     "replay": "engine.api",
     "response": "engine.filter_api",
-    "revision_statistics": "daemon.analysis",
-    "split_revisions": "daemon.analysis",
+    "revision_statistics": "analysis.revisions",
+    "split_revisions": "analysis.revisions",
     "weights": "engine.filter_api",
     "what_if": "engine.api",
 }

@@ -81,7 +81,7 @@ def revisions(
         if table is RevisionTable.CHANGES:
             frame = store.revisions(name, since=start)
         else:
-            from trendwatch.daemon.analysis import revision_statistics, split_revisions
+            from trendwatch.analysis.revisions import revision_statistics, split_revisions
 
             frame = (
                 revision_statistics(store, name, horizons=horizon, growth=growth)
@@ -109,7 +109,7 @@ def what_if(
     trends has the trend if it comes in low or high: the last value, less or plus the mean size of a change.
     thresholds has the next values at which a turn would be flagged or withdrawn; an empty end is open.
     """
-    from trendwatch.daemon.analysis import what_next
+    from trendwatch.analysis.revisions import what_next
 
     with opened(config, db, preview) as (store, loaded):
         result = what_next(store._triangle(name).until(given_time(as_of, loaded, "--as-of")), value)

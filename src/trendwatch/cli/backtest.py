@@ -112,15 +112,15 @@ def backtest(
     so is coverage, that of the 80% revision intervals. Settings given as flags go to every method that takes
     them.
     """
-    from trendwatch.daemon.backtest import samples, trial
-    from trendwatch.daemon.backtest.tables import Tables
+    from trendwatch.analysis.backtest import runner, samples
+    from trendwatch.analysis.backtest.tables import Tables
     from trendwatch.daemon.plots import plot_backtest
     from trendwatch.engine.options import check
 
     if bool(files) + bool(dataset) + bool(simulate) != 1:
         raise typer.BadParameter("give files, --dataset or --simulate: one of the three")
     with misuse():
-        planned = trial.Trial(
+        planned = runner.Trial(
             _methods(method or _USUAL_METHODS), check(options), since, leave_out, min_probability
         )
     found: list[samples.Sample] = []
@@ -140,7 +140,7 @@ def backtest(
         raise TrendwatchError(f"no series matches {', '.join(series)}" if series else "there is no series")
 
     with progress_bar("Backtesting") as progress:
-        scores = trial.run(planned, found, progress)
+        scores = runner.run(planned, found, progress)
     notices += scores.notices
     for notice in notices[:_MOST_NOTICES]:
         notify(notice)

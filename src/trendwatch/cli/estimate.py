@@ -47,7 +47,7 @@ def estimate(
 
     Uses no database and no configuration. A series that cannot be estimated gets a notice and no trend.
     """
-    from trendwatch.daemon.preview import preview
+    from trendwatch.analysis.estimate_file import preview
     from trendwatch.engine.options import resolve
 
     options["method"] = method

@@ -15,7 +15,7 @@ import pandas as pd
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from trendwatch.daemon.backtest.tables import Tables
+    from trendwatch.analysis.backtest.tables import Tables
     from trendwatch.storage.store import Store
 
 _MARKERS = "osD^v<>pXh*P"

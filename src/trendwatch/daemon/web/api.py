@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
 from trendwatch._writers import csv_bytes, plain_columns
-from trendwatch.daemon import analysis
+from trendwatch.analysis.revisions import revision_statistics, split_revisions
 from trendwatch.daemon.web import rows
 from trendwatch.daemon.web.site import OwnSite
 from trendwatch.storage.dataframes import select
@@ -154,15 +154,13 @@ def revisions(
 @_route("/revisions/split", rows.Split)
 def split(asked: Paged, dataset: str, series: str, since: Time = None) -> Response:
     """The revisions of one trend, by their causes."""
-    return asked.frame(
-        analysis.split_revisions(asked.site.store, _name(dataset, series), since=since), rows.Split
-    )
+    return asked.frame(split_revisions(asked.site.store, _name(dataset, series), since=since), rows.Split)
 
 
 @_route("/revisions/statistics", rows.Statistics)
 def statistics(asked: Paged, dataset: str, series: str, growth: bool = False) -> Response:
     """The size, bias and nature of one series' revisions, by horizon."""
-    frame = analysis.revision_statistics(asked.site.store, _name(dataset, series), growth=growth)
+    frame = revision_statistics(asked.site.store, _name(dataset, series), growth=growth)
     return asked.frame(frame, rows.Statistics)
 
 

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
-from trendwatch.daemon import analysis
+from trendwatch.analysis import revisions
 from trendwatch.daemon.export import export
 from trendwatch.daemon.plots import series_picture
 from trendwatch.daemon.portrait import Portrait, portrait
@@ -55,7 +55,7 @@ def series_page(
     }
     context: dict[str, Any] = {"what_if": None, "refusal": None, "split": []}
     try:
-        what_if = analysis.what_next(triangle, value)
+        what_if = revisions.what_next(triangle, value)
         charts["what-if"] = figures.what_if_figure(what_if)
         context |= {
             "what_if": what_if,
@@ -65,14 +65,16 @@ def series_page(
     except InputError as error:
         context["refusal"] = str(error)
     with suppress(InputError):  # the method's library is not installed here
-        context["split"] = records(analysis.split(triangle, len(triangle.values) - 1)[-_SPLIT_PERIODS:][::-1])
+        context["split"] = records(
+            revisions.split(triangle, len(triangle.values) - 1)[-_SPLIT_PERIODS:][::-1]
+        )
     return page(
         request,
         "series.html",
         about=drawn.about,
         vintages=records(whole.vintages[["release_id", "released_at"]]),
         vintage=records(triangle.vintages[-1:])[0] | {"place": len(triangle.vintages) - 1},
-        settings=analysis.settings_of(triangle),
+        settings=revisions.settings_of(triangle),
         charts=charts,
         scale=float(table["value"][-_TABLE_PERIODS:].abs().max()),
         unit="%" * drawn.in_percent,
@@ -80,7 +82,7 @@ def series_page(
         forecasts=records(drawn.forecasts),
         turns=_turns(drawn, int(table.index[0]) if years and len(table) else 0),
         triangle=_corner(triangle, measure),
-        statistics=records(analysis.statistics(triangle, None, growth).query("measure == @measure")),
+        statistics=records(revisions.statistics(triangle, None, growth).query("measure == @measure")),
         chosen={"years": years, "measure": measure, "growth": growth, "value": value},
         **context,
     )

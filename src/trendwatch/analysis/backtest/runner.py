@@ -9,8 +9,8 @@ import pandas as pd
 
 from trendwatch._errors import InputError
 from trendwatch._turns import KINDS
-from trendwatch.daemon.backtest.playback import released, replayed
-from trendwatch.daemon.backtest.samples import DATA_OPTIONS, Sample
+from trendwatch.analysis.backtest.replay import released, replayed
+from trendwatch.analysis.backtest.samples import DATA_OPTIONS, Sample
 from trendwatch.engine.evaluation.backtest_scores import History
 from trendwatch.engine.filters.design import SKIPPED
 from trendwatch.engine.interventions import ignored_shocks

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from trendwatch._arrays import Floats, Ints
-from trendwatch.daemon.preview import panels_of
+from trendwatch.analysis.estimate_file import panels_of
 from trendwatch.engine.evaluation import simulation
 from trendwatch.engine.evaluation.backtest_scores import Turn
 from trendwatch.engine.interventions import Timeline

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from trendwatch.daemon.backtest.trial import Scores
+from trendwatch.analysis.backtest.runner import Scores
 from trendwatch.engine.evaluation.backtest_scores import Alert, Detection
 
 _METHOD = ["method", "periods_per_year"]

@@ -7,7 +7,7 @@ import numpy as np
 
 from trendwatch._arrays import Bools, Floats, Records
 from trendwatch._turns import TURN, in_order
-from trendwatch.daemon.backtest.samples import Sample
+from trendwatch.analysis.backtest.samples import Sample
 from trendwatch.engine.evaluation.backtest_scores import depth_for
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.assessment import assess, assess_replay

@@ -1,0 +1,1 @@
+"""Analyses stored revisions, answers what-if questions, and runs backtests."""
