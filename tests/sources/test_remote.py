@@ -18,8 +18,8 @@ from tests.readers import messages
 from tests.server import Server
 from trendwatch.config.loader import load_config
 from trendwatch.daemon import polling, schedule
-from trendwatch.daemon.status import status
 from trendwatch.readers import limits
+from trendwatch.reports.status import status
 from trendwatch.sources import fred
 from trendwatch.storage.locks import Crew
 

@@ -137,7 +137,7 @@ def plot(
     db: DatabaseOption = None,
 ) -> None:
     """Draw a series with its trend, band and turns."""
-    from trendwatch.daemon.plots import series_picture
+    from trendwatch.reports.plots import series_picture
 
     with opened(config, db, preview) as (store, loaded):
         time = given_time(as_of, loaded, "--as-of")

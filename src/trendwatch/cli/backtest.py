@@ -114,8 +114,8 @@ def backtest(
     """
     from trendwatch.analysis.backtest import runner, samples
     from trendwatch.analysis.backtest.tables import Tables
-    from trendwatch.daemon.plots import plot_backtest
     from trendwatch.engine.options import check
+    from trendwatch.reports.plots import plot_backtest
 
     if bool(files) + bool(dataset) + bool(simulate) != 1:
         raise typer.BadParameter("give files, --dataset or --simulate: one of the three")

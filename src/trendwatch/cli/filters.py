@@ -41,8 +41,8 @@ def filters(
     """
     import pandas as pd
 
-    from trendwatch.daemon.plots import plot_filters
     from trendwatch.engine.filter_api import criteria, response, shaping, weights
+    from trendwatch.reports.plots import plot_filters
 
     with misuse():
         own = shaping(method, options)

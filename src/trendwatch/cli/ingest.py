@@ -137,7 +137,7 @@ def export(
 
     Every digit is kept, and `trendwatch ingest` reads the file back.
     """
-    from trendwatch.daemon import export
+    from trendwatch.reports import export
 
     is_workbook = output is not None and output.suffix.lower() == ".xlsx"
     style = style or (FileFormat.XLSX if is_workbook else FileFormat.CSV)

@@ -112,7 +112,7 @@ def status(
     Also lists what needs attention: series without a trend and why, rejected files, alerts not delivered,
     and settings that match no series.
     """
-    from trendwatch.daemon import status
+    from trendwatch.reports import status
 
     with opened(config, db, preview) as (store, loaded):
         print_table(status.status(store, loaded), style)

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trendwatch.daemon.portrait import Portrait
 from trendwatch.daemon.web.rendering import period
 from trendwatch.engine.turning_points.what_if import WhatIf
+from trendwatch.reports.series_data import Portrait
 from trendwatch.storage.triangles import Triangle
 
 Figure = dict[str, Any]

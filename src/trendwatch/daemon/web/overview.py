@@ -9,10 +9,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import UnknownNameError
 from trendwatch._turns import Event
-from trendwatch.daemon.status import supply
 from trendwatch.daemon.web import listing
 from trendwatch.daemon.web.rendering import page, records
 from trendwatch.daemon.web.site import OwnSite, Site
+from trendwatch.reports.status import supply
 from trendwatch.storage import dashboard_queries
 
 _RELEASES_SHOWN, _TURNS_SHOWN, _RELEASES_A_PAGE = 6, 8, 50

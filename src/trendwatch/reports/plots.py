@@ -80,7 +80,7 @@ def plot_backtest(path: Path, title: str, tables: "Tables") -> None:
 
 def series_picture(store: "Store", name: str, time: datetime | None, years: int, style: str) -> bytes:
     """The data, trend and turns as known at a time. With 0 years, the whole series."""
-    from trendwatch.daemon.portrait import portrait
+    from trendwatch.reports.series_data import portrait
 
     triangle = store._triangle(name).until(time)
     drawn, stream = portrait(store, triangle), io.BytesIO()
