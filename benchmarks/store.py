@@ -21,9 +21,9 @@ from benchmarks.common import (
     wide_file,
 )
 from tests.office import Office
-from trendwatch.daemon.web.server import serving
-from trendwatch.daemon.web.site import Site
 from trendwatch.storage.tables import HISTORY
+from trendwatch.web.context import Site
+from trendwatch.web.server import serving
 
 _BARE = """CREATE TABLE bare (release_id integer, series_id integer, period date, value double precision,
     old_value double precision, PRIMARY KEY (release_id, series_id, period))"""

@@ -8,6 +8,6 @@ import psycopg  # noqa: F401
 import trendwatch as tw
 import trendwatch.cli
 import trendwatch.daemon.service
-import trendwatch.daemon.web.server
+import trendwatch.web.server
 
 assert len(tw.estimate(np.sin(np.arange(40.0))).turning_points)

@@ -4,8 +4,8 @@ from dataclasses import replace
 import httpx
 import pytest
 
-from trendwatch.daemon.web.server import serving
-from trendwatch.daemon.web.site import Site
+from trendwatch.web.context import Site
+from trendwatch.web.server import serving
 
 
 @pytest.fixture

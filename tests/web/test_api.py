@@ -8,23 +8,31 @@ import trendwatch as tw
 from tests.office import wave
 from tests.web.offices import HOSTILE, fill
 from trendwatch.daemon.links import series_path
-from trendwatch.daemon.web import rows
+from trendwatch.web import schemas
 
 ONE = {"dataset": "d", "series": "walk"}
 LISTS = {
-    "releases": (rows.Release, {}, lambda store: store.releases()),
-    "series": (rows.Series, {}, lambda store: store.series()),
-    "values": (rows.Value, ONE | {"as_of": "2020-01-15"}, lambda store: store.as_of("d/walk", "2020-01-15")),
-    "vintages": (rows.Vintage, {"dataset": "d"}, lambda store: store.vintages("d")),
+    "releases": (schemas.Release, {}, lambda store: store.releases()),
+    "series": (schemas.Series, {}, lambda store: store.series()),
+    "values": (
+        schemas.Value,
+        ONE | {"as_of": "2020-01-15"},
+        lambda store: store.as_of("d/walk", "2020-01-15"),
+    ),
+    "vintages": (schemas.Vintage, {"dataset": "d"}, lambda store: store.vintages("d")),
     "revisions": (
-        rows.Revision,
+        schemas.Revision,
         ONE | {"since": "2020-01-16"},
         lambda s: s.revisions("d/walk", since="2020-01-16"),
     ),
-    "revisions/split": (rows.Split, ONE, lambda store: tw.split_revisions(store, "d/walk")),
-    "revisions/statistics": (rows.Statistics, ONE, lambda store: tw.revision_statistics(store, "d/walk")),
-    "turns": (rows.Turn, {"state": "confirmed"}, lambda s: s.turning_points().query("state == 'confirmed'")),
-    "turns/events": (rows.TurnEvent, {}, lambda store: store.turning_point_events()),
+    "revisions/split": (schemas.Split, ONE, lambda store: tw.split_revisions(store, "d/walk")),
+    "revisions/statistics": (schemas.Statistics, ONE, lambda store: tw.revision_statistics(store, "d/walk")),
+    "turns": (
+        schemas.Turn,
+        {"state": "confirmed"},
+        lambda s: s.turning_points().query("state == 'confirmed'"),
+    ),
+    "turns/events": (schemas.TurnEvent, {}, lambda store: store.turning_point_events()),
 }
 
 
@@ -35,7 +43,7 @@ def test_every_list_pages_through_the_stores_rows_as_json_and_csv(office, visit)
         expected, items = ask(office.store), []
         reply = client.get(f"/api/{path}", params=given | {"limit": len(expected) // 3 + 1})
         while True:
-            rows.Page[row].model_validate(reply.json())
+            schemas.Page[row].model_validate(reply.json())
             items += reply.json()["items"]
             if not reply.json()["next"]:
                 break

@@ -159,8 +159,8 @@ def report(
     db: DatabaseOption = None,
 ) -> None:
     """Write what a release added, revised and flagged, as one HTML file that needs no other."""
-    from trendwatch.daemon.web.release import report
-    from trendwatch.daemon.web.site import Site
+    from trendwatch.web.context import Site
+    from trendwatch.web.release import report
 
     with opened(config, db, preview) as (store, loaded):
         text = report(Site(store, loaded), dataset, release)

@@ -125,10 +125,10 @@ def serve(
     stop = _set_by(signal.SIGTERM, signal.SIGINT)
 
     from trendwatch.config.loader import load_config
-    from trendwatch.daemon.web.server import serving
-    from trendwatch.daemon.web.site import Site
     from trendwatch.storage.database import Database
     from trendwatch.storage.store import Store
+    from trendwatch.web.context import Site
+    from trendwatch.web.server import serving
 
     loaded = load_config(config, db, serving=True)
     with misuse("--listen"):

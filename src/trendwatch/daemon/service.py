@@ -75,8 +75,8 @@ def _open_dashboard(
     """Returns the function that gives it a new configuration."""
     if not config.web.enabled:
         return lambda _: None
-    from trendwatch.daemon.web.server import serving
-    from trendwatch.daemon.web.site import Site
+    from trendwatch.web.context import Site
+    from trendwatch.web.server import serving
 
     site = Site(store, config, is_alive)
     try:

@@ -9,11 +9,11 @@ from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import UnknownNameError
 from trendwatch._turns import Event
-from trendwatch.daemon.web import listing
-from trendwatch.daemon.web.rendering import page, records
-from trendwatch.daemon.web.site import OwnSite, Site
 from trendwatch.reports.status import supply
 from trendwatch.storage import dashboard_queries
+from trendwatch.web import listing
+from trendwatch.web.context import OwnSite, Site
+from trendwatch.web.rendering import page, records
 
 _RELEASES_SHOWN, _TURNS_SHOWN, _RELEASES_A_PAGE = 6, 8, 50
 

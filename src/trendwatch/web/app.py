@@ -13,10 +13,10 @@ from starlette.exceptions import HTTPException
 
 from trendwatch import __version__
 from trendwatch._errors import InputError, TrendwatchError, UnknownNameError
-from trendwatch.daemon.web import api, health, overview, release, series
-from trendwatch.daemon.web.access import guard
-from trendwatch.daemon.web.rendering import page
-from trendwatch.daemon.web.site import Site
+from trendwatch.web import api, health, overview, release, series
+from trendwatch.web.auth import guard
+from trendwatch.web.context import Site
+from trendwatch.web.rendering import page
 
 logger = logging.getLogger(__name__)
 

@@ -10,13 +10,13 @@ from fastapi import APIRouter, Query, Request, Response
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
 from trendwatch.analysis import revisions
-from trendwatch.daemon.web import figures
-from trendwatch.daemon.web.rendering import page, records
-from trendwatch.daemon.web.site import OwnSite
 from trendwatch.reports.export import export
 from trendwatch.reports.plots import series_picture
 from trendwatch.reports.series_data import Portrait, portrait
 from trendwatch.storage.triangles import Triangle
+from trendwatch.web import figures
+from trendwatch.web.context import OwnSite
+from trendwatch.web.rendering import page, records
 
 _TRIANGLE_VINTAGES, _TRIANGLE_PERIODS, _TABLE_PERIODS, _SPLIT_PERIODS = 10, 16, 13, 12
 

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trendwatch.daemon.web.rendering import period
 from trendwatch.engine.turning_points.what_if import WhatIf
 from trendwatch.reports.series_data import Portrait
 from trendwatch.storage.triangles import Triangle
+from trendwatch.web.rendering import period
 
 Figure = dict[str, Any]
 

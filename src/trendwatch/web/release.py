@@ -10,10 +10,10 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from trendwatch._errors import UnknownNameError
 from trendwatch._turns import Event
-from trendwatch.daemon.web import listing
-from trendwatch.daemon.web.rendering import page, records, render
-from trendwatch.daemon.web.site import OwnSite, Site
 from trendwatch.storage import dashboard_queries
+from trendwatch.web import listing
+from trendwatch.web.context import OwnSite, Site
+from trendwatch.web.rendering import page, records, render
 
 ReleaseId = Annotated[int, Path(ge=0, lt=2**31)]
 

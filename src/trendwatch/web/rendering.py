@@ -93,7 +93,7 @@ def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 _templates = Environment(
-    loader=PackageLoader("trendwatch.daemon.web"),
+    loader=PackageLoader("trendwatch.web"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

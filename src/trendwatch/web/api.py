@@ -14,9 +14,9 @@ from trendwatch._errors import InputError
 from trendwatch._times import to_time
 from trendwatch._writers import csv_bytes, plain_columns
 from trendwatch.analysis.revisions import revision_statistics, split_revisions
-from trendwatch.daemon.web import rows
-from trendwatch.daemon.web.site import OwnSite
 from trendwatch.storage.dataframes import select
+from trendwatch.web import schemas
+from trendwatch.web.context import OwnSite
 
 ABOUT = (
     "Read-only access to vintages, trends, revisions and turning points. Times are UTC, also those that you "
@@ -27,7 +27,7 @@ _WHOLE_NUMBERS = ("retracts", "phase_length")
 
 Time = Annotated[str | None, Query(examples=["2024-06-05", "2024-06-05T08:45Z"])]
 
-router = APIRouter(prefix="/api", responses={status: {"model": rows.Problem} for status in (404, 422)})
+router = APIRouter(prefix="/api", responses={status: {"model": schemas.Problem} for status in (404, 422)})
 
 
 @dataclass
@@ -109,73 +109,77 @@ def _name(dataset: str | None, series: str | None) -> str | None:
 
 
 def _route(path: str, row: Any) -> Callable[[Callable[..., Response]], Callable[..., Response]]:
-    return router.get(path, response_model=rows.Page[row], responses={200: {"content": {"text/csv": {}}}})
+    return router.get(path, response_model=schemas.Page[row], responses={200: {"content": {"text/csv": {}}}})
 
 
-@_route("/releases", rows.Release)
+@_route("/releases", schemas.Release)
 def releases(asked: Paged, dataset: str | None = None, since: Time = None) -> Response:
     """Every delivery, change of settings, retraction and retirement."""
-    return asked.view("releases", rows.Release, dataset and dataset.partition("/")[0], ["release_id"], since)
+    return asked.view(
+        "releases", schemas.Release, dataset and dataset.partition("/")[0], ["release_id"], since
+    )
 
 
-@_route("/series", rows.Series)
+@_route("/series", schemas.Series)
 def series(asked: Paged, dataset: str | None = None) -> Response:
     """Every series, with its frequency, title and unit."""
-    return asked.view("series", rows.Series, dataset, [])
+    return asked.view("series", schemas.Series, dataset, [])
 
 
-@_route("/values", rows.Value)
+@_route("/values", schemas.Value)
 def values(asked: Paged, dataset: str, series: str, as_of: Time = None) -> Response:
     """One series with its trend, as known now or at a past time."""
-    return asked.frame(asked.site.store.as_of(_name(dataset, series), as_of), rows.Value)
+    return asked.frame(asked.site.store.as_of(_name(dataset, series), as_of), schemas.Value)
 
 
-@_route("/vintages", rows.Vintage)
+@_route("/vintages", schemas.Vintage)
 def vintages(
     asked: Paged, dataset: str | None = None, series: str | None = None, since: Time = None
 ) -> Response:
     """Each vintage, with the settings and the version that made it."""
-    return asked.view("vintages", rows.Vintage, _name(dataset, series), ["release_id"], since)
+    return asked.view("vintages", schemas.Vintage, _name(dataset, series), ["release_id"], since)
 
 
-@_route("/revisions", rows.Revision)
+@_route("/revisions", schemas.Revision)
 def revisions(
     asked: Paged,
     dataset: str | None = None,
     series: str | None = None,
     since: Time = None,
-    measure: rows.Measure | None = None,
+    measure: schemas.Measure | None = None,
 ) -> Response:
     """Each change to an observation or a trend value."""
     order = ["release_id", "measure", "period"]
-    return asked.view("revisions", rows.Revision, _name(dataset, series), order, since, measure=measure)
+    return asked.view("revisions", schemas.Revision, _name(dataset, series), order, since, measure=measure)
 
 
-@_route("/revisions/split", rows.Split)
+@_route("/revisions/split", schemas.Split)
 def split(asked: Paged, dataset: str, series: str, since: Time = None) -> Response:
     """The revisions of one trend, by their causes."""
-    return asked.frame(split_revisions(asked.site.store, _name(dataset, series), since=since), rows.Split)
+    return asked.frame(split_revisions(asked.site.store, _name(dataset, series), since=since), schemas.Split)
 
 
-@_route("/revisions/statistics", rows.Statistics)
+@_route("/revisions/statistics", schemas.Statistics)
 def statistics(asked: Paged, dataset: str, series: str, growth: bool = False) -> Response:
     """The size, bias and nature of one series' revisions, by horizon."""
     frame = revision_statistics(asked.site.store, _name(dataset, series), growth=growth)
-    return asked.frame(frame, rows.Statistics)
+    return asked.frame(frame, schemas.Statistics)
 
 
-@_route("/turns", rows.Turn)
+@_route("/turns", schemas.Turn)
 def turns(
-    asked: Paged, dataset: str | None = None, series: str | None = None, state: rows.State | None = None
+    asked: Paged, dataset: str | None = None, series: str | None = None, state: schemas.State | None = None
 ) -> Response:
     """Every turn ever flagged, in its present state, and those that are expected now."""
-    return asked.view("turning_points", rows.Turn, _name(dataset, series), ["period", "turn_id"], state=state)
+    return asked.view(
+        "turning_points", schemas.Turn, _name(dataset, series), ["period", "turn_id"], state=state
+    )
 
 
-@_route("/turns/events", rows.TurnEvent)
+@_route("/turns/events", schemas.TurnEvent)
 def turn_events(
     asked: Paged, dataset: str | None = None, series: str | None = None, since: Time = None
 ) -> Response:
     """What happened to each turn."""
     order = ["release_id", "turn_id", "-event"]
-    return asked.view("turning_point_events", rows.TurnEvent, _name(dataset, series), order, since)
+    return asked.view("turning_point_events", schemas.TurnEvent, _name(dataset, series), order, since)

@@ -9,9 +9,9 @@ from threading import Event, Thread
 import uvicorn
 
 from trendwatch._errors import TrendwatchError
-from trendwatch.daemon.web.app import create_app
-from trendwatch.daemon.web.overview import digest_newest
-from trendwatch.daemon.web.site import Site
+from trendwatch.web.app import create_app
+from trendwatch.web.context import Site
+from trendwatch.web.overview import digest_newest
 
 logger = logging.getLogger(__name__)
 

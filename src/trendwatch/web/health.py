@@ -14,11 +14,11 @@ from prometheus_client.core import GaugeMetricFamily
 from trendwatch import __version__
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import to_time
-from trendwatch.daemon.web.overview import catalogue
-from trendwatch.daemon.web.site import OwnSite, Site
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.source_state import read_state
+from trendwatch.web.context import OwnSite, Site
+from trendwatch.web.overview import catalogue
 
 # Each query gives the labels, and then the value.
 _QUERIES = {

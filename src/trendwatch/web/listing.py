@@ -7,8 +7,8 @@ import pandas as pd
 import sqlalchemy as sa
 
 from trendwatch._arrays import ROUNDING
-from trendwatch.daemon.web.rendering import records
 from trendwatch.storage.dashboard_queries import trend_tails
+from trendwatch.web.rendering import records
 
 PAGE_SIZE = 50
 _SPARKLINE_MONTHS = 36
