@@ -13,7 +13,7 @@ from tests.daemon.test_service import drop, source
 from tests.office import as_csv, wave
 from tests.processes import wait_until
 from trendwatch._times import now, to_time
-from trendwatch.daemon import polling, schedule
+from trendwatch.daemon import poller, scheduler
 from trendwatch.pipeline import ingest
 from trendwatch.sources import inbox
 from trendwatch.storage import outbox
@@ -34,12 +34,12 @@ def test_file_left_by_a_crash_is_not_stored_over_a_later_release(office, tmp_pat
     (tmp_path / "d/a.csv").write_bytes(as_csv(wave(20)))
     with monkeypatch.context() as patched:
         patched.setattr(inbox, "_put_away", lambda *_: 1 / 0)
-        assert not schedule.run_once(office.pipeline, Event())
+        assert not scheduler.run_once(office.pipeline, Event())
     office.ingest(wave(20) + 1)
-    assert schedule.run_once(office.pipeline, Event())
+    assert scheduler.run_once(office.pipeline, Event())
     assert office.known("value").iloc[0] == 101
     (tmp_path / "d/archive/a.csv").rename(tmp_path / "d/a.csv")
-    schedule.run_once(office.pipeline, Event())
+    scheduler.run_once(office.pipeline, Event())
     assert office.known("value").iloc[0] == 100
 
 
@@ -65,8 +65,8 @@ def test_schedule_is_kept_once_across_restarts_and_clock_changes(
     with closing(Crew(office.database)) as crew:
         crew.share(["d"])
         for number, tick in enumerate(ticks):  # noqa: B007
-            monkeypatch.setattr(polling, "now", lambda tick=tick: to_time(f"2024-{tick}"))
-            polling.Poller(office.pipeline, office.config.sources[0], Event(), False, crew).tick()
+            monkeypatch.setattr(poller, "now", lambda tick=tick: to_time(f"2024-{tick}"))
+            poller.Poller(office.pipeline, office.config.sources[0], Event(), False, crew).tick()
     assert seen == polled
 
 
@@ -80,7 +80,7 @@ def test_release_after_the_clock_is_set_back_is_stored_and_shown(office, monkeyp
 def test_scheduler_does_not_sleep_through_a_clock_that_is_set_back(office, tmp_path, monkeypatch):
     office.configure(source("d"))
     with closing(Crew(office.database)) as crew:
-        shift = schedule.Shift(office.pipeline, crew)
+        shift = scheduler.Shift(office.pipeline, crew)
         shift.begin()
         try:
             # To the scheduler, a clock set back by an hour is every job put off by one.

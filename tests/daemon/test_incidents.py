@@ -8,14 +8,14 @@ import pytest
 from tests.office import LOG_CHANNEL, as_csv, wave
 from tests.server import Server
 from trendwatch._times import now
-from trendwatch.daemon import incidents, polling
+from trendwatch.daemon import incidents, poller
 from trendwatch.pipeline import ingest, schedule
 
 
 @pytest.fixture
 def later(monkeypatch):
     def later(days):
-        for module in (incidents, ingest, polling):
+        for module in (incidents, ingest, poller):
             monkeypatch.setattr(module, "now", lambda: now() + timedelta(days))
 
     return later

@@ -17,7 +17,7 @@ from tests.processes import wait_until
 from tests.readers import messages
 from tests.server import Server
 from trendwatch.config.loader import load_config
-from trendwatch.daemon import polling, schedule
+from trendwatch.daemon import poller, scheduler
 from trendwatch.readers import limits
 from trendwatch.reports.status import status
 from trendwatch.sources import fred
@@ -30,7 +30,7 @@ FILE = "period,a\n2020-01,1\n2020-02,2\n"
 
 @pytest.fixture(autouse=True)
 def _no_waits(monkeypatch):
-    monkeypatch.setattr(polling, "_FIRST_WAIT", 0.001)
+    monkeypatch.setattr(poller, "_FIRST_WAIT", 0.001)
     monkeypatch.setattr(fred, "_PAUSE", 0)
 
 
@@ -51,7 +51,7 @@ def source(kind, url, more="", dataset="d"):
 
 
 def poll(office):
-    return schedule.run_once(office.pipeline, Event())
+    return scheduler.run_once(office.pipeline, Event())
 
 
 def state(office):
@@ -125,13 +125,13 @@ def test_waits_double_and_heed_retry_after(lite, serve, monkeypatch):
             waits.append(timeout)
             return len(waits) == 13
 
-    monkeypatch.setattr(polling, "_FIRST_WAIT", 1)
+    monkeypatch.setattr(poller, "_FIRST_WAIT", 1)
     waits, replies = [], [(500, {}, "")] * 12 + [(429, {"retry-after": 7200}, "")]
     server = serve(lambda _: replies.pop(0))
     lite.configure(source("url", server.url))
     with closing(Crew(lite.database)) as crew:
         crew.share(["d"])
-        assert not polling.Poller(lite.pipeline, lite.config.sources[0], Clock(), False, crew).run()
+        assert not poller.Poller(lite.pipeline, lite.config.sources[0], Clock(), False, crew).run()
     assert waits == [*(2**k for k in range(10)), 900, 900, 7200]
     lite.configure(source("url", server.url))
     assert not poll(lite)

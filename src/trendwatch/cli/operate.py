@@ -96,7 +96,7 @@ def run(
     """
     stop, reload = _set_by(signal.SIGTERM, signal.SIGINT), _set_by(signal.SIGHUP)
 
-    from trendwatch.daemon import schedule, service
+    from trendwatch.daemon import scheduler, service
     from trendwatch.pipeline.ingest import Pipeline
     from trendwatch.storage.database import Database
 
@@ -106,7 +106,7 @@ def run(
         service.run(loaded, stop, reload, lambda: _whole(config, db))
         return
     with closing(Database(loaded.database)) as database:
-        if not schedule.run_once(Pipeline(database, loaded), stop):
+        if not scheduler.run_once(Pipeline(database, loaded), stop):
             raise typer.Exit(1)
 
 
@@ -142,7 +142,7 @@ def serve(
 
 def check(config: ConfigOption = None, db: DatabaseOption = None) -> None:
     """Check the configuration as `run` would, secrets included. Nothing is polled, sent or written."""
-    from trendwatch.daemon.checkup import findings
+    from trendwatch.daemon.config_check import findings
 
     for line in findings(_whole(config, db)):
         print(line)

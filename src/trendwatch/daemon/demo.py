@@ -15,7 +15,7 @@ from trendwatch._times import to_time
 from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.config.loader import load_config
 from trendwatch.config.template import set_up
-from trendwatch.daemon.compiling import compiling_ahead
+from trendwatch.daemon.precompile import compiling_ahead
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.database import Database
 from trendwatch.storage.store import Store

@@ -9,7 +9,7 @@ from threading import Event
 from trendwatch import __version__
 from trendwatch._errors import TrendwatchError
 from trendwatch.config.loader import Config
-from trendwatch.daemon.schedule import Shift
+from trendwatch.daemon.scheduler import Shift
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.database import AwayError, Database
 from trendwatch.storage.locks import Crew

@@ -18,7 +18,7 @@ from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
 from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.daemon import incidents
-from trendwatch.daemon.polling import Poller
+from trendwatch.daemon.poller import Poller
 from trendwatch.pipeline.compute import positions
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.locks import Crew

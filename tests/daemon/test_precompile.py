@@ -1,4 +1,4 @@
-from trendwatch.daemon.compiling import assess_a_wave
+from trendwatch.daemon.precompile import assess_a_wave
 
 
 def test_work_that_is_compiled_ahead_runs_to_its_end():
