@@ -7,7 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 import trendwatch as tw
 from tests.office import wave
 from tests.web.offices import HOSTILE, fill
-from trendwatch.daemon.links import series_path
+from trendwatch.config.web import series_path
 from trendwatch.web import schemas
 
 ONE = {"dataset": "d", "series": "walk"}

@@ -14,7 +14,7 @@ from trendwatch.alerts.channel_filter import Hearing, Said
 from trendwatch.alerts.events import News
 from trendwatch.channels import Subscription
 from trendwatch.config.loader import Config
-from trendwatch.daemon.links import series_path
+from trendwatch.config.web import series_path
 from trendwatch.storage import outbox
 from trendwatch.storage.incidents import Incident
 from trendwatch.storage.release_writer import Ledger, Release

@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from urllib.parse import quote
 
 from pydantic import SecretStr, StrictBool, field_validator
 
@@ -60,3 +61,8 @@ def is_loopback(host: str) -> bool:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
         return False
+
+
+def series_path(dataset: str, series: str) -> str:
+    """The slashes of a name are escaped too, or a browser would take a part such as .. out of it."""
+    return f"/series/{quote(dataset)}/{quote(series, safe='')}"

@@ -19,7 +19,7 @@ from trendwatch import __version__
 from trendwatch._times import to_time
 from trendwatch._turns import Event
 from trendwatch.channels.text import phase_in_words
-from trendwatch.daemon.links import series_path
+from trendwatch.config.web import series_path
 
 MISSING = "–"
 
