@@ -1,6 +1,8 @@
 """Array types, and what counts as rounding."""
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +13,8 @@ Bools = NDArray[np.bool_]
 Flags = NDArray[np.uint8]
 Texts = NDArray[np.bytes_]
 Records = NDArray[Any]
+
+_Item = TypeVar("_Item", bound=Hashable)
 
 # Relative size below which a difference is neither a revision nor a rise or fall. Spreadsheets and R
 # write 15 digits, and a filter loses one or two more.
@@ -32,3 +36,11 @@ def differs(before: Floats, after: Floats) -> Bools:
 def joined(*parts: Records) -> Records:
     """Records one after another. NumPy would copy them field by field, ten times slower."""
     return np.concatenate([part.view(f"V{part.itemsize}") for part in parts]).view(parts[0].dtype)
+
+
+def group_positions(items: Iterable[_Item]) -> dict[_Item, list[int]]:
+    """Map each distinct item to the positions at which it occurs."""
+    positions = defaultdict(list)
+    for position, item in enumerate(items):
+        positions[item].append(position)
+    return positions

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trendwatch._arrays import Floats, Ints
+from trendwatch._arrays import Floats, Ints, group_positions
 from trendwatch._errors import TrendwatchError
 from trendwatch._periods import to_pandas
 from trendwatch.engine.interventions import Timeline, ignored_shocks
@@ -15,7 +15,6 @@ from trendwatch.engine.seasonality import looks_seasonal
 from trendwatch.engine.trend.diagnostics import look_at_ends, measured
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.assessment import assess
-from trendwatch.pipeline.compute import positions
 from trendwatch.pipeline.validation import seasonal_notices
 from trendwatch.readers.delivery import Delivery
 
@@ -23,7 +22,7 @@ from trendwatch.readers.delivery import Delivery
 def panels_of(delivery: Delivery, declared: int | None) -> Iterator[tuple[list[str], Floats, Timeline]]:
     """The names, values and time axis of a file's series of each frequency."""
     frequencies = [delivery.frequency(row, declared) for row in range(len(delivery.names))]
-    for periods_per_year, chosen in positions(frequencies).items():
+    for periods_per_year, chosen in group_positions(frequencies).items():
         rows, periods, observed, _ = delivery.select(np.array(chosen), periods_per_year)
         first, last = (int(periods.min()), int(periods.max())) if periods.size else (0, 0)
         values = np.full((len(chosen), last - first + 1), np.nan)

@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from trendwatch._arrays import differs
+from trendwatch._arrays import differs, group_positions
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
 from trendwatch.engine.evaluation.revision_statistics import Measures, by_horizon
@@ -16,7 +16,6 @@ from trendwatch.engine.options import from_json
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.what_if import WhatIf, look_ahead
-from trendwatch.pipeline.compute import positions
 from trendwatch.storage.store import Store
 from trendwatch.storage.triangles import Triangle
 
@@ -74,7 +73,7 @@ def split(triangle: Triangle, start: int) -> pd.DataFrame:
     revised = np.where(np.arange(data.shape[1]) <= triangle.lasts()[rows - 1, None], data, np.nan)
     texts = triangle.vintages["settings"].to_numpy()
     steps = np.empty((2, *data.shape))
-    for text, own in positions(texts[rows - 1]).items():
+    for text, own in group_positions(texts[rows - 1]).items():
         # A length that a rule changes is a change of settings.
         settings = from_json(text)
         settings = settings.at(settings.length) if settings.length else settings

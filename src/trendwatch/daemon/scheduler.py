@@ -14,12 +14,12 @@ from threading import Event
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from trendwatch._arrays import group_positions
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
 from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.daemon import incidents
 from trendwatch.daemon.poller import Poller
-from trendwatch.pipeline.compute import positions
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.locks import Crew
 from trendwatch.storage.release_writer import datasets
@@ -61,7 +61,7 @@ def run_once(pipeline: Pipeline, stop: Event) -> bool:
         _prepare(pipeline, stop)
         polls = [Poller(pipeline, source, stop, True, crew) for source in pipeline.config.sources]
         # Datasets do not wait for each other, and the sources of one go in their order.
-        groups = positions(poll.source.dataset for poll in polls).values()
+        groups = group_positions(poll.source.dataset for poll in polls).values()
         with futures.ThreadPoolExecutor(max(1, len(groups))) as pool:
             polled = list(pool.map(lambda numbers: all([polls[number].run() for number in numbers]), groups))  # noqa: C419
         return all([*polled, *(job.run() for job in _chores(pipeline, stop))])

@@ -1,14 +1,25 @@
 """From the newest states of some series, and what a release says of them, to their next vintages."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, Records, Texts, differs, joined, records
+from trendwatch._arrays import (
+    ROUNDING,
+    Bools,
+    Floats,
+    Ints,
+    Records,
+    Texts,
+    differs,
+    group_positions,
+    joined,
+    records,
+)
 from trendwatch._turns import TURN, in_order, phase_sizes
 from trendwatch.engine.interventions import Timeline, ignored_shocks, marks_for
 from trendwatch.engine.options import to_json
@@ -19,8 +30,6 @@ from trendwatch.engine.turning_points.detection import follow_turns
 from trendwatch.pipeline.large_revisions import rate_revisions
 from trendwatch.storage.latest_state import States
 from trendwatch.storage.release_writer import ANOMALY, INTERVAL, Vintages
-
-_K = TypeVar("_K", bound=Hashable)
 
 
 def observe(old: States, gone: Bools, cells: Ints, values: Floats, statuses: Texts) -> States:
@@ -42,7 +51,7 @@ def estimate(
     old: States, observed: States, names: Sequence[str], settings: Sequence[Settings], causes: Sequence[str]
 ) -> tuple[Vintages, list[str]]:
     """The vintages, and notices about them."""
-    groups = positions(settings)
+    groups = group_positions(settings)
     found, notices = _compute(old, observed, names, groups)
     turns, steps, previous = follow_turns(old.turns, found.turns, old.turn_counts)
     counts = old.turn_counts + np.bincount(turns["row"][previous < 0], minlength=len(names))
@@ -138,14 +147,6 @@ def _recorded(groups: Mapping[Settings, list[int]], lengths: Ints) -> list[str]:
         for length in np.unique(lengths[rows]).tolist():
             texts[np.compress(lengths[rows] == length, rows)] = to_json(replace(each, length=length))
     return list(texts)
-
-
-def positions(items: Iterable[_K]) -> dict[_K, list[int]]:
-    """Where each distinct item stands."""
-    found = defaultdict(list)
-    for position, item in enumerate(items):
-        found[item].append(position)
-    return found
 
 
 def _beyond_rounding(old: Floats, new: Floats) -> Floats:

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trendwatch._arrays import Floats, Ints
+from trendwatch._arrays import Floats, Ints, group_positions
 from trendwatch.analysis.estimate_file import panels_of
 from trendwatch.engine.evaluation import simulation
 from trendwatch.engine.evaluation.backtest_scores import Turn
 from trendwatch.engine.interventions import Timeline
-from trendwatch.pipeline.compute import positions
 from trendwatch.readers.delivery import Delivery
 from trendwatch.storage.store import Store
 
@@ -49,7 +48,7 @@ def from_file(
             [f"{delivery.source}/{name}" if name in taken else name for name in names], values, timeline
         )
         kinds = ((_wanted(name, patterns), name in delivery.in_logs) for name in names)
-        for (wanted, in_logs), rows in positions(kinds).items():
+        for (wanted, in_logs), rows in group_positions(kinds).items():
             for batch in _batches(rows if wanted else []):
                 yield replace(whole.take(batch), options={"transform": "log"} if in_logs else {})
 
