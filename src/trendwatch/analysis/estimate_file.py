@@ -9,9 +9,10 @@ import pandas as pd
 from trendwatch._arrays import Floats, Ints, group_positions
 from trendwatch._errors import TrendwatchError
 from trendwatch._periods import to_pandas
-from trendwatch.engine.interventions import Timeline, ignored_shocks
+from trendwatch.engine.interventions import ignored_shocks
 from trendwatch.engine.options import resolve
 from trendwatch.engine.seasonality import looks_seasonal
+from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.diagnostics import look_at_ends, measured
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.assessment import assess

@@ -11,9 +11,9 @@ from trendwatch._arrays import differs, group_positions
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
 from trendwatch.engine.evaluation.revision_statistics import Measures, by_horizon
-from trendwatch.engine.interventions import Timeline
 from trendwatch.engine.options import from_json
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.what_if import WhatIf, look_ahead
 from trendwatch.storage.store import Store

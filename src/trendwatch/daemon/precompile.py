@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from trendwatch.engine.interventions import Timeline
 from trendwatch.engine.options import from_json
+from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.assessment import assess
 

@@ -9,7 +9,7 @@ import pandas as pd
 from trendwatch._arrays import Floats, Ints
 from trendwatch._errors import InputError
 from trendwatch._periods import FREQUENCIES, label, months_of, to_pandas
-from trendwatch.engine.interventions import Timeline
+from trendwatch.engine.timeline import Timeline
 
 
 @dataclass(frozen=True)

@@ -21,9 +21,10 @@ from trendwatch._arrays import (
     records,
 )
 from trendwatch._turns import TURN, in_order, phase_sizes
-from trendwatch.engine.interventions import Timeline, ignored_shocks, marks_for
+from trendwatch.engine.interventions import ignored_shocks, marks_for
 from trendwatch.engine.options import to_json
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.assessment import assess
 from trendwatch.engine.turning_points.detection import follow_turns

@@ -13,7 +13,7 @@ from trendwatch._arrays import Floats, Ints, group_positions
 from trendwatch.analysis.estimate_file import panels_of
 from trendwatch.engine.evaluation import simulation
 from trendwatch.engine.evaluation.backtest_scores import Turn
-from trendwatch.engine.interventions import Timeline
+from trendwatch.engine.timeline import Timeline
 from trendwatch.readers.delivery import Delivery
 from trendwatch.storage.store import Store
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from trendwatch._arrays import Floats
 from trendwatch._turns import PEAK, TROUGH
-from trendwatch.engine.interventions import Timeline
+from trendwatch.engine.timeline import Timeline
 
 TIMELINE = Timeline(720, 12, 12 * 1960)
 

@@ -10,9 +10,10 @@ from trendwatch.engine.filters import apply
 from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.filters.confidence_bands import half_widths
 from trendwatch.engine.filters.length_selection import choose_lengths
-from trendwatch.engine.interventions import Timeline, marks_for
+from trendwatch.engine.interventions import marks_for
 from trendwatch.engine.jit import for_blocks
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.smoother import is_fitted, replay_into, smooth_in_detail, smooth_into
 
 

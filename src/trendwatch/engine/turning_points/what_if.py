@@ -11,8 +11,8 @@ from trendwatch._arrays import Floats, Ints
 from trendwatch._errors import InputError
 from trendwatch._periods import to_pandas
 from trendwatch._turns import KINDS, Event
-from trendwatch.engine.interventions import Timeline
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.trend.smoother import is_fitted
 from trendwatch.engine.turning_points.detection import find_turns, follow_turns
