@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from trendwatch._arrays import Bools, Flags, Floats
-from trendwatch.engine.filters.design import OUTLIER, SHIFT, SKIPPED
+from trendwatch.engine.flags import OUTLIER, SHIFT, SKIPPED
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 

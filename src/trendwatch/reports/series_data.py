@@ -9,7 +9,7 @@ import pandas as pd
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
 from trendwatch.analysis.revisions import settings_of, timeline_of
-from trendwatch.engine.filters.design import OUTLIER, SHIFT, SKIPPED
+from trendwatch.engine.flags import OUTLIER, SHIFT, SKIPPED
 from trendwatch.engine.trend.diagnostics import look_at_ends
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.storage import dashboard_queries

@@ -12,7 +12,7 @@ from trendwatch._turns import KINDS
 from trendwatch.analysis.backtest.replay import released, replayed
 from trendwatch.analysis.backtest.samples import DATA_OPTIONS, Sample
 from trendwatch.engine.evaluation.backtest_scores import History
-from trendwatch.engine.filters.design import SKIPPED
+from trendwatch.engine.flags import SKIPPED
 from trendwatch.engine.interventions import ignored_shocks
 from trendwatch.engine.options import check, override, resolve
 from trendwatch.engine.settings import Settings

@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints
+from trendwatch.engine.flags import GAP, OUTLIER, SHIFT
 from trendwatch.engine.jit import jit
-
-# What is known of a period. The caller marks the first three; the kernels add GAP.
-OUTLIER, SHIFT, SKIPPED, GAP = 1, 2, 4, 8
 
 # The rows of a designed filter. Its weights are BASE + share · BEND, where share = r² / (r² + norm).
 BASE, BEND, SLOPE = 0, 1, 2

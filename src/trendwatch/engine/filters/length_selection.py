@@ -3,8 +3,8 @@
 import numpy as np
 
 from trendwatch._arrays import Bools, Flags, Floats, Ints
-from trendwatch.engine.filters.design import SKIPPED
 from trendwatch.engine.filters.residuals import Residuals
+from trendwatch.engine.flags import SKIPPED
 from trendwatch.engine.settings import USUAL_LENGTH, Settings
 
 # A length in use is kept until the I/C ratio is this many times beyond its range, or its score this many

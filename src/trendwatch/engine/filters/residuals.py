@@ -7,7 +7,7 @@ import numpy as np
 from trendwatch._arrays import ROUNDING, Flags, Floats, Ints
 from trendwatch.engine.filters import apply
 from trendwatch.engine.filters.bank import bank_for
-from trendwatch.engine.filters.design import OUTLIER, SHIFT
+from trendwatch.engine.flags import OUTLIER, SHIFT
 from trendwatch.engine.settings import Settings
 
 

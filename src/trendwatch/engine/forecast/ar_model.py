@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import ROUNDING, Flags, Floats, Ints
-from trendwatch.engine.filters.design import OUTLIER, SHIFT
+from trendwatch.engine.flags import OUTLIER, SHIFT
 from trendwatch.engine.jit import jit
 
 # The regressors: the last change, the one before, their slow average, the last error, and past years' errors.

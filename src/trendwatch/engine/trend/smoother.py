@@ -10,9 +10,9 @@ from trendwatch._arrays import Flags, Floats, Ints
 from trendwatch.engine.filters import apply
 from trendwatch.engine.filters.apply import Bank, Details
 from trendwatch.engine.filters.bank import bank_for, designed
-from trendwatch.engine.filters.design import OUTLIER, SHIFT
 from trendwatch.engine.filters.methods import METHODS
 from trendwatch.engine.filters.methods.base import Fitted
+from trendwatch.engine.flags import OUTLIER, SHIFT
 from trendwatch.engine.forecast.extension import extend_ends, extend_replay, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
 
