@@ -8,7 +8,8 @@ from tests.engine import twin
 from tests.office import wave
 from trendwatch._turns import KINDS, PEAK, TROUGH, TURN, Event
 from trendwatch.engine.options import resolve
-from trendwatch.engine.turning_points.detection import find_turns, follow_turns
+from trendwatch.engine.turning_points.detection import find_turns
+from trendwatch.engine.turning_points.tracking import follow_turns
 
 
 def listed(result):

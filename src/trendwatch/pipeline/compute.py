@@ -27,7 +27,7 @@ from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.assessment import assess
-from trendwatch.engine.turning_points.detection import follow_turns
+from trendwatch.engine.turning_points.tracking import follow_turns
 from trendwatch.pipeline.large_revisions import rate_revisions
 from trendwatch.storage.latest_state import States
 from trendwatch.storage.release_writer import ANOMALY, INTERVAL, Vintages

@@ -9,7 +9,8 @@ import numpy as np
 
 from trendwatch._arrays import ROUNDING, Floats, Records
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.turning_points.detection import MOVES, find_turns
+from trendwatch.engine.turning_points.detection import find_turns
+from trendwatch.engine.turning_points.tracking import MOVES
 
 # How far a turn of the trend may lie from one of the simulated cycle and stand for it, as in the 2024 paper.
 _FROM_CYCLE = (*MOVES, -3, 3)

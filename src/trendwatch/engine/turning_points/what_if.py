@@ -15,7 +15,8 @@ from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.trend.smoother import is_fitted
-from trendwatch.engine.turning_points.detection import find_turns, follow_turns
+from trendwatch.engine.turning_points.detection import find_turns
+from trendwatch.engine.turning_points.tracking import follow_turns
 
 _YEARS = 10  # over which the usual change is measured
 
