@@ -10,9 +10,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from trendwatch._times import to_time
-from trendwatch.storage.changes import observation_changes
 from trendwatch.storage.database import Database
 from trendwatch.storage.dataframes import fetch, months, select
+from trendwatch.storage.observation_changes import observation_changes
 from trendwatch.storage.triangles import Triangle, load_triangle
 
 _AS_OF = """
