@@ -17,7 +17,7 @@ from trendwatch.daemon import poller, scheduler
 from trendwatch.pipeline import ingest
 from trendwatch.sources import inbox
 from trendwatch.storage import outbox
-from trendwatch.storage.locks import Crew
+from trendwatch.storage.locks import DaemonLocks
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
@@ -62,11 +62,11 @@ def test_schedule_is_kept_once_across_restarts_and_clock_changes(
     )
     seen = []
     monkeypatch.setattr(inbox.Inbox, "poll", lambda *_: seen.append(number))
-    with closing(Crew(office.database)) as crew:
-        crew.share(["d"])
+    with closing(DaemonLocks(office.database)) as locks:
+        locks.share(["d"])
         for number, tick in enumerate(ticks):  # noqa: B007
             monkeypatch.setattr(poller, "now", lambda tick=tick: to_time(f"2024-{tick}"))
-            poller.Poller(office.pipeline, office.config.sources[0], Event(), False, crew).tick()
+            poller.Poller(office.pipeline, office.config.sources[0], Event(), False, locks).tick()
     assert seen == polled
 
 
@@ -79,8 +79,8 @@ def test_release_after_the_clock_is_set_back_is_stored_and_shown(office, monkeyp
 
 def test_scheduler_does_not_sleep_through_a_clock_that_is_set_back(office, tmp_path, monkeypatch):
     office.configure(source("d"))
-    with closing(Crew(office.database)) as crew:
-        shift = scheduler.Shift(office.pipeline, crew)
+    with closing(DaemonLocks(office.database)) as locks:
+        shift = scheduler.Shift(office.pipeline, locks)
         shift.begin()
         try:
             # To the scheduler, a clock set back by an hour is every job put off by one.

@@ -21,7 +21,7 @@ from trendwatch.daemon import poller, scheduler
 from trendwatch.readers import limits
 from trendwatch.reports.status import status
 from trendwatch.sources import fred
-from trendwatch.storage.locks import Crew
+from trendwatch.storage.locks import DaemonLocks
 
 pytestmark = pytest.mark.one_database
 
@@ -129,9 +129,9 @@ def test_waits_double_and_heed_retry_after(lite, serve, monkeypatch):
     waits, replies = [], [(500, {}, "")] * 12 + [(429, {"retry-after": 7200}, "")]
     server = serve(lambda _: replies.pop(0))
     lite.configure(source("url", server.url))
-    with closing(Crew(lite.database)) as crew:
-        crew.share(["d"])
-        assert not poller.Poller(lite.pipeline, lite.config.sources[0], Clock(), False, crew).run()
+    with closing(DaemonLocks(lite.database)) as locks:
+        locks.share(["d"])
+        assert not poller.Poller(lite.pipeline, lite.config.sources[0], Clock(), False, locks).run()
     assert waits == [*(2**k for k in range(10)), 900, 900, 7200]
     lite.configure(source("url", server.url))
     assert not poll(lite)

@@ -7,7 +7,7 @@ import trendwatch as tw
 from tests.office import Office, wave
 from tests.web.offices import fill
 from trendwatch.storage import database, tables
-from trendwatch.storage.locks import Crew
+from trendwatch.storage.locks import DaemonLocks
 
 
 def every_row(url):
@@ -21,7 +21,7 @@ def every_row(url):
 def test_backup_beside_a_daemon_and_a_writer_is_a_whole_store(office, in_process, tmp_path):
     fill(office).ingest(wave(50), "2099-01-01")
     before = every_row(office.url)
-    with closing(Crew(office.database)), office.database.rehearsing("q"):
+    with closing(DaemonLocks(office.database)), office.database.dry_running("q"):
         office.ingest(wave(20, "uncommitted"), dataset="q")
         in_process("db", "backup", "copy.db", "--db", office.url)
     assert every_row(tmp_path / "copy.db") == before
@@ -45,7 +45,7 @@ def test_copy_to_postgresql_has_every_row_and_goes_on_from_there(new_postgresql,
 def test_upgrade_waits_for_an_older_daemon_and_serving_never_migrates(office, in_process, monkeypatch):
     assert "was already at" in in_process("db", "upgrade", "--db", office.url).stdout
     monkeypatch.setattr(database, "SCHEMA_VERSIONS", (*database.SCHEMA_VERSIONS, "next"))
-    with closing(Crew(office.database)):
+    with closing(DaemonLocks(office.database)):
         assert "Stop that first" in in_process("db", "upgrade", "--db", office.url, status=1).stderr
     with pytest.raises(tw.TrendwatchError, match="older schema version"):
         database.Database(office.url, upgrade=False)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from trendwatch._turns import NEAR, Event
 from trendwatch.alerts.events import Step
 from trendwatch.channels import Subscription
-from trendwatch.storage.outbox import Told
+from trendwatch.storage.outbox import LastSent
 
 _LATER_EVENTS = {
     "redated": Event.REDATED.value,
@@ -23,11 +23,11 @@ class Said(NamedTuple):
 
 
 class Hearing:
-    def __init__(self, channel: Subscription, told: Mapping[int, Told]) -> None:
+    def __init__(self, channel: Subscription, told: Mapping[int, LastSent]) -> None:
         self._channel, self._told = channel, told
         self._taken_over: set[int] = set()
         self.said: list[Said] = []
-        self.remembered: list[Told] = []
+        self.remembered: list[LastSent] = []
 
     def hear(self, steps: Sequence[Step]) -> None:
         # A turn that appears beside one that has gone is the same one, flickering.
@@ -50,7 +50,7 @@ class Hearing:
         for step in gone.values():
             self._gone(step, self._told.get(step.turn_id))
 
-    def _standing(self, step: Step, told: Told | None) -> None:
+    def _standing(self, step: Step, told: LastSent | None) -> None:
         channel = self._channel
         word = "expected" if step.state == "expected" else "flagged"
         passes = self._passes(step, step.probability, step.is_major)
@@ -74,11 +74,11 @@ class Hearing:
             self._taken_over.add(told.turn_id)
         if events:
             known = word if word in events or not told else told.word
-            self.remembered.append(Told(step.series_id, step.turn_id, known, step.kind, step.period))
+            self.remembered.append(LastSent(step.series_id, step.turn_id, known, step.kind, step.period))
         elif told and told.turn_id != step.turn_id:
             self.remembered.append(told._replace(turn_id=step.turn_id))
 
-    def _gone(self, step: Step, told: Told | None) -> None:
+    def _gone(self, step: Step, told: LastSent | None) -> None:
         if told:
             is_due = told.word != "withdrawn" and step.turn_id not in self._taken_over
         else:
@@ -86,7 +86,9 @@ class Hearing:
             is_due = is_wanted and self._passes(step, step.probability, step.is_major)
         if is_due:
             self.said.append(Said("withdrawn", step, told.period if told else step.period))
-            self.remembered.append(Told(step.series_id, step.turn_id, "withdrawn", step.kind, step.period))
+            self.remembered.append(
+                LastSent(step.series_id, step.turn_id, "withdrawn", step.kind, step.period)
+            )
 
     def _is_heeded(self, step: Step) -> bool:
         return step.is_recent or self._channel.history

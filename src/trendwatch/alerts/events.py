@@ -10,7 +10,7 @@ from trendwatch._arrays import Floats, Ints
 from trendwatch._periods import label
 from trendwatch._turns import kinds_of, phase_sizes, states_of
 from trendwatch.engine.settings import Settings
-from trendwatch.storage.release_writer import Vintages
+from trendwatch.storage.release_writer import VintageBatch
 
 
 class Step(NamedTuple):
@@ -43,7 +43,11 @@ class News:
     anomalies: list[dict[str, Any]] = field(default_factory=list)  # as a message has them
 
     def add(
-        self, vintages: Vintages, names: Sequence[str], settings: Sequence[Settings], heeded: Sequence[bool]
+        self,
+        vintages: VintageBatch,
+        names: Sequence[str],
+        settings: Sequence[Settings],
+        heeded: Sequence[bool],
     ) -> None:
         """Of the series that are heeded and had a trend before: a first trend is the past, and no news."""
         counts = (vintages.old.final >= 0) & np.array(heeded)
@@ -51,11 +55,11 @@ class News:
         self.anomalies += _anomalies(vintages, names, counts)
 
 
-def _steps(vintages: Vintages, names: Sequence[str], after: Ints, counts: np.ndarray) -> Iterator[Step]:
+def _steps(vintages: VintageBatch, names: Sequence[str], after: Ints, counts: np.ndarray) -> Iterator[Step]:
     """A step is recent if new periods alone could have caused it, that is, if the turn's rule reads a trend
     value that was not final in the previous vintage. Any other comes from revised history.
     """
-    old, new, steps = vintages.old, vintages.new, vintages.steps
+    old, new, steps = vintages.old, vintages.new, vintages.turn_changes
     # A channel may have been waiting for a turn to become likelier, or major.
     rose = (steps["probability"] > steps["previous_probability"]) | (steps["is_major"] > steps["was_major"])
     steps = steps[counts[steps["row"]] & (rose | steps["is_gone"] | (steps["events"] != 0))]
@@ -75,14 +79,14 @@ def _steps(vintages: Vintages, names: Sequence[str], after: Ints, counts: np.nda
     return map(Step, *((columns[name] if name in columns else steps[name]).tolist() for name in Step._fields))
 
 
-def _mean_phases(vintages: Vintages) -> Floats:
+def _mean_phases(vintages: VintageBatch) -> Floats:
     new = vintages.new
     sizes = np.nan_to_num(np.abs(phase_sizes(new.turns, new.trend, new.first)[0]))
     total, count = (np.bincount(new.turns["row"], each, new.ids.size) for each in (sizes, sizes > 0))
     return np.where(total > 0, total, 1) / np.maximum(count, 1)
 
 
-def _anomalies(vintages: Vintages, names: Sequence[str], counts: np.ndarray) -> Iterator[dict[str, Any]]:
+def _anomalies(vintages: VintageBatch, names: Sequence[str], counts: np.ndarray) -> Iterator[dict[str, Any]]:
     old, new = vintages.old, vintages.new
     for row, period, event, value, expected, score in vintages.anomalies.tolist():
         if counts[row] and (event == b"shock" or old.revision_scores[row] <= 1):

@@ -17,18 +17,18 @@ from trendwatch.config.loader import Config
 from trendwatch.config.web import series_path
 from trendwatch.storage import outbox
 from trendwatch.storage.incidents import Incident
-from trendwatch.storage.release_writer import Ledger, Release
-from trendwatch.storage.series_metadata import Description
+from trendwatch.storage.release_writer import Release, ReleaseWriter
+from trendwatch.storage.series_metadata import SeriesMetadata
 
 # How many periods a turn may have drifted since a channel last heard of it.
 _DRIFT = 24
 
 
 def queue_release(
-    ledger: Ledger, release: Release, news: News, about: Mapping[str, Description], config: Config
+    writer: ReleaseWriter, release: Release, news: News, about: Mapping[str, SeriesMetadata], config: Config
 ) -> int:
     """Queue one message for each channel that has something to hear. Returns how many."""
-    queued, dataset = 0, ledger.dataset
+    queued, dataset = 0, writer.dataset
     retired = {name for name, each in about.items() if each.is_retired}
 
     def is_heard(channel: Subscription, series: str) -> bool:
@@ -44,9 +44,9 @@ def queue_release(
         since = {
             step.series_id: step.period - _DRIFT for step in sorted(steps, key=lambda step: -step.period)
         }
-        hearing = Hearing(channel, outbox.told(ledger.connection, channel.name, since))
+        hearing = Hearing(channel, outbox.load_last_sent(writer.connection, channel.name, since))
         hearing.hear(steps)
-        outbox.tell(ledger.connection, release, channel.name, hearing.remembered)
+        outbox.save_last_sent(writer.connection, release, channel.name, hearing.remembered)
 
         anomalies = [
             each
@@ -58,7 +58,7 @@ def queue_release(
         events = [
             event
             | {
-                "title": about.get(event["series"], Description()).title,
+                "title": about.get(event["series"], SeriesMetadata()).title,
                 "url": _link(config, dataset, event["series"]),
             }
             for _, event in sorted(ranked, key=lambda pair: pair[0], reverse=True)
@@ -71,7 +71,7 @@ def queue_release(
                 release,
                 events,
             )
-            outbox.enqueue(ledger.connection, dataset, release, channel.name, payload)
+            outbox.enqueue(writer.connection, dataset, release, channel.name, payload)
             queued += 1
     return queued
 

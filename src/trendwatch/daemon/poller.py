@@ -16,8 +16,8 @@ from trendwatch.daemon import incidents
 from trendwatch.pipeline.ingest import Intake, Pipeline
 from trendwatch.sources import Poll, Source, SourceError
 from trendwatch.storage.incidents import Incident
-from trendwatch.storage.locks import Crew
-from trendwatch.storage.release_writer import Ledger
+from trendwatch.storage.locks import DaemonLocks
+from trendwatch.storage.release_writer import ReleaseWriter
 from trendwatch.storage.source_state import SourceState, load_state, save_state
 
 logger = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ class Poller:
     source: Source
     stop: Event
     once: bool
-    crew: Crew
+    locks: DaemonLocks
     _polled_at: float = -math.inf  # by the monotonic clock, which no change of the time disturbs
     _failure: str | None = None  # logged when it starts and when it ends, though it may last for days
 
@@ -45,7 +45,7 @@ class Poller:
         return min(self.source.every, 1.0)
 
     def tick(self) -> None:
-        if self.source.dataset in self.crew.datasets and self._is_due():
+        if self.source.dataset in self.locks.datasets and self._is_due():
             self._polled_at = time.monotonic()
             self.run()
 
@@ -74,13 +74,13 @@ class Poller:
             wait = max(wait, error.retry_after if isinstance(error, SourceError) else 0)
             if self.once and (not passing or tries == _TRIES_ONCE or wait > _LONGEST_WAIT_ONCE):
                 break
-            if self.stop.wait(wait) or not (self.once or self.source.dataset in self.crew.datasets):
+            if self.stop.wait(wait) or not (self.once or self.source.dataset in self.locks.datasets):
                 break
         return error is None
 
     def _attempt(self) -> Exception | None:
         try:
-            with self.crew.polling(self.source.key) as is_free:
+            with self.locks.polling(self.source.key) as is_free:
                 return self._poll() if is_free else None
         except TrendwatchError as error:
             self._report(error)
@@ -184,5 +184,5 @@ class Poller:
 
     def _newest(self) -> datetime | None:
         with self.pipeline.database.reading() as connection:
-            newest = Ledger(connection, self.source.dataset).newest(with_file=True)
+            newest = ReleaseWriter(connection, self.source.dataset).newest(with_file=True)
         return newest.released_at if newest else None

@@ -21,7 +21,7 @@ from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.daemon import incidents
 from trendwatch.daemon.poller import Poller
 from trendwatch.pipeline.ingest import Pipeline
-from trendwatch.storage.locks import Crew
+from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import datasets
 
 logger = logging.getLogger(__name__)
@@ -57,9 +57,9 @@ class _Job:
 
 def run_once(pipeline: Pipeline, stop: Event) -> bool:
     """Poll every source and send what is due. False if one of them could not be done."""
-    with closing(Crew(pipeline.database)) as crew:
+    with closing(DaemonLocks(pipeline.database)) as locks:
         _prepare(pipeline, stop)
-        polls = [Poller(pipeline, source, stop, True, crew) for source in pipeline.config.sources]
+        polls = [Poller(pipeline, source, stop, True, locks) for source in pipeline.config.sources]
         # Datasets do not wait for each other, and the sources of one go in their order.
         groups = group_positions(poll.source.dataset for poll in polls).values()
         with futures.ThreadPoolExecutor(max(1, len(groups))) as pool:
@@ -70,8 +70,8 @@ def run_once(pipeline: Pipeline, stop: Event) -> bool:
 class Shift:
     """The scheduled work under one configuration."""
 
-    def __init__(self, pipeline: Pipeline, crew: Crew) -> None:
-        self._pipeline, self._crew, self._stop = pipeline, crew, Event()
+    def __init__(self, pipeline: Pipeline, locks: DaemonLocks) -> None:
+        self._pipeline, self._locks, self._stop = pipeline, locks, Event()
         self._offset, self._ticked_at = time.time() - time.monotonic(), time.monotonic()
         self._scheduler = BackgroundScheduler(
             timezone=UTC, job_defaults={"coalesce": True, "max_instances": 1, "misfire_grace_time": None}
@@ -89,7 +89,7 @@ class Shift:
         jobs += [(_Job("the pulse", self._pulse), _TICK_SECONDS), (_Job("the trim", _trim), 10.0)]
         jobs += [(job, _TICK_SECONDS) for job in _chores(pipeline, self._stop)]
         for source in config.sources:
-            poller = Poller(pipeline, source, self._stop, False, self._crew)
+            poller = Poller(pipeline, source, self._stop, False, self._locks)
             jobs.append((_Job(f"{source.dataset}: the schedule", poller.tick), poller.interval))
             zone = config.timing(source.dataset).zone
             rhythm = f"at {source.schedule} ({zone})" if source.schedule else f"every {source.every:g} s"
@@ -127,10 +127,10 @@ class Shift:
         self._is_prepared = True
 
     def _share(self) -> None:
-        crew, before = self._crew, self._crew.datasets
-        crew.share({source.dataset for source in self._pipeline.config.sources})
-        if crew.datasets != before and not self._pipeline.database.is_sqlite:
-            logger.info("this daemon now polls: %s", ", ".join(sorted(crew.datasets)) or "nothing")
+        locks, before = self._locks, self._locks.datasets
+        locks.share({source.dataset for source in self._pipeline.config.sources})
+        if locks.datasets != before and not self._pipeline.database.is_sqlite:
+            logger.info("this daemon now polls: %s", ", ".join(sorted(locks.datasets)) or "nothing")
 
 
 def _trim() -> None:

@@ -11,8 +11,8 @@ from trendwatch._errors import TrendwatchError
 from trendwatch.config.loader import Config
 from trendwatch.daemon.scheduler import Shift
 from trendwatch.pipeline.ingest import Pipeline
-from trendwatch.storage.database import AwayError, Database
-from trendwatch.storage.locks import Crew
+from trendwatch.storage.database import Database, DatabaseUnavailableError
+from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import frequencies
 from trendwatch.storage.store import Store
 
@@ -27,9 +27,9 @@ def run(config: Config, stop: Event, reload: Event, load: Callable[[], Config]) 
         return
     with ExitStack() as stack:
         stack.callback(database.close)
-        crew = stack.enter_context(closing(Crew(database)))
+        locks = stack.enter_context(closing(DaemonLocks(database)))
         check_settings(database, config)
-        shift = Shift(Pipeline(database, config), crew)
+        shift = Shift(Pipeline(database, config), locks)
         follow = _open_dashboard(stack, Store(database), config, lambda: shift.is_alive())
         stack.callback(lambda: shift.end())
         shift.begin()
@@ -41,7 +41,7 @@ def run(config: Config, stop: Event, reload: Event, load: Callable[[], Config]) 
                 reload.clear()
                 if new := _reloaded(database, config, load):
                     shift.end()
-                    config, shift = new, Shift(Pipeline(database, new), crew)
+                    config, shift = new, Shift(Pipeline(database, new), locks)
                     follow(config)
                     shift.begin()
                     logger.info("the configuration is reloaded")
@@ -62,7 +62,7 @@ def _await_database(config: Config, stop: Event) -> Database | None:
     while not stop.is_set():
         try:
             return Database(config.database)
-        except AwayError as error:
+        except DatabaseUnavailableError as error:
             if reason != str(error):
                 logger.error("waiting for %s", reason := str(error))
             stop.wait(1)

@@ -29,11 +29,11 @@ from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.assessment import assess
 from trendwatch.engine.turning_points.tracking import follow_turns
 from trendwatch.pipeline.large_revisions import rate_revisions
-from trendwatch.storage.latest_state import States
-from trendwatch.storage.release_writer import ANOMALY, INTERVAL, Vintages
+from trendwatch.storage.latest_state import SeriesStates
+from trendwatch.storage.release_writer import ANOMALY, INTERVAL, VintageBatch
 
 
-def observe(old: States, gone: Bools, cells: Ints, values: Floats, statuses: Texts) -> States:
+def observe(old: SeriesStates, gone: Bools, cells: Ints, values: Floats, statuses: Texts) -> SeriesStates:
     """The states less what is gone, with a release's observations in some flat cells, and the old trend."""
     new_values = np.where(gone, np.nan, old.values)
     new_statuses = old.statuses.astype(np.promote_types(old.statuses.dtype, statuses.dtype))
@@ -42,15 +42,19 @@ def observe(old: States, gone: Bools, cells: Ints, values: Floats, statuses: Tex
     return replace(old, values=_beyond_rounding(old.values, new_values), statuses=new_statuses)
 
 
-def has_new_data(old: States, observed: States) -> Bools:
+def has_new_data(old: SeriesStates, observed: SeriesStates) -> Bools:
     return np.asarray(
         (differs(old.values, observed.values) | (old.statuses != observed.statuses)).any(axis=1)
     )
 
 
 def estimate(
-    old: States, observed: States, names: Sequence[str], settings: Sequence[Settings], causes: Sequence[str]
-) -> tuple[Vintages, list[str]]:
+    old: SeriesStates,
+    observed: SeriesStates,
+    names: Sequence[str],
+    settings: Sequence[Settings],
+    causes: Sequence[str],
+) -> tuple[VintageBatch, list[str]]:
     """The vintages, and notices about them."""
     groups = group_positions(settings)
     found, notices = _compute(old, observed, names, groups)
@@ -68,7 +72,7 @@ def estimate(
             notices.append(f"the length of series {names[row]} changes from {each.length} to {length} terms")
     steps, anomalies = _changed(steps, previous, old, new), np.concatenate([found.shocks, revised])
     recorded = _recorded(groups, found.lengths)
-    vintages = Vintages(old, new, recorded, causes, found.problems, steps, found.intervals, anomalies)
+    vintages = VintageBatch(old, new, recorded, causes, found.problems, steps, found.intervals, anomalies)
     return vintages, notices + _stalled(new, names, found.problems)
 
 
@@ -86,7 +90,7 @@ class _Found(NamedTuple):
 
 
 def _compute(
-    old: States, observed: States, names: Sequence[str], groups: Mapping[Settings, list[int]]
+    old: SeriesStates, observed: SeriesStates, names: Sequence[str], groups: Mapping[Settings, list[int]]
 ) -> tuple[_Found, list[str]]:
     timeline, first = (
         Timeline(observed.values.shape[1], observed.periods_per_year, observed.first),
@@ -131,7 +135,7 @@ def _compute(
     return _Found(trend, final, lengths, spreads, problems, *found_records), notices
 
 
-def _changed(steps: Records, previous: Ints, old: States, new: States) -> Records:
+def _changed(steps: Records, previous: Ints, old: SeriesStates, new: SeriesStates) -> Records:
     """The steps of the turns that are new, gone, or different in any way that is stored."""
     changed, kept = np.ones(steps.size, bool), np.flatnonzero(previous >= 0)
     was, now = old.turns.take(previous[kept]), new.turns.take(kept)
@@ -160,7 +164,7 @@ def _beyond_rounding(old: Floats, new: Floats) -> Floats:
     return new
 
 
-def _stalled(new: States, names: Sequence[str], problems: dict[int, str]) -> list[str]:
+def _stalled(new: SeriesStates, names: Sequence[str], problems: dict[int, str]) -> list[str]:
     untrended = np.isnan(new.trend[np.arange(len(names)), new.spans()[1] - 1])
     rows = [row for row in np.flatnonzero(untrended).tolist() if row not in problems]
     if not rows:

@@ -21,7 +21,7 @@ def rehearsal(url: sa.URL, dataset: str) -> Iterator[Database]:
         if url.drivername == "sqlite" and not Path(url.database or "").exists():
             url = url.set(database=str(Path(stack.enter_context(TemporaryDirectory())) / "store.db"))
         database = stack.enter_context(closing(Database(url)))
-        with database.rehearsing(dataset):
+        with database.dry_running(dataset):
             yield database
 
 

@@ -25,16 +25,16 @@ from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.files import read_bytes
 from trendwatch.readers.options import ReadOptions
 from trendwatch.storage.database import Database
-from trendwatch.storage.latest_state import States
-from trendwatch.storage.release_writer import Ledger, Release
-from trendwatch.storage.series_metadata import Description, describe, descriptions, restated
+from trendwatch.storage.latest_state import SeriesStates
+from trendwatch.storage.release_writer import Release, ReleaseWriter
+from trendwatch.storage.series_metadata import SeriesMetadata, changed_metadata, load_metadata, save_metadata
 
 _CAUSES = {(True, False): "data", (False, True): "settings", (True, True): "data+settings"}
 
 _stored_settings = lru_cache(maxsize=4096)(from_json)
 
 # A batch: its series' names, their states before the release, and those with its observations.
-Batch = tuple[list[str], States, States]
+Batch = tuple[list[str], SeriesStates, SeriesStates]
 
 
 @dataclass(frozen=True)
@@ -74,18 +74,18 @@ class Pipeline:
         if count > 1 and released_at:
             outcome.notices.append(f"{source} dates its {count:,} vintages itself, and no other time is used")
         with self.database.writing(dataset) as connection:
-            if intake.receipt and Ledger(connection, dataset).has_received(intake.receipt):
+            if intake.receipt and ReleaseWriter(connection, dataset).has_received(intake.receipt):
                 return replace(outcome, repeats=1, notices=[])
             # What happened in the history of a series that we did not have is no news.
-            watched = set(Ledger(connection, dataset).series) if count > 1 else None
+            watched = set(ReleaseWriter(connection, dataset).series) if count > 1 else None
             for number, delivery in enumerate(contents.deliveries()):
-                ledger = Ledger(connection, dataset)
+                writer = ReleaseWriter(connection, dataset)
                 is_dated = delivery.released_at and (count > 1 or not released_at)
                 time = timing.stamp(delivery.released_at if is_dated else released_at, now())
                 sha256 = delivery.digest() if is_dated else hashlib.sha256(data).hexdigest()
                 step = replace(self, progress=partial(self._progress, number, count))
                 with _discreet(time, source):
-                    step._release(ledger, _against(ledger, delivery), time, sha256, intake, watched, outcome)
+                    step._release(writer, _against(writer, delivery), time, sha256, intake, watched, outcome)
         return outcome
 
     def _progress(self, done: int, count: int, share: float) -> None:
@@ -93,7 +93,7 @@ class Pipeline:
 
     def _release(
         self,
-        ledger: Ledger,
+        writer: ReleaseWriter,
         delivery: Delivery,
         released_at: datetime | None,
         sha256: str,
@@ -104,70 +104,72 @@ class Pipeline:
         mode: Mode = "snapshot" if delivery.is_snapshot else intake.mode
         if not delivery.names:
             return
-        outcome.frequencies |= (frequencies := self._frequencies(ledger, delivery))
-        newest = ledger.newest(with_file=True)
-        if _is_repeat(ledger, newest, sha256, released_at, mode) or (
-            intake.is_polled and ledger.is_retracted(sha256)
+        outcome.frequencies |= (frequencies := self._frequencies(writer, delivery))
+        newest = writer.newest(with_file=True)
+        if _is_repeat(writer, newest, sha256, released_at, mode) or (
+            intake.is_polled and writer.is_retracted(sha256)
         ):
             outcome.repeats += 1
-            if not intake.is_polled and ledger.is_retracted(sha256):
+            if not intake.is_polled and writer.is_retracted(sha256):
                 outcome.notices.append(f"{delivery.source} was retracted; only a later time brings it back")
             return
         # A vintage of a history is kept even so, or the next file would bring it as an older, unknown one.
         is_dated = delivery.released_at and not (newest and newest.released_at == released_at)
-        must_change = (intake.is_polled and not is_dated) or ledger.has(sha256=sha256)
-        savepoint, before = ledger.connection.begin_nested() if must_change else None, outcome.vintages
+        must_change = (intake.is_polled and not is_dated) or writer.has(sha256=sha256)
+        savepoint, before = writer.connection.begin_nested() if must_change else None, outcome.vintages
 
-        time, arrival = _times(ledger.dataset, newest, released_at, delivery.source)
-        release = ledger.add_release(
+        time, arrival = _times(writer.dataset, newest, released_at, delivery.source)
+        release = writer.add_release(
             time, arrival, delivery.source, sha256=sha256, mode=mode, receipt=intake.receipt
         )
-        ledger.add_series(frequencies)
-        described = restated(about := descriptions(ledger), delivery.names, delivery.titles, delivery.units)
-        describe(ledger, release, described)
-        settings = {name: self._settings(ledger, name) for name in delivery.names}
+        writer.add_series(frequencies)
+        described = changed_metadata(
+            about := load_metadata(writer), delivery.names, delivery.titles, delivery.units
+        )
+        save_metadata(writer, release, described)
+        settings = {name: self._settings(writer, name) for name in delivery.names}
         where = f"{delivery.source} as of {iso(time)}" if watched is not None else delivery.source
-        batches = _observed(ledger, delivery, mode, intake.force, where, outcome.notices)
-        news = self._store(ledger, release, batches, settings, outcome, watched)
+        batches = _observed(writer, delivery, mode, intake.force, where, outcome.notices)
+        news = self._store(writer, release, batches, settings, outcome, watched)
         if savepoint and not described and outcome.vintages == before:
             savepoint.rollback()
             outcome.repeats += 1
             return
-        self._announce(ledger, release, news, about | described, outcome)
+        self._announce(writer, release, news, about | described, outcome)
         if savepoint:
             savepoint.commit()
 
     def apply_settings(self, dataset: str) -> Outcome | None:
         """Give a new vintage to each stored series whose settings the configuration has changed."""
         with self.database.writing(dataset) as connection:
-            ledger = Ledger(connection, dataset)
+            writer = ReleaseWriter(connection, dataset)
             names = [
                 name
-                for name in ledger.series
-                if (old := _previous(ledger, name)) and old != self._settings(ledger, name)
+                for name in writer.series
+                if (old := _previous(writer, name)) and old != self._settings(writer, name)
             ]
-            about = descriptions(ledger) if names else {}
-            if not (names := [name for name in names if not about.get(name, Description()).is_retired]):
+            about = load_metadata(writer) if names else {}
+            if not (names := [name for name in names if not about.get(name, SeriesMetadata()).is_retired]):
                 return None
-            loaded = ((own, ledger.load(own, ())) for own in ledger.batches(names))
+            loaded = ((own, writer.load(own, ())) for own in writer.batches(names))
             batches = ((own, old, old) for own, old in loaded)
-            return self.restate(ledger, ledger.add_own_release("settings"), "new settings", names, batches)
+            return self.restate(writer, writer.add_own_release("settings"), "new settings", names, batches)
 
     def restate(
-        self, ledger: Ledger, release: Release, what: str, names: list[str], batches: Iterator[Batch]
+        self, writer: ReleaseWriter, release: Release, what: str, names: list[str], batches: Iterator[Batch]
     ) -> Outcome:
         """The steps of a release that no file brought."""
         outcome, settings = (
-            Outcome(ledger.dataset, what),
-            {name: self._settings(ledger, name) for name in names},
+            Outcome(writer.dataset, what),
+            {name: self._settings(writer, name) for name in names},
         )
-        news = self._store(ledger, release, batches, settings, outcome)
-        self._announce(ledger, release, news, descriptions(ledger), outcome)
+        news = self._store(writer, release, batches, settings, outcome)
+        self._announce(writer, release, news, load_metadata(writer), outcome)
         return outcome
 
     def _store(
         self,
-        ledger: Ledger,
+        writer: ReleaseWriter,
         release: Release,
         batches: Iterator[Batch],
         settings: Mapping[str, Settings],
@@ -181,7 +183,7 @@ class Pipeline:
             done += len(names)
             causes = []
             for name, new_data in zip(names, has_new_data(old, observed).tolist(), strict=True):
-                previous = _previous(ledger, name)
+                previous = _previous(writer, name)
                 causes.append(_CAUSES.get((new_data, previous != settings[name])) if previous else "data")
             changed = np.array([cause is not None for cause in causes])
             if not changed.any():
@@ -190,7 +192,7 @@ class Pipeline:
             chosen = [settings[name] for name in names]
             old, observed = old.take(changed), observed.take(changed)
             vintages, notices = estimate(old, observed, names, chosen, list(filter(None, causes)))
-            ledger.append(release, vintages)
+            writer.append(release, vintages)
             if self.config.subscriptions:
                 news.add(vintages, names, chosen, [watched is None or name in watched for name in names])
             outcome.count(vintages, names)
@@ -198,26 +200,31 @@ class Pipeline:
         return news
 
     def _announce(
-        self, ledger: Ledger, release: Release, news: News, about: Mapping[str, Description], outcome: Outcome
+        self,
+        writer: ReleaseWriter,
+        release: Release,
+        news: News,
+        about: Mapping[str, SeriesMetadata],
+        outcome: Outcome,
     ) -> None:
         outcome.releases.append(release)
-        outcome.alerts += queue_release(ledger, release, news, about, self.config)
+        outcome.alerts += queue_release(writer, release, news, about, self.config)
 
-    def _frequencies(self, ledger: Ledger, delivery: Delivery) -> dict[str, int]:
+    def _frequencies(self, writer: ReleaseWriter, delivery: Delivery) -> dict[str, int]:
         rules, frequencies = self.config.rules, {}
         for row, name in enumerate(delivery.names):
-            declared = rules.declared_frequency(f"{ledger.dataset}/{name}") if rules else None
-            known = ledger.series.get(name)
+            declared = rules.declared_frequency(f"{writer.dataset}/{name}") if rules else None
+            known = writer.series.get(name)
             stored = known.periods_per_year if known else None
             frequencies[name] = delivery.frequency(row, declared, stored)
         return frequencies
 
-    def _settings(self, ledger: Ledger, name: str) -> Settings:
-        periods_per_year = ledger.series[name].periods_per_year
-        previous = _previous(ledger, name)
+    def _settings(self, writer: ReleaseWriter, name: str) -> Settings:
+        periods_per_year = writer.series[name].periods_per_year
+        previous = _previous(writer, name)
         if not self.config.rules:
             return previous or _stored_settings(f'{{"periods_per_year": {periods_per_year}}}')
-        wanted = self.config.rules.settings(f"{ledger.dataset}/{name}", periods_per_year)
+        wanted = self.config.rules.settings(f"{writer.dataset}/{name}", periods_per_year)
         # A rule starts from the length that it chose before, and leaves it only for a clearly better one.
         same_rule = previous and (previous.length_rule, previous.lengths) == (
             wanted.length_rule,
@@ -243,19 +250,19 @@ def _discreet(released_at: datetime | None, source: str) -> Iterator[None]:
         raise
 
 
-def _previous(ledger: Ledger, name: str) -> Settings | None:
-    text = ledger.series[name].settings
+def _previous(writer: ReleaseWriter, name: str) -> Settings | None:
+    text = writer.series[name].settings
     return _stored_settings(text) if text else None
 
 
 def _is_repeat(
-    ledger: Ledger, newest: Release | None, sha256: str, released_at: datetime | None, mode: Mode
+    writer: ReleaseWriter, newest: Release | None, sha256: str, released_at: datetime | None, mode: Mode
 ) -> bool:
     """Whether this is a stored release sent again. An old file at a new time is not: it restores values."""
     if not (newest and released_at):
         return False
     same = {} if released_at < newest.released_at else {"released_at": released_at, "mode": mode}
-    return ledger.has(sha256=sha256, **same)
+    return writer.has(sha256=sha256, **same)
 
 
 def _times(
@@ -277,28 +284,28 @@ def _times(
     raise error
 
 
-def _against(ledger: Ledger, delivery: Delivery) -> Delivery:
+def _against(writer: ReleaseWriter, delivery: Delivery) -> Delivery:
     """With the stored series that it deletes from, and without unknown ones that it only withdraws."""
     if (withdrawn := np.isnan(delivery.values)).any():
         void = set(delivery.rows[withdrawn].tolist()) - set(np.unique(delivery.rows[~withdrawn]).tolist())
         names = enumerate(delivery.names)
-        delivery = delivery.only([row for row, name in names if row not in void or name in ledger.series])
+        delivery = delivery.only([row for row, name in names if row not in void or name in writer.series])
     patterns = {each.pattern for each in delivery.deletions}
     return delivery.mentioning(
-        {name: None for pattern in patterns for name in filter(pattern.fullmatch, ledger.series)}
+        {name: None for pattern in patterns for name in filter(pattern.fullmatch, writer.series)}
     )
 
 
 def _observed(
-    ledger: Ledger, delivery: Delivery, mode: Mode, force: bool, where: str, notices: list[str]
+    writer: ReleaseWriter, delivery: Delivery, mode: Mode, force: bool, where: str, notices: list[str]
 ) -> Iterator[Batch]:
     row_of = {name: row for row, name in enumerate(delivery.names)}
-    for names in ledger.batches(delivery.names):
-        periods_per_year = ledger.series[names[0]].periods_per_year
+    for names in writer.batches(delivery.names):
+        periods_per_year = writer.series[names[0]].periods_per_year
         rows, periods, values, statuses = delivery.select(
             np.array([row_of[name] for name in names]), periods_per_year
         )
-        old = ledger.load(names, [int(periods.min()), int(periods.max())] if periods.size else [])
+        old = writer.load(names, [int(periods.min()), int(periods.max())] if periods.size else [])
         gone, given = np.full(old.values.shape, mode == "snapshot"), np.zeros(old.values.shape, bool)
         months = (old.first + np.arange(old.values.shape[1])) * (12 // periods_per_year)
         for pattern, month in delivery.deletions:

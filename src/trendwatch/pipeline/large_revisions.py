@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from trendwatch._arrays import Bools, Floats, Records, records
-from trendwatch.storage.latest_state import States
+from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import ANOMALY
 
 # A revision is unusual beyond this many usual errors of a forecast, and this many times the largest revision
@@ -14,7 +14,9 @@ _ERRORS, _REVISIONS, _MEMORY = 4.0, 2.0, 0.97
 _HIGHEST_SCORE = 1000.0
 
 
-def rate_revisions(old: States, new: States, spreads: Floats, in_logs: Bools) -> tuple[States, Records]:
+def rate_revisions(
+    old: SeriesStates, new: SeriesStates, spreads: Floats, in_logs: Bools
+) -> tuple[SeriesStates, Records]:
     """The states with their scores, and the largest revision of each series in which it is unusual."""
     rows, columns = np.divmod(
         np.flatnonzero((old.values < new.values) | (old.values > new.values)), new.values.shape[1]

@@ -11,7 +11,7 @@ from trendwatch._arrays import differs
 from trendwatch._times import iso
 from trendwatch._turns import Event
 from trendwatch.readers.contents import Contents
-from trendwatch.storage.release_writer import Release, Vintages
+from trendwatch.storage.release_writer import Release, VintageBatch
 
 # `status` lists them all.
 _PROBLEMS_NAMED = 5
@@ -57,7 +57,7 @@ class Outcome:
         for warning in [] if embargo else self.warnings():
             logger.warning("%s", warning)
 
-    def count(self, vintages: Vintages, names: Sequence[str]) -> None:
+    def count(self, vintages: VintageBatch, names: Sequence[str]) -> None:
         old, new = vintages.old.values, vintages.new.values
         changed = differs(old, new)
         added, withdrawn = int(np.isnan(old[changed]).sum()), int(np.isnan(new[changed]).sum())
@@ -65,7 +65,10 @@ class Outcome:
         self.new_settings += sum("settings" in cause for cause in vintages.causes)
         self.values.update(new=added, revised=int(changed.sum()) - added - withdrawn, withdrawn=withdrawn)
         self.turns.update(
-            {str(event.name).lower(): np.count_nonzero(vintages.steps["events"] & event) for event in Event}
+            {
+                str(event.name).lower(): np.count_nonzero(vintages.turn_changes["events"] & event)
+                for event in Event
+            }
         )
         self.anomalies.update(event.decode() for event in vintages.anomalies["event"].tolist())
         for name in self.problems.keys() & set(names):

@@ -9,13 +9,13 @@ from trendwatch._errors import InputError
 from trendwatch._periods import label, period_of
 from trendwatch._times import now
 from trendwatch.engine.seasonality import looks_seasonal
-from trendwatch.storage.latest_state import States
+from trendwatch.storage.latest_state import SeriesStates
 
 # A common factor, in logs, is a new base from 2% over a year of values or more. Over a few it takes 10%.
 _MANY, _FEW, _SMALL_FACTOR, _LARGE_FACTOR = 12, 3, 0.02, 0.1
 
 
-def check_years(observed: States, names: Sequence[str], source: str) -> None:
+def check_years(observed: SeriesStates, names: Sequence[str], source: str) -> None:
     """Refuse a value over a year ahead of both today and its series, which would end the series for good."""
     per_year = observed.periods_per_year
     horizon = max(period_of(now(), per_year) + per_year - observed.first, 0)
@@ -34,7 +34,7 @@ def seasonal_notices(names: Sequence[str], chosen: Bools) -> list[str]:
     return [f"{_some(names, rows)} looks seasonal; {advice}"] if rows.size else []
 
 
-def newly_seasonal(old: States, observed: States, names: Sequence[str]) -> list[str]:
+def newly_seasonal(old: SeriesStates, observed: SeriesStates, names: Sequence[str]) -> list[str]:
     found = looks_seasonal(observed.values, observed.spans()[1], observed.periods_per_year)
     if found.any():
         before = old.take(found)
@@ -43,7 +43,7 @@ def newly_seasonal(old: States, observed: States, names: Sequence[str]) -> list[
 
 
 def check_bases(
-    old: States, observed: States, given: Bools, names: Sequence[str], source: str, force: bool
+    old: SeriesStates, observed: SeriesStates, given: Bools, names: Sequence[str], source: str, force: bool
 ) -> list[str]:
     """Warn of series on a new base, and refuse those that would keep some values on the old one.
 

@@ -16,8 +16,8 @@ from trendwatch.engine.options import from_json
 from trendwatch.pipeline.compute import estimate
 from trendwatch.storage import latest_state, rebuild, tables
 from trendwatch.storage.dataframes import fetch
-from trendwatch.storage.latest_state import States
-from trendwatch.storage.rebuild import Frame
+from trendwatch.storage.latest_state import SeriesStates
+from trendwatch.storage.rebuild import RebuiltRelease
 from trendwatch.storage.store import Store
 
 # Against a series' largest value. Another processor or library version may round differently.
@@ -70,7 +70,7 @@ def _verify_some(connection: sa.Connection, some: pd.DataFrame, audit: Audit) ->
     )
     texts = {row.id: row.settings for row in connection.execute(sa.select(tables.settings))}
 
-    def report(frame: Frame, found: Iterator[_Found]) -> None:
+    def report(frame: RebuiltRelease, found: Iterator[_Found]) -> None:
         for row, what, period, stored, recomputed in found:
             when = None if period is None else label(period, per_year)
             audit.differences.append(
@@ -78,7 +78,7 @@ def _verify_some(connection: sa.Connection, some: pd.DataFrame, audit: Audit) ->
             )
 
     last = None
-    for frame in rebuild.play(connection, dataset, ids, per_year):
+    for frame in rebuild.rebuild_states(connection, dataset, ids, per_year):
         if frame.release_id not in visible:
             return
         before = last.states if last else latest_state.blank(ids, per_year, _span(frame.states), 1)
@@ -93,7 +93,7 @@ _settings = cache(from_json)
 
 
 def _recomputed(
-    connection: sa.Connection, before: States, frame: Frame, texts: Mapping[int, str]
+    connection: sa.Connection, before: SeriesStates, frame: RebuiltRelease, texts: Mapping[int, str]
 ) -> Iterator[_Found]:
     rows = sorted(frame.vintages)
     is_changed, vintages = np.isin(np.arange(before.ids.size), rows), [frame.vintages[row] for row in rows]
@@ -133,7 +133,7 @@ def _recomputed(
     )
 
 
-def _packed(connection: sa.Connection, played: States) -> Iterator[_Found]:
+def _packed(connection: sa.Connection, played: SeriesStates) -> Iterator[_Found]:
     """The copy from which the next release starts. A missing one is no fault: it is made again."""
     ids, head = played.ids.tolist(), tables.head
     present = np.isin(
@@ -153,7 +153,7 @@ def _packed(connection: sa.Connection, played: States) -> Iterator[_Found]:
     return (each for each in found if present[each[0]])
 
 
-def _cells(what: str, like: States, stored: Floats, made: Floats) -> Iterator[_Found]:
+def _cells(what: str, like: SeriesStates, stored: Floats, made: Floats) -> Iterator[_Found]:
     scale = np.fmax.reduce(np.abs(made), axis=1, keepdims=True)
     with np.errstate(invalid="ignore"):
         wrong: Bools = differs(stored, made) & ~(np.abs(stored - made) <= _TOLERANCE * scale)
@@ -194,5 +194,5 @@ def _in_words(turn: Any) -> str:
     return f"{size} {KINDS[turn['kind']]}, probability {turn['probability']:g}"
 
 
-def _span(like: States) -> list[int]:
+def _span(like: SeriesStates) -> list[int]:
     return [like.first, like.first + like.values.shape[1] - 1]

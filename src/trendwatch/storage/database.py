@@ -38,7 +38,7 @@ _AWAY = re.compile(
 )
 
 
-class AwayError(TrendwatchError):
+class DatabaseUnavailableError(TrendwatchError):
     """The server is down or out of reach, and may come back."""
 
 
@@ -127,7 +127,7 @@ class Database:
             yield connection
 
     @contextmanager
-    def rehearsing(self, subject: str) -> Iterator[None]:
+    def dry_running(self, subject: str) -> Iterator[None]:
         """All that is written meanwhile goes into one transaction, which is rolled back."""
         with self._locked(subject) as self._rehearsal:
             try:
@@ -152,7 +152,7 @@ class Database:
             yield
         except (sa.exc.SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error) as error:
             cause = " ".join(str(getattr(error, "orig", None) or error).split())
-            kind = AwayError if _AWAY.search(cause) else TrendwatchError
+            kind = DatabaseUnavailableError if _AWAY.search(cause) else TrendwatchError
             raise kind(f"database {self.name}: {cause}") from error
 
     def _version(self, connection: sa.Connection) -> str | None:

@@ -19,7 +19,7 @@ _RECENT = 24
 
 
 @dataclass(frozen=True)
-class States:
+class SeriesStates:
     """Series of one frequency, a row each. Column 0 is the period ``first``; turns are dated by period."""
 
     ids: Ints
@@ -34,7 +34,7 @@ class States:
     usual_revisions: Floats  # the largest of past releases, fading
     revision_scores: Floats  # the last vintage's largest, over the size from which one is unusual
 
-    def take(self, keep: Bools) -> "States":
+    def take(self, keep: Bools) -> "SeriesStates":
         if keep.all():
             return self
         turns = self.turns[keep[self.turns["row"]]]
@@ -42,7 +42,7 @@ class States:
         arrays = {name: getattr(self, name)[keep] for name in _BY_ROW}
         return replace(self, turns=turns, **arrays)
 
-    def copy(self) -> "States":
+    def copy(self) -> "SeriesStates":
         return replace(self, **{name: getattr(self, name).copy() for name in _BY_ROW})
 
     def turn_ids(self, turns: Records) -> Ints:
@@ -60,11 +60,13 @@ class States:
 _BY_ROW = ("ids", "values", "statuses", "trend", "final", "turn_counts", "usual_revisions", "revision_scores")
 
 
-def blank(ids: Sequence[int], periods_per_year: int, periods: Sequence[int], status_size: int) -> States:
+def blank(
+    ids: Sequence[int], periods_per_year: int, periods: Sequence[int], status_size: int
+) -> SeriesStates:
     """Empty states whose columns cover the given periods."""
     first = min(periods, default=0)
     shape = len(ids), max(periods, default=0) - first + 1
-    return States(
+    return SeriesStates(
         ids=np.array(ids, np.int64),
         periods_per_year=periods_per_year,
         first=first,
@@ -81,7 +83,7 @@ def blank(ids: Sequence[int], periods_per_year: int, periods: Sequence[int], sta
 
 def load(
     connection: sa.Connection, ids: Sequence[int], periods_per_year: int, cover: Sequence[int]
-) -> States:
+) -> SeriesStates:
     """The packed states of some series, on columns that also cover the periods ``cover``."""
     head, past = tables.head, tables.head_past
     query = sa.select(head, past.c.observations, past.c.trend).join(
@@ -114,9 +116,9 @@ def load(
 
 def save(
     connection: sa.Connection,
-    states: States,
+    states: SeriesStates,
     settings_ids: Sequence[int],
-    old: States | None = None,
+    old: SeriesStates | None = None,
     changed: Bools | None = None,
 ) -> None:
     """Given the states that were loaded and the cells that changed since, it skips the pasts that stand."""
@@ -156,7 +158,7 @@ def save(
     )
 
 
-def _cuts(states: States) -> tuple[Ints, Ints, Ints]:
+def _cuts(states: SeriesStates) -> tuple[Ints, Ints, Ints]:
     """The spans, and where each past ends. That moves in steps, for each series at its own times."""
     starts, stops = states.spans()
     return starts, np.maximum(stops - _RECENT - (states.first + stops + states.ids) % _RECENT, starts), stops

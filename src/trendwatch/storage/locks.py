@@ -29,7 +29,7 @@ _HOLDERS = """
 _SILENCE = "SELECT set_config(name, '30s', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
 
 
-class Crew:
+class DaemonLocks:
     """This daemon's place among the others. It lasts as long as the process, or its connection."""
 
     def __init__(self, database: "Database") -> None:

@@ -23,7 +23,7 @@ class Message(NamedTuple):
     first_attempt_at: datetime | None
 
 
-class Told(NamedTuple):
+class LastSent(NamedTuple):
     series_id: int
     turn_id: int
     word: str  # expected, flagged or withdrawn
@@ -52,20 +52,22 @@ def new_alert_id() -> str:
     return f"msg_{uuid.uuid4().hex}"
 
 
-def told(connection: sa.Connection, channel: str, since: Mapping[int, int]) -> dict[int, Told]:
+def load_last_sent(connection: sa.Connection, channel: str, since: Mapping[int, int]) -> dict[int, LastSent]:
     """By turn, what the channel heard last of some series, each from its own period in ``since`` on."""
     pairs = "json_each" if connection.dialect.name == "sqlite" else "json_each_text"
     query = f"""
-        SELECT {", ".join(Told._fields)} FROM {pairs}(:since) AS wanted CROSS JOIN tw_told
+        SELECT {", ".join(LastSent._fields)} FROM {pairs}(:since) AS wanted CROSS JOIN tw_told
         WHERE channel = :channel AND series_id = CAST(wanted.key AS INTEGER)
           AND period >= CAST(wanted.value AS INTEGER) ORDER BY release_id"""
     since_json = sa.bindparam("since", since, sa.JSON)
     rows = connection.execute(sa.text(query).bindparams(since_json, channel=channel)).all()
-    return {row.turn_id: Told(*row) for row in rows}
+    return {row.turn_id: LastSent(*row) for row in rows}
 
 
-def tell(connection: sa.Connection, release: Release, channel: str, heard: Sequence[Told]) -> None:
-    columns = {name: [getattr(each, name) for each in heard] for name in Told._fields}
+def save_last_sent(
+    connection: sa.Connection, release: Release, channel: str, heard: Sequence[LastSent]
+) -> None:
+    columns = {name: [getattr(each, name) for each in heard] for name in LastSent._fields}
     bulk_insert.insert(connection, tables.told, **columns, channel=channel, release_id=release.id)
 
 

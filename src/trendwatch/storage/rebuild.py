@@ -11,7 +11,7 @@ from trendwatch._arrays import Ints, differs
 from trendwatch._periods import period_of
 from trendwatch._turns import KINDS, TURN, in_order
 from trendwatch.storage import tables
-from trendwatch.storage.latest_state import TURNS_PER_SERIES, States, blank
+from trendwatch.storage.latest_state import TURNS_PER_SERIES, SeriesStates, blank
 
 # Playing holds one release's rows of this many series as Python objects.
 PLAYED_AT_ONCE = 500
@@ -20,16 +20,16 @@ PLAYED_AT_ONCE = 500
 every_release = sa.table("tw_every_release", sa.column("id"), sa.column("dataset"))
 
 
-class Frame(NamedTuple):
+class RebuiltRelease(NamedTuple):
     release_id: int
     vintages: dict[int, sa.Row[Any]]  # by row, for the series that it changed
-    states: States
+    states: SeriesStates
     unchained: set[int]  # the rows with a change whose old value is not the one that stood
 
 
-def play(
+def rebuild_states(
     connection: sa.Connection, dataset: str, ids: Sequence[int], periods_per_year: int
-) -> Iterator[Frame]:
+) -> Iterator[RebuiltRelease]:
     """A frame for each release that changed one of these series. All have the same columns."""
     rows, kinds = (
         {series_id: row for row, series_id in enumerate(ids)},
@@ -83,4 +83,4 @@ def play(
                 marks = kinds[turn.kind], turn.state == "confirmed", turn.state == "expected", turn.is_major
                 turns[turn.turn_id] = (*place, turn.probability, *marks)
         states = replace(states, turns=in_order(np.array(list(turns.values()), TURN)))
-        yield Frame(release_id, vintages, states, unchained)
+        yield RebuiltRelease(release_id, vintages, states, unchained)

@@ -17,7 +17,7 @@ from trendwatch._arrays import Bools, Floats, Ints, Records, differs
 from trendwatch._times import now
 from trendwatch._turns import kinds_of, phase_sizes, states_of
 from trendwatch.storage import bulk_insert, latest_state, rebuild, tables
-from trendwatch.storage.latest_state import States
+from trendwatch.storage.latest_state import SeriesStates
 
 # Series handled together. It bounds memory, and stays below SQLite's limit on parameters.
 BATCH = 5000
@@ -35,7 +35,7 @@ ANOMALY = np.dtype(
 )
 
 
-class Known(NamedTuple):
+class StoredSeries(NamedTuple):
     id: int
     periods_per_year: int
     settings: str | None  # as JSON; None until its first vintage
@@ -52,15 +52,15 @@ class Release(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Vintages:
+class VintageBatch:
     """The next vintage of each series in a batch."""
 
-    old: States
-    new: States
+    old: SeriesStates
+    new: SeriesStates
     settings: Sequence[str]
     causes: Sequence[str]
     problems: Mapping[int, str]
-    steps: Records  # the turns that changed in any way
+    turn_changes: Records  # the turns that changed in any way
     intervals: Records
     anomalies: Records
 
@@ -68,12 +68,12 @@ class Vintages:
 _COUNTS = sa.exists().where(rebuild.every_release.c.id == tables.release.c.id)
 
 
-class Ledger:
+class ReleaseWriter:
     def __init__(self, connection: sa.Connection, dataset: str) -> None:
         self.connection, self.dataset = connection, dataset
 
     @cached_property
-    def series(self) -> dict[str, Known]:
+    def series(self) -> dict[str, StoredSeries]:
         s, head = tables.series, tables.head
         query = sa.select(s.c.name, s.c.id, s.c.periods_per_year, head.c.settings_id).outerjoin(head)
         query = query.where(s.c.dataset == self.dataset).order_by(s.c.id)
@@ -89,14 +89,14 @@ class Ledger:
             row.id: row.settings for row in self.connection.execute(sa.select(tables.settings).where(in_use))
         }
         return {
-            name: Known(series_id, frequency, texts.get(settings))
+            name: StoredSeries(series_id, frequency, texts.get(settings))
             for name, series_id, frequency, settings in rows
         }
 
     def _repack(self, ids: Sequence[int], periods_per_year: int) -> None:
         """A series that only a void release brought has no vintage, and gets no packed state."""
         newest, settings_ids = None, dict[int, int]()
-        for frame in rebuild.play(self.connection, self.dataset, ids, periods_per_year):
+        for frame in rebuild.rebuild_states(self.connection, self.dataset, ids, periods_per_year):
             newest = frame.states
             settings_ids |= {row: vintage.settings_id for row, vintage in frame.vintages.items()}
         if newest:
@@ -116,7 +116,7 @@ class Ledger:
                 sa.select(s.c.name, s.c.id).filter_by(dataset=self.dataset)
             ):
                 if name not in known:
-                    known[name] = Known(series_id, frequencies[name], None)
+                    known[name] = StoredSeries(series_id, frequencies[name], None)
 
     def has(self, **columns: object) -> bool:
         """Whether the dataset has a release with these values."""
@@ -179,14 +179,14 @@ class Ledger:
             own = [name for name in names if known[name].periods_per_year == periods_per_year]
             yield from (own[start : start + BATCH] for start in range(0, len(own), BATCH))
 
-    def load(self, names: Sequence[str], cover: Sequence[int]) -> States:
+    def load(self, names: Sequence[str], cover: Sequence[int]) -> SeriesStates:
         """The newest states of series of one frequency, on columns that also cover the periods ``cover``."""
         known = [self.series[name] for name in names]
         return latest_state.load(
             self.connection, [series.id for series in known], known[0].periods_per_year, cover
         )
 
-    def append(self, release: Release, vintages: Vintages) -> None:
+    def append(self, release: Release, vintages: VintageBatch) -> None:
         old, new = vintages.old, vintages.new
         settings_ids = self._add_settings(vintages.settings)
         starts, stops = new.spans()
@@ -230,7 +230,7 @@ class Ledger:
             tables.trend,
             **changes(moved := differs(old.trend, new.trend), old.trend, new.trend),
         )
-        self._add_turns(release, new, vintages.steps)
+        self._add_turns(release, new, vintages.turn_changes)
         for table, records in ((tables.interval, vintages.intervals), (tables.anomaly, vintages.anomalies)):
             own = {name: records[name] for name in (records.dtype.names or ())[2:]}
             bulk_insert.insert(self.connection, table, **_keys(release, new, records), **own)
@@ -251,7 +251,7 @@ class Ledger:
         self.connection.execute(dialect.insert(tables.settings).values(rows).on_conflict_do_nothing())
         return [ids[text] for text in texts]
 
-    def _add_turns(self, release: Release, new: States, steps: Records) -> None:
+    def _add_turns(self, release: Release, new: SeriesStates, steps: Records) -> None:
         sizes, percents = phase_sizes(steps, new.trend, new.first)
         gone, lengths = steps["is_gone"], steps["phase_length"]
         ended = np.where(steps["expected"], "lapsed", "withdrawn")
@@ -271,7 +271,7 @@ class Ledger:
         )
 
 
-def _ending(new: States, stops: Ints) -> dict[str, Any]:
+def _ending(new: SeriesStates, stops: Ints) -> dict[str, Any]:
     rows, shown = np.arange(stops.size), np.flatnonzero(~new.turns["expected"])
     last = np.full(rows.size, -1)
     np.maximum.at(last, new.turns["row"][shown], shown)
@@ -286,7 +286,7 @@ def _ending(new: States, stops: Ints) -> dict[str, Any]:
     }
 
 
-def _keys(release: Release, new: States, records: Records) -> dict[str, Any]:
+def _keys(release: Release, new: SeriesStates, records: Records) -> dict[str, Any]:
     return {
         "series_id": new.ids[records["row"]],
         "release_id": release.id,
