@@ -21,7 +21,7 @@ _Item = TypeVar("_Item", bound=Hashable)
 ROUNDING = 1e-12
 
 
-def records(dtype: np.dtype[np.void], *columns: object) -> Records:
+def make_records(dtype: np.dtype[np.void], *columns: object) -> Records:
     """An array of records from its fields in order. Any but the first may be one value."""
     result = np.empty(np.shape(np.asarray(columns[0])), dtype)
     for name, column in zip(dtype.names or (), columns, strict=True):
@@ -33,7 +33,7 @@ def differs(before: Floats, after: Floats) -> Bools:
     return np.asarray((before != after) & ~(np.isnan(before) & np.isnan(after)))
 
 
-def joined(*parts: Records) -> Records:
+def concatenate_records(*parts: Records) -> Records:
     """Records one after another. NumPy would copy them field by field, ten times slower."""
     return np.concatenate([part.view(f"V{part.itemsize}") for part in parts]).view(parts[0].dtype)
 

@@ -9,7 +9,9 @@ from typing import TypeVar
 _T = TypeVar("_T")
 
 
-def in_time(work: Callable[[Event], _T], seconds: float, late: Exception, stop: Event | None = None) -> _T:
+def call_with_timeout(
+    work: Callable[[Event], _T], seconds: float, late: Exception, stop: Event | None = None
+) -> _T:
     """At the limit or a stop, raises ``late`` and leaves the work behind. Its event then tells it so."""
     result, abandoned = Future[_T](), Event()
 

@@ -10,7 +10,7 @@ PEAK, TROUGH = 1, -1
 KINDS = {PEAK: "peak", TROUGH: "trough"}
 
 # A turn may move this many periods and stay the same turn.
-NEAR = 2
+MAX_REDATING = 2
 
 
 class Event(IntFlag):
@@ -39,7 +39,7 @@ _FIELDS = [
 TURN = np.dtype(_FIELDS)
 
 # A turn after a release, with its events and what it was before. A new one had a probability of 0.
-STEP = np.dtype(
+TURN_CHANGE = np.dtype(
     [
         *_FIELDS,
         ("events", "i1"),
@@ -51,20 +51,20 @@ STEP = np.dtype(
 )
 
 
-def keys_of(turns: Records) -> Ints:
+def turn_keys(turns: Records) -> Ints:
     """Numbers that order turns by row and period, and rise by 2 with each period."""
     return np.asarray((turns["row"].astype(np.int64) * 2**20 + turns["period"]) * 2 + (turns["kind"] == PEAK))
 
 
-def in_order(turns: Records) -> Records:
-    return turns.take(np.argsort(keys_of(turns), kind="stable"))
+def sort_turns(turns: Records) -> Records:
+    return turns.take(np.argsort(turn_keys(turns), kind="stable"))
 
 
-def kinds_of(turns: Records) -> Records:
+def kind_names(turns: Records) -> Records:
     return np.where(turns["kind"] == PEAK, KINDS[PEAK], KINDS[TROUGH])
 
 
-def states_of(turns: Records) -> Records:
+def state_names(turns: Records) -> Records:
     return np.where(turns["expected"], "expected", np.where(turns["confirmed"], "confirmed", "provisional"))
 
 

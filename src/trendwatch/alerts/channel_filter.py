@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from trendwatch._turns import NEAR, Event
+from trendwatch._turns import MAX_REDATING, Event
 from trendwatch.alerts.events import Step
 from trendwatch.channels import Subscription
 from trendwatch.storage.outbox import LastSent
@@ -41,7 +41,7 @@ class Hearing:
                 near = [
                     told
                     for period, told in ended.get((step.series_id, step.kind), ())
-                    if abs(period - step.period) <= NEAR
+                    if abs(period - step.period) <= MAX_REDATING
                 ]
                 self._standing(
                     step,

@@ -8,7 +8,7 @@ import numpy as np
 
 from trendwatch._arrays import Floats, Ints
 from trendwatch._periods import label
-from trendwatch._turns import kinds_of, phase_sizes, states_of
+from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch.engine.settings import Settings
 from trendwatch.storage.release_writer import VintageBatch
 
@@ -69,8 +69,8 @@ def _steps(vintages: VintageBatch, names: Sequence[str], after: Ints, counts: np
         "series_id": new.ids[rows],
         "periods_per_year": np.full(rows.size, new.periods_per_year),
         "turn_id": new.turn_ids(steps),
-        "kind": kinds_of(steps),
-        "state": states_of(steps),
+        "kind": kind_names(steps),
+        "state": state_names(steps),
         "is_recent": np.maximum(steps["period"], steps["previous_period"]) + after[rows] > old.final[rows],
         "phase_size": sizes,
         "phase_percent": percents,

@@ -9,11 +9,11 @@ import pandas as pd
 from trendwatch._arrays import Floats, Ints, group_positions
 from trendwatch._errors import TrendwatchError
 from trendwatch._periods import to_pandas
-from trendwatch.engine.interventions import ignored_shocks
+from trendwatch.engine.interventions import ignored_interventions
 from trendwatch.engine.options import resolve
 from trendwatch.engine.seasonality import looks_seasonal
 from trendwatch.engine.timeline import Timeline
-from trendwatch.engine.trend.diagnostics import look_at_ends, measured
+from trendwatch.engine.trend.diagnostics import end_diagnostics, series_diagnostics
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.assessment import assess
 from trendwatch.pipeline.validation import seasonal_notices
@@ -47,7 +47,7 @@ def preview(
         problems = [f"{names[row]} has no trend: {problem}" for row, problem in smoothed.problems.items()]
         stops = timeline.size - np.isnan(values)[:, ::-1].argmin(axis=1)
         seasonal = seasonal_notices(names, looks_seasonal(values, stops, timeline.periods_per_year))
-        for notice in ignored_shocks(settings, timeline, values, index) + seasonal + problems:
+        for notice in ignored_interventions(settings, timeline, values, index) + seasonal + problems:
             notify(notice)
         has_trend |= len(problems) < len(names)
         parts.append(_TABLES[table](panel, smoothed, index))
@@ -73,7 +73,7 @@ def _intervals(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFr
 
 
 def _forecasts(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
-    forecasts = look_at_ends(panel)[1]
+    forecasts = end_diagnostics(panel)[1]
     cells = rows, ahead = np.nonzero(~np.isnan(forecasts))
     stops = panel.timeline.size - np.isnan(smoothed.trend)[:, ::-1].argmin(axis=1)
     return _frame(names[rows], panel.timeline, stops[rows] + ahead, {"forecast": forecasts[cells]})
@@ -90,5 +90,5 @@ _TABLES: dict[str, Callable[[Panel, Smoothed, "pd.Index"], pd.DataFrame]] = {
     "bands": _bands,
     "intervals": _intervals,
     "forecasts": _forecasts,
-    "diagnostics": measured,
+    "diagnostics": series_diagnostics,
 }

@@ -15,7 +15,7 @@ from trendwatch.engine.options import from_json
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel
-from trendwatch.engine.turning_points.what_if import WhatIf, look_ahead
+from trendwatch.engine.turning_points.what_if import WhatIf, evaluate_scenarios
 from trendwatch.storage.store import Store
 from trendwatch.storage.triangles import Triangle
 
@@ -97,7 +97,7 @@ def split(triangle: Triangle, start: int) -> pd.DataFrame:
 
 
 def what_next(triangle: Triangle, value: float | None = None) -> WhatIf:
-    return look_ahead(triangle.values[-1], settings_of(triangle), timeline_of(triangle), value)
+    return evaluate_scenarios(triangle.values[-1], settings_of(triangle), timeline_of(triangle), value)
 
 
 def settings_of(triangle: Triangle) -> Settings:

@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import Field, StrictBool, field_validator
 
 from trendwatch._config_types import Seconds, Section, series_pattern
-from trendwatch._timeouts import in_time
+from trendwatch._timeouts import call_with_timeout
 
 
 class DeliveryError(Exception):
@@ -68,7 +68,7 @@ class Channel(Subscription):
     def deliver(self, alert_id: str, payload: str) -> None:
         """As ``send``, within the time-out."""
         late = DeliveryError(f"no whole answer in {self.timeout:g} s")
-        in_time(lambda _: self.send(alert_id, payload), self.timeout, late)
+        call_with_timeout(lambda _: self.send(alert_id, payload), self.timeout, late)
 
     @abstractmethod
     def send(self, alert_id: str, payload: str) -> None:

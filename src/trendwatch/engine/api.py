@@ -10,15 +10,15 @@ import pandas as pd
 
 from trendwatch._arrays import Floats, Records
 from trendwatch._errors import InputError, TrendwatchWarning
-from trendwatch._turns import kinds_of, phase_sizes, states_of
-from trendwatch.engine.interventions import ignored_shocks
+from trendwatch._turns import kind_names, phase_sizes, state_names
+from trendwatch.engine.interventions import ignored_interventions
 from trendwatch.engine.options import check, resolve
 from trendwatch.engine.pandas_adapter import Frame, unwrap
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.trend.diagnostics import look_at_ends, measured
+from trendwatch.engine.trend.diagnostics import end_diagnostics, series_diagnostics
 from trendwatch.engine.trend.panel import Panel, Smoothed
-from trendwatch.engine.turning_points.assessment import Outlook, assess
-from trendwatch.engine.turning_points.what_if import WhatIf, look_ahead
+from trendwatch.engine.turning_points.assessment import Assessment, assess
+from trendwatch.engine.turning_points.what_if import WhatIf, evaluate_scenarios
 
 
 class Estimate:
@@ -66,8 +66,8 @@ class Estimate:
             {
                 "series": self._frame.names.to_flat_index()[turns["row"]],
                 "period": positions if index is None else index[positions],
-                "kind": kinds_of(turns),
-                "state": states_of(turns),
+                "kind": kind_names(turns),
+                "state": state_names(turns),
                 "probability": turns["probability"],
                 "is_major": turns["is_major"],
                 "phase_length": np.where(turns["phase_length"] > 0, turns["phase_length"], np.nan),
@@ -84,7 +84,7 @@ class Estimate:
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
         """A row for each series: series, length, sigma2, ic, mcd, cv and rice_t. See docs/diagnostics.md."""
-        return measured(self._unchanged, self._smoothed, self._frame.names.to_flat_index())
+        return series_diagnostics(self._unchanged, self._smoothed, self._frame.names.to_flat_index())
 
     @cached_property
     def local_ic(self) -> Floats:
@@ -97,7 +97,7 @@ class Estimate:
         return self._ends[1].reshape(*self._frame.shape, self._panel.settings.h)
 
     @cached_property
-    def _assessed(self) -> tuple[Records, Outlook]:
+    def _assessed(self) -> tuple[Records, Assessment]:
         return assess(self._unchanged, self._smoothed)
 
     @cached_property
@@ -110,7 +110,7 @@ class Estimate:
 
     @cached_property
     def _ends(self) -> tuple[Floats, Floats]:
-        return look_at_ends(self._unchanged)
+        return end_diagnostics(self._unchanged)
 
     @property
     def _unchanged(self) -> Panel:
@@ -167,14 +167,14 @@ def what_if(y: Any, method: str = "lc-local", *, value: float | None = None, **o
     frame, settings = _prepare(y, method, options)
     if frame.shape:
         raise InputError("what_if takes one series, not a panel")
-    return look_ahead(frame.values[0], settings, frame.timeline, value)
+    return evaluate_scenarios(frame.values[0], settings, frame.timeline, value)
 
 
 def _prepare(y: object, method: str, options: dict[str, Any]) -> tuple[Frame, Settings]:
     given = check({**options, "method": method})
     frame = unwrap(y, given.get("periods_per_year"))
     settings = resolve({**given, "periods_per_year": frame.timeline.periods_per_year})
-    for notice in ignored_shocks(settings, frame.timeline, frame.values, frame.names):
+    for notice in ignored_interventions(settings, frame.timeline, frame.values, frame.names):
         warnings.warn(notice, TrendwatchWarning, stacklevel=3)
     return frame, settings
 

@@ -9,7 +9,7 @@ from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 
 
-def marks_for(settings: Settings, timeline: Timeline) -> Flags:
+def flags_for(settings: Settings, timeline: Timeline) -> Flags:
     marks = np.zeros(timeline.size, np.uint8)
 
     def mark(start: int, stop: int, flag: int) -> None:
@@ -29,11 +29,13 @@ def marks_for(settings: Settings, timeline: Timeline) -> Flags:
     return marks
 
 
-def ignored_shocks(settings: Settings, timeline: Timeline, values: Floats, names: "pd.Index") -> list[str]:
+def ignored_interventions(
+    settings: Settings, timeline: Timeline, values: Floats, names: "pd.Index"
+) -> list[str]:
     """A notice for each declared shock that has no effect on some of these series."""
     if not (settings.outliers or settings.level_shifts or settings.suspensions) or not values.size:
         return []
-    marks = marks_for(settings, timeline)
+    marks = flags_for(settings, timeline)
     present = ~np.isnan(values)
     if settings.start is not None:
         present[:, : max(timeline.locate("start", settings.start).start, 0)] = False

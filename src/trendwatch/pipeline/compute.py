@@ -15,13 +15,13 @@ from trendwatch._arrays import (
     Ints,
     Records,
     Texts,
+    concatenate_records,
     differs,
     group_positions,
-    joined,
-    records,
+    make_records,
 )
-from trendwatch._turns import TURN, in_order, phase_sizes
-from trendwatch.engine.interventions import ignored_shocks, marks_for
+from trendwatch._turns import TURN, phase_sizes, sort_turns
+from trendwatch.engine.interventions import flags_for, ignored_interventions
 from trendwatch.engine.options import to_json
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
@@ -99,9 +99,9 @@ def _compute(
     marks, notices = np.empty(observed.values.shape, np.uint8), []
     alike, lengths = defaultdict[Settings, list[int]](list), np.zeros(len(names), np.int64)
     for each, own in groups.items():
-        marks[own], lengths[own] = marks_for(each, timeline), each.length
+        marks[own], lengths[own] = flags_for(each, timeline), each.length
         if each != each.without_dates():
-            notices += ignored_shocks(
+            notices += ignored_interventions(
                 each, timeline, observed.values[own], pd.Index([names[row] for row in own])
             )
         alike[each.without_dates()] += own
@@ -124,14 +124,20 @@ def _compute(
         turns += [found, old.turns[np.isin(old.turns["row"], rows[smoothed.blocked])]]
         cells = at, back = np.nonzero(np.isfinite(outlook.lower + outlook.upper))
         edges = [rows[at], first + outlook.ends[at] - back, outlook.lower[cells], outlook.upper[cells]]
-        intervals.append(records(INTERVAL, *edges))
+        intervals.append(make_records(INTERVAL, *edges))
         at, columns, expected, scores = (
             outlook.shocks[name] for name in ("row", "period", "expected", "score")
         )
         shocks.append(
-            records(ANOMALY, rows[at], first + columns, "shock", panel.values[at, columns], expected, scores)
+            make_records(
+                ANOMALY, rows[at], first + columns, "shock", panel.values[at, columns], expected, scores
+            )
         )
-    found_records = in_order(joined(*turns)), joined(*intervals), joined(*shocks)
+    found_records = (
+        sort_turns(concatenate_records(*turns)),
+        concatenate_records(*intervals),
+        concatenate_records(*shocks),
+    )
     return _Found(trend, final, lengths, spreads, problems, *found_records), notices
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Records, records
+from trendwatch._arrays import Bools, Floats, Records, make_records
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import ANOMALY
 
@@ -32,6 +32,8 @@ def rate_revisions(
     unusual = np.flatnonzero((scores[rows] > 1) & (sizes == largest[rows]))
     unusual = unusual[np.diff(rows[unusual], append=-1) != 0]  # the latest, where some are as large
     periods, rows = new.first + columns[unusual], rows[unusual]
-    found = records(ANOMALY, rows, periods, "large_revision", after[unusual], before[unusual], scores[rows])
+    found = make_records(
+        ANOMALY, rows, periods, "large_revision", after[unusual], before[unusual], scores[rows]
+    )
     usual = np.maximum(_MEMORY * old.usual_revisions, largest)
     return replace(new, usual_revisions=usual, revision_scores=scores), found

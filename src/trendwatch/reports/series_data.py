@@ -10,7 +10,7 @@ from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
 from trendwatch.analysis.revisions import settings_of, timeline_of
 from trendwatch.engine.flags import OUTLIER, SHIFT, SKIPPED
-from trendwatch.engine.trend.diagnostics import look_at_ends
+from trendwatch.engine.trend.diagnostics import end_diagnostics
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch, months
@@ -51,7 +51,7 @@ def portrait(store: Store, triangle: Triangle) -> Portrait:
     values, trend = triangle.values[-1], triangle.trend[-1]
     panel = Panel.of(values[None], settings_of(triangle), timeline_of(triangle))
     try:
-        (lower, upper), ahead = panel.bands(), look_at_ends(panel)[1][0]
+        (lower, upper), ahead = panel.bands(), end_diagnostics(panel)[1][0]
     except InputError:  # the method's library is not installed here
         lower, upper, ahead = *np.full((2, 1, values.size), np.nan), np.zeros(0)
     every, marks = np.arange(values.size), panel.marks[0]

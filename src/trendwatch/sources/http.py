@@ -60,7 +60,7 @@ class Web(Remote):
                 url = url.copy_with(
                     query=b"&".join(filter(None, [url.query, str(httpx.QueryParams(query)).encode()]))
                 )
-            reply = self.in_time(partial(self._fetch, url, headers or {}), stop)
+            reply = self.within_timeout(partial(self._fetch, url, headers or {}), stop)
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
             raise SourceError(f"{self.address}: {type(error).__name__}: {error}", True) from None
         if reply.status not in expected:

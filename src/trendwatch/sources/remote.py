@@ -9,7 +9,7 @@ from urllib.parse import quote, quote_plus, unquote
 from pydantic import Field
 
 from trendwatch._config_types import Seconds
-from trendwatch._timeouts import in_time
+from trendwatch._timeouts import call_with_timeout
 from trendwatch.sources.base import Source, SourceError
 
 _T = TypeVar("_T")
@@ -49,6 +49,6 @@ class Remote(Source):
     def report(self) -> list[tuple[str, str]]:
         return [("ok", self.address)]
 
-    def in_time(self, work: Callable[[Event], _T], stop: Event) -> _T:
+    def within_timeout(self, work: Callable[[Event], _T], stop: Event) -> _T:
         late = SourceError(f"{self.address} gave no whole answer in {self.timeout:g} s", True)
-        return in_time(work, self.timeout, late, stop)
+        return call_with_timeout(work, self.timeout, late, stop)

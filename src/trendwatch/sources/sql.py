@@ -26,7 +26,7 @@ class Sql(ReadKeys, Remote):
         self._base = (context or {}).get("base", Path())
 
     def poll(self, poll: Poll) -> None:
-        poll.ingest(self.in_time(self._run, poll.stop), self.address, None)
+        poll.ingest(self.within_timeout(self._run, poll.stop), self.address, None)
 
     def _run(self, abandoned: Event) -> bytes:
         try:

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from trendwatch._arrays import Ints, differs
 from trendwatch._periods import period_of
-from trendwatch._turns import KINDS, TURN, in_order
+from trendwatch._turns import KINDS, TURN, sort_turns
 from trendwatch.storage import tables
 from trendwatch.storage.latest_state import TURNS_PER_SERIES, SeriesStates, blank
 
@@ -82,5 +82,5 @@ def rebuild_states(
                 place = row, number, period_of(turn.period, periods_per_year), turn.phase_length or 0
                 marks = kinds[turn.kind], turn.state == "confirmed", turn.state == "expected", turn.is_major
                 turns[turn.turn_id] = (*place, turn.probability, *marks)
-        states = replace(states, turns=in_order(np.array(list(turns.values()), TURN)))
+        states = replace(states, turns=sort_turns(np.array(list(turns.values()), TURN)))
         yield RebuiltRelease(release_id, vintages, states, unchained)

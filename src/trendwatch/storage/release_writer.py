@@ -15,7 +15,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from trendwatch import __version__
 from trendwatch._arrays import Bools, Floats, Ints, Records, differs
 from trendwatch._times import now
-from trendwatch._turns import kinds_of, phase_sizes, states_of
+from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch.storage import bulk_insert, latest_state, rebuild, tables
 from trendwatch.storage.latest_state import SeriesStates
 
@@ -261,8 +261,8 @@ class ReleaseWriter:
             **_keys(release, new, steps),
             turn_id=new.turn_ids(steps),
             events=steps["events"],
-            kind=kinds_of(steps),
-            state=np.where(gone, ended, states_of(steps)),
+            kind=kind_names(steps),
+            state=np.where(gone, ended, state_names(steps)),
             probability=np.where(gone, np.nan, steps["probability"]),
             is_major=steps["is_major"] & ~gone,
             phase_length=np.where(gone | (lengths == 0), np.nan, lengths),

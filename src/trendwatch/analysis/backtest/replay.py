@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Bools, Floats, Records
-from trendwatch._turns import TURN, in_order
+from trendwatch._turns import TURN, sort_turns
 from trendwatch.analysis.backtest.samples import Sample
 from trendwatch.engine.evaluation.backtest_scores import depth_for
 from trendwatch.engine.trend.panel import Panel
@@ -52,4 +52,4 @@ def released(panel: Panel, sample: Sample, due: Bools) -> Playback:
         turns = turns[is_recent & ~np.isnan(own[turns["row"], 0])]
         turns["row"] = (grown * size + last)[turns["row"]]
         signals.append(turns)
-    return Playback(tails, in_order(np.concatenate(signals)), intervals)
+    return Playback(tails, sort_turns(np.concatenate(signals)), intervals)

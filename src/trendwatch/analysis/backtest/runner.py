@@ -11,9 +11,9 @@ from trendwatch._errors import InputError
 from trendwatch._turns import KINDS
 from trendwatch.analysis.backtest.replay import released, replayed
 from trendwatch.analysis.backtest.samples import DATA_OPTIONS, Sample
-from trendwatch.engine.evaluation.backtest_scores import History
+from trendwatch.engine.evaluation.backtest_scores import EstimateHistory
 from trendwatch.engine.flags import SKIPPED
-from trendwatch.engine.interventions import ignored_shocks
+from trendwatch.engine.interventions import ignored_interventions
 from trendwatch.engine.options import check, override, resolve
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.panel import Panel
@@ -84,11 +84,13 @@ def run(trial: Trial, samples: Sequence[Sample], progress: Callable[[int, int], 
     total = len(trial.methods) * sum(len(sample.names) for sample in samples)
     for sample in samples:
         baseline, when = trial.baseline(sample), sample.timeline.name
-        scores.notices += ignored_shocks(baseline, sample.timeline, sample.values, pd.Index(sample.names))
+        scores.notices += ignored_interventions(
+            baseline, sample.timeline, sample.values, pd.Index(sample.names)
+        )
         usual = {
             name: history.revisions()[:, 0]
             for name, history in _histories(trial, sample, baseline)
-            if isinstance(history, History)
+            if isinstance(history, EstimateHistory)
         }
         for label in trial.methods:
             for name, history in _histories(trial, sample, trial.settings(label, sample)):
@@ -123,7 +125,9 @@ def _resolved(options: Mapping[str, Any], sample: Sample) -> Settings:
     return resolve({**sample.options, **check(options), "periods_per_year": sample.timeline.periods_per_year})
 
 
-def _histories(trial: Trial, sample: Sample, settings: Settings) -> Iterator[tuple[str, History | str]]:
+def _histories(
+    trial: Trial, sample: Sample, settings: Settings
+) -> Iterator[tuple[str, EstimateHistory | str]]:
     """Each series' history, or why it has none."""
     if is_fitted(settings) and len(sample.names) > 1 and sample.releases is None:
         for row in range(len(sample.names)):  # one by one, for the sake of the progress bar
@@ -154,7 +158,7 @@ def _histories(trial: Trial, sample: Sample, settings: Settings) -> Iterator[tup
                 slice(*np.searchsorted(signals["row"], [row * timeline.size, (row + 1) * timeline.size]))
             ].copy()
             own["row"] %= timeline.size
-            yield name, History(tails[row], final.trend[row], scored, settings, own, intervals[row])
+            yield name, EstimateHistory(tails[row], final.trend[row], scored, settings, own, intervals[row])
         else:
             needs = f"{left_out + 1} periods with a vintage" + (f" from observation {since} on" * (since > 1))
             yield name, f"it has {dates.size} of the {needs}; see --from and --leave-out"

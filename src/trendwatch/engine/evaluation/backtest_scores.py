@@ -45,7 +45,7 @@ def depth_for(settings: Settings) -> int:
 
 
 @dataclass(frozen=True)
-class History:
+class EstimateHistory:
     """One series under one method, in its own units."""
 
     tails: Floats  # [date, q]: the trend of period date − q in that date's vintage, or NaN without one

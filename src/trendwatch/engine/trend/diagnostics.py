@@ -14,7 +14,7 @@ from trendwatch.engine.trend.smoother import smooth_in_detail
 _MEASURES = ("sigma2", "ic", "mcd", "cv", "rice_t")
 
 
-def measured(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
+def series_diagnostics(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
     """A row for each series, in logarithms under that transform."""
     table = np.empty((len(panel.values), len(_MEASURES)))
 
@@ -41,7 +41,7 @@ def measured(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFram
     return pd.DataFrame(columns).astype({"mcd": "Int64"})
 
 
-def look_at_ends(panel: Panel) -> tuple[Floats, Floats]:
+def end_diagnostics(panel: Panel) -> tuple[Floats, Floats]:
     """The I/C ratio of the end filter for each q, and the implicit forecasts. Both are [series, h]."""
     ratios, forecasts = np.full((2, len(panel.values), panel.settings.h), np.nan)
 

@@ -10,7 +10,7 @@ from trendwatch.engine.filters import apply
 from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.filters.confidence_bands import half_widths
 from trendwatch.engine.filters.length_selection import choose_lengths
-from trendwatch.engine.interventions import marks_for
+from trendwatch.engine.interventions import flags_for
 from trendwatch.engine.jit import for_blocks
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
@@ -36,7 +36,7 @@ class Panel:
     @classmethod
     def of(cls, values: Floats, settings: Settings, timeline: Timeline) -> "Panel":
         """Series that share their settings, dated shocks included."""
-        return cls(values, marks_for(settings, timeline)[None], settings.without_dates(), timeline)
+        return cls(values, flags_for(settings, timeline)[None], settings.without_dates(), timeline)
 
     def smooth(self) -> Smoothed:
         trend, lengths = np.empty(self.values.shape), np.empty(len(self.values), np.int64)

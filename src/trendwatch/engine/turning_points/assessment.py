@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Flags, Floats, Ints, Records, joined, records
-from trendwatch._turns import NEAR, PEAK, TROUGH, TURN, in_order
+from trendwatch._arrays import Bools, Flags, Floats, Ints, Records, concatenate_records, make_records
+from trendwatch._turns import MAX_REDATING, PEAK, TROUGH, TURN, sort_turns
 from trendwatch.engine.filters.bank import fixed_weights
 from trendwatch.engine.forecast.extension import final_paths, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
@@ -24,7 +24,7 @@ SHOCK = np.dtype([("row", "<i4"), ("period", "<i4"), ("expected", "<f8"), ("scor
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Assessment:
     """A row for each series, and a column for each period back from its last. NaN without an open end."""
 
     ends: Ints
@@ -42,7 +42,7 @@ class Outlook:
         return edges[0], edges[1]
 
 
-def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> tuple[Records, Outlook]:
+def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> tuple[Records, Assessment]:
     """The turns, shown and expected, with all that is known of them. Shocks are sought from ``since`` on."""
     shown = find_turns(smoothed.trend, smoothed.final, panel.settings)
     size, count = panel.timeline.size, len(panel.values)
@@ -61,7 +61,7 @@ def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> tuple
         )
         is_shock = (np.abs(scores) > _SHOCK) & (periods >= np.maximum(since[owners], origins[:, 1] + _SEEN))
         columns = [each[is_shock] for each in (owners, periods, expected, scores)]
-        shocks.append(records(SHOCK, *columns))
+        shocks.append(make_records(SHOCK, *columns))
 
     panel.by_blocks(work)
     found = np.sort(np.concatenate(shocks), order=["row", "period"])
@@ -72,7 +72,7 @@ def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> tuple
     return turns, replace(outlook, shocks=found)
 
 
-def assess_replay(panel: Panel, tails: Floats) -> tuple[Records, Outlook]:
+def assess_replay(panel: Panel, tails: Floats) -> tuple[Records, Assessment]:
     """As ``assess``, for each vintage of ``tails[series, date, q]``. Rows count dates within series.
 
     Periods are positions in the panel. Phases are not marked.
@@ -101,10 +101,10 @@ def assess_replay(panel: Panel, tails: Floats) -> tuple[Records, Outlook]:
     return _with_chances(shown, outlook), outlook
 
 
-def _blank(ends: Ints, settings: Settings) -> Outlook:
+def _blank(ends: Ints, settings: Settings) -> Assessment:
     lower, upper = np.full((2, ends.size, settings.h), np.nan)
     shape = ends.size, settings.h + settings.turn_after, 2
-    return Outlook(
+    return Assessment(
         ends,
         lower,
         upper,
@@ -116,7 +116,7 @@ def _blank(ends: Ints, settings: Settings) -> Outlook:
 
 
 def _backwards(turns: Records, ends: Ints, settings: Settings) -> Records:
-    kinds = np.zeros((ends.size, settings.h + settings.turn_after + 2 * NEAR), np.int8)
+    kinds = np.zeros((ends.size, settings.h + settings.turn_after + 2 * MAX_REDATING), np.int8)
     back = ends[turns["row"]] - turns["period"]
     near = np.flatnonzero(back < kinds.shape[1])
     kinds[turns["row"][near], back[near]] = turns["kind"][near]
@@ -124,13 +124,13 @@ def _backwards(turns: Records, ends: Ints, settings: Settings) -> Records:
 
 
 def _look(
-    y: Floats, marks: Flags, settings: Settings, origins: Ints, places: Ints, kinds: Records, into: Outlook
+    y: Floats, marks: Flags, settings: Settings, origins: Ints, places: Ints, kinds: Records, into: Assessment
 ) -> tuple[Floats, Floats]:
     """Fill the rows ``places`` from the origins that have one. Returns every origin's forecast and score."""
     h, before, after = settings.h, settings.turn_before, settings.turn_after
-    forecasts = forecasts_at(y, marks, settings, origins, h + NEAR + after)
+    forecasts = forecasts_at(y, marks, settings, origins, h + MAX_REDATING + after)
     chosen = (places >= 0) & ~np.isnan(forecasts.means[:, 0])
-    places, responses, back = places[chosen], forecasts.responses[chosen], h + after + NEAR + before
+    places, responses, back = places[chosen], forecasts.responses[chosen], h + after + MAX_REDATING + before
     paths = final_paths(y, marks, settings, origins[chosen], forecasts.means[chosen], back)
     shape = places.size, h + after, 2
     found = Chances(np.empty((places.size, h)), np.empty(shape), np.zeros(shape, bool))
@@ -146,12 +146,12 @@ def _look(
     return forecasts.expected, forecasts.scores
 
 
-def _with_chances(shown: Records, outlook: Outlook) -> Records:
+def _with_chances(shown: Records, outlook: Assessment) -> Records:
     rows, back, is_peak = np.nonzero(outlook.expected)
     expected = np.zeros(rows.size, TURN)
     expected["row"], expected["period"] = rows, outlook.ends[rows] - back
     expected["kind"], expected["expected"] = np.where(is_peak, PEAK, TROUGH), True
-    turns = in_order(joined(shown, expected))
+    turns = sort_turns(concatenate_records(shown, expected))
     open_ = np.flatnonzero(~turns["confirmed"])
     rows, periods, kinds = (turns[name][open_] for name in ("row", "period", "kind"))
     shares = outlook.shares[rows, outlook.ends[rows] - periods, (kinds == PEAK).astype(int)]

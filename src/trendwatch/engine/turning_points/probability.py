@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trendwatch._arrays import ROUNDING, Floats, Ints, Records
-from trendwatch._turns import NEAR, PEAK, TROUGH
+from trendwatch._turns import MAX_REDATING, PEAK, TROUGH
 from trendwatch.engine.jit import jit
 
 _FUTURES = 512
@@ -71,7 +71,7 @@ def count_turns(
 ) -> None:
     """``paths`` end NEAR + ``after`` periods past their origin. ``shown`` has turns' kinds, backwards."""
     size, h = paths.shape[1], theta.size // 2
-    end, recent = size - 1 - NEAR - after, out.shares.shape[1]
+    end, recent = size - 1 - MAX_REDATING - after, out.shares.shape[1]
     loads, previous, move = np.zeros(len(errors)), np.zeros(len(errors)), np.zeros(_FUTURES, np.float32)
     rises, falls = np.zeros((size, _FUTURES), np.uint8), np.zeros((size, _FUTURES), np.uint8)
     turns, any_of = np.zeros((size, _FUTURES), np.uint8), np.zeros(_FUTURES, np.uint8)
@@ -113,19 +113,19 @@ def count_turns(
             taken[:] = 0
             for back in range(shown.shape[1]):
                 if shown[o, back] == (PEAK if is_peak else TROUGH):
-                    taken[max(end - back - NEAR, 0) : end - back + NEAR + 1] = 1
+                    taken[max(end - back - MAX_REDATING, 0) : end - back + MAX_REDATING + 1] = 1
             for back in range(recent):
-                out.shares[o, back, is_peak] = _share(turns, none, end - back, NEAR, any_of)
+                out.shares[o, back, is_peak] = _share(turns, none, end - back, MAX_REDATING, any_of)
             # The futures that a listed turn accounts for make no other turn likely.
             while True:
                 best, chosen = 0.0, -1
                 for back in range(recent):
                     if out.shares[o, back, is_peak] >= 0.5 and not taken[end - back]:
-                        share = _share(turns, taken, end - back, NEAR, any_of)
+                        share = _share(turns, taken, end - back, MAX_REDATING, any_of)
                         score = share + 0.25 * _share(turns, taken, end - back, 1, any_of)
                         if share >= 0.5 and score > best:
                             best, chosen = score, back
                 if chosen < 0:
                     break
                 out.expected[o, chosen, is_peak] = True
-                taken[end - chosen - NEAR : end - chosen + NEAR + 1] = 1
+                taken[end - chosen - MAX_REDATING : end - chosen + MAX_REDATING + 1] = 1

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from trendwatch._arrays import Ints, Records, joined
-from trendwatch._turns import NEAR, STEP, TURN, Event, keys_of
+from trendwatch._arrays import Ints, Records, concatenate_records
+from trendwatch._turns import MAX_REDATING, TURN, TURN_CHANGE, Event, turn_keys
 
 # Nearer moves pair first, and earlier before later.
-MOVES = tuple(sorted(range(-NEAR, NEAR + 1), key=abs))
+MOVES = tuple(sorted(range(-MAX_REDATING, MAX_REDATING + 1), key=abs))
 
 
 def follow_turns(old: Records, found: Records, counts: Ints) -> tuple[Records, Records, Ints]:
@@ -16,7 +16,7 @@ def follow_turns(old: Records, found: Records, counts: Ints) -> tuple[Records, R
     and then for each that is gone; and where the former stood in ``old``, or −1.
     """
     previous, gone = np.full(found.size, -1), np.ones(old.size, bool)
-    old_keys, new_keys = keys_of(old), keys_of(found)
+    old_keys, new_keys = turn_keys(old), turn_keys(found)
     # An expected turn may come to be shown. One that is no longer shown is withdrawn, however likely.
     for was_expected, is_expected in ((False, False), (True, False), (True, True)):
         free_old = np.flatnonzero(gone & (old["expected"] == was_expected))
@@ -29,8 +29,8 @@ def follow_turns(old: Records, found: Records, counts: Ints) -> tuple[Records, R
                 previous[free_new[places[hits]]], gone[free_old[hits]] = free_old[hits], False
                 free_old, free_new = free_old[~hits], free_new[previous[free_new] < 0]
 
-    turns, is_new = joined(found), previous < 0
-    was = joined(old, np.zeros(1, TURN)).take(previous)
+    turns, is_new = concatenate_records(found), previous < 0
+    was = concatenate_records(old, np.zeros(1, TURN)).take(previous)
     rows, numbers = turns["row"][is_new], was["number"].copy()
     numbers[is_new] = counts[rows] + 1 + np.arange(rows.size) - np.searchsorted(rows, rows)
     turns["number"] = numbers
@@ -43,8 +43,8 @@ def follow_turns(old: Records, found: Records, counts: Ints) -> tuple[Records, R
         + np.int8(Event.REOPENED) * (was["confirmed"] & ~turns["confirmed"] & ~moved)
     )
     ended = old[gone]
-    both, before = joined(turns, ended), joined(was, ended)
-    steps = np.zeros(both.size, STEP)
+    both, before = concatenate_records(turns, ended), concatenate_records(was, ended)
+    steps = np.zeros(both.size, TURN_CHANGE)
     steps.getfield(f"V{TURN.itemsize}")[:] = both.view(f"V{TURN.itemsize}")  # a step starts with its turn
     steps["events"] = np.append(events, Event.WITHDRAWN * ~ended["expected"])
     steps["is_gone"][turns.size :] = True

@@ -37,7 +37,9 @@ class WhatIf:
     thresholds: pd.DataFrame  # event, kind, period, from_value and to_value; NaN is no limit
 
 
-def look_ahead(y: Floats, settings: Settings, timeline: Timeline, value: float | None = None) -> WhatIf:
+def evaluate_scenarios(
+    y: Floats, settings: Settings, timeline: Timeline, value: float | None = None
+) -> WhatIf:
     now = Panel.of(y[None], settings, timeline).smooth()
     if now.problems:
         raise InputError(now.problems[0])
