@@ -8,7 +8,7 @@ import pandas as pd
 import trendwatch as tw
 from trendwatch._times import to_time
 from trendwatch.config.loader import load_config
-from trendwatch.pipeline.ingest import Intake, Pipeline
+from trendwatch.pipeline.ingest import IngestOptions, Pipeline
 from trendwatch.storage.database import Database
 
 LOG_CHANNEL = '[[channels]]\nname = "desk"\ntype = "log"\n'
@@ -53,7 +53,7 @@ class Office:
         data = as_csv(data) if isinstance(data, pd.Series | pd.DataFrame) else data
         data = data.encode() if isinstance(data, str) else data
         return self.pipeline.ingest(
-            dataset, data, "file.csv", to_time(at) if at else None, Intake(mode, **intake)
+            dataset, data, "file.csv", to_time(at) if at else None, IngestOptions(mode, **intake)
         )
 
     def rows(self, query, **parameters):

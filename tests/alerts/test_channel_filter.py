@@ -9,7 +9,7 @@ import trendwatch as tw
 from tests.alerts.test_messages import channel, hill
 from tests.engine.cases import walks
 from tests.office import LOG_CHANNEL, as_csv, monthly, wave
-from trendwatch.channels.text import in_words
+from trendwatch.channels.text import render_text
 
 
 def events(office, name="desk"):
@@ -90,7 +90,7 @@ def test_shock_names_the_setting_that_handles_it(office, later, setting):
     shock = min((e for e in events(office) if e["event"] == "shock"), key=lambda e: e["period"])
     assert (shock["period"], shock["kind"], shock["setting"]) == ("2020-01", "fall", setting)
     assert shock["expected"] == pytest.approx(y[59], abs=4)
-    assert f'{setting} = ["2020-01"]' in " ".join(in_words(json.dumps(office.messages()[0]))[1])
+    assert f'{setting} = ["2020-01"]' in " ".join(render_text(json.dumps(office.messages()[0]))[1])
     assert str(office.store.anomalies()["period"].min()) == "2020-01"
 
 
@@ -119,7 +119,7 @@ def test_message_says_it_in_words_with_the_most_important_first(office):
     ripple = monthly(np.arange(48) / 4 + 1.2 * np.sin(np.arange(48) * np.pi / 5 + 2), name="a ripple") + 50
     for periods in (38, 48):
         office.ingest(as_csv(ripple[:periods], wave(periods, "big/one")))
-    title, lines = in_words(json.dumps(office.messages()[0]))
+    title, lines = render_text(json.dumps(office.messages()[0]))
     assert title.startswith("d, release of")
     top, bottom = office.known("trend", name="d/big/one")[["2017-07", "2018-07"]]
     assert (

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from trendwatch._turns import MAX_REDATING, Event
-from trendwatch.alerts.events import Step
+from trendwatch.alerts.events import TurnChange
 from trendwatch.channels import Subscription
 from trendwatch.storage.outbox import LastSent
 
@@ -18,18 +18,18 @@ _LATER_EVENTS = {
 
 class Said(NamedTuple):
     event: str
-    step: Step
+    step: TurnChange
     previous_period: int  # as the channel knew it
 
 
-class Hearing:
+class ChannelFilter:
     def __init__(self, channel: Subscription, told: Mapping[int, LastSent]) -> None:
         self._channel, self._told = channel, told
         self._taken_over: set[int] = set()
         self.said: list[Said] = []
         self.remembered: list[LastSent] = []
 
-    def hear(self, steps: Sequence[Step]) -> None:
+    def hear(self, steps: Sequence[TurnChange]) -> None:
         # A turn that appears beside one that has gone is the same one, flickering.
         gone, ended = {step.turn_id: step for step in steps if step.is_gone}, defaultdict(list)
         for told in self._told.values():
@@ -50,7 +50,7 @@ class Hearing:
         for step in gone.values():
             self._gone(step, self._told.get(step.turn_id))
 
-    def _standing(self, step: Step, told: LastSent | None) -> None:
+    def _standing(self, step: TurnChange, told: LastSent | None) -> None:
         channel = self._channel
         word = "expected" if step.state == "expected" else "flagged"
         passes = self._passes(step, step.probability, step.is_major)
@@ -78,7 +78,7 @@ class Hearing:
         elif told and told.turn_id != step.turn_id:
             self.remembered.append(told._replace(turn_id=step.turn_id))
 
-    def _gone(self, step: Step, told: LastSent | None) -> None:
+    def _gone(self, step: TurnChange, told: LastSent | None) -> None:
         if told:
             is_due = told.word != "withdrawn" and step.turn_id not in self._taken_over
         else:
@@ -90,9 +90,9 @@ class Hearing:
                 LastSent(step.series_id, step.turn_id, "withdrawn", step.kind, step.period)
             )
 
-    def _is_heeded(self, step: Step) -> bool:
+    def _is_heeded(self, step: TurnChange) -> bool:
         return step.is_recent or self._channel.history
 
-    def _passes(self, step: Step, probability: float, is_major: bool) -> bool:
+    def _passes(self, step: TurnChange, probability: float, is_major: bool) -> bool:
         is_likely = probability > 0 and probability >= (self._channel.min_probability or 0)
         return is_likely and (is_major or not self._channel.major_only) and self._is_heeded(step)

@@ -13,7 +13,7 @@ from trendwatch.engine.settings import Settings
 from trendwatch.storage.release_writer import VintageBatch
 
 
-class Step(NamedTuple):
+class TurnChange(NamedTuple):
     """A turn that changed."""
 
     series: str
@@ -38,8 +38,8 @@ class Step(NamedTuple):
 
 
 @dataclass
-class News:
-    steps: list[Step] = field(default_factory=list)
+class ReleaseEvents:
+    steps: list[TurnChange] = field(default_factory=list)
     anomalies: list[dict[str, Any]] = field(default_factory=list)  # as a message has them
 
     def add(
@@ -55,7 +55,9 @@ class News:
         self.anomalies += _anomalies(vintages, names, counts)
 
 
-def _steps(vintages: VintageBatch, names: Sequence[str], after: Ints, counts: np.ndarray) -> Iterator[Step]:
+def _steps(
+    vintages: VintageBatch, names: Sequence[str], after: Ints, counts: np.ndarray
+) -> Iterator[TurnChange]:
     """A step is recent if new periods alone could have caused it, that is, if the turn's rule reads a trend
     value that was not final in the previous vintage. Any other comes from revised history.
     """
@@ -76,7 +78,10 @@ def _steps(vintages: VintageBatch, names: Sequence[str], after: Ints, counts: np
         "phase_percent": percents,
         "weight": np.nan_to_num(np.abs(sizes) / _mean_phases(vintages)[rows]),
     }
-    return map(Step, *((columns[name] if name in columns else steps[name]).tolist() for name in Step._fields))
+    return map(
+        TurnChange,
+        *((columns[name] if name in columns else steps[name]).tolist() for name in TurnChange._fields),
+    )
 
 
 def _mean_phases(vintages: VintageBatch) -> Floats:

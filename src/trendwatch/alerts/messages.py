@@ -10,8 +10,8 @@ import sqlalchemy as sa
 
 from trendwatch._periods import label
 from trendwatch._times import iso, now
-from trendwatch.alerts.channel_filter import Hearing, Said
-from trendwatch.alerts.events import News
+from trendwatch.alerts.channel_filter import ChannelFilter, Said
+from trendwatch.alerts.events import ReleaseEvents
 from trendwatch.channels import Subscription
 from trendwatch.config.loader import Config
 from trendwatch.config.web import series_path
@@ -25,7 +25,11 @@ _DRIFT = 24
 
 
 def queue_release(
-    writer: ReleaseWriter, release: Release, news: News, about: Mapping[str, SeriesMetadata], config: Config
+    writer: ReleaseWriter,
+    release: Release,
+    news: ReleaseEvents,
+    about: Mapping[str, SeriesMetadata],
+    config: Config,
 ) -> int:
     """Queue one message for each channel that has something to hear. Returns how many."""
     queued, dataset = 0, writer.dataset
@@ -44,7 +48,7 @@ def queue_release(
         since = {
             step.series_id: step.period - _DRIFT for step in sorted(steps, key=lambda step: -step.period)
         }
-        hearing = Hearing(channel, outbox.load_last_sent(writer.connection, channel.name, since))
+        hearing = ChannelFilter(channel, outbox.load_last_sent(writer.connection, channel.name, since))
         hearing.hear(steps)
         outbox.save_last_sent(writer.connection, release, channel.name, hearing.remembered)
 
@@ -84,7 +88,7 @@ def queue_incident(connection: sa.Connection, incident: Incident, state: str, co
             outbox.enqueue(connection, incident.dataset, None, channel.name, payload)
 
 
-def trial_message() -> str:
+def build_test_message() -> str:
     return _payload("test", now(), None, None, [_without_series("test")])
 
 

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 from pydantic import SecretStr, field_validator
 
 from trendwatch.channels.base import Channel, DeliveryError
-from trendwatch.channels.text import in_words
+from trendwatch.channels.text import render_text
 
 if TYPE_CHECKING:
     import apprise
@@ -42,7 +42,7 @@ class Apprise(Channel):
         return url
 
     def send(self, alert_id: str, payload: str) -> None:
-        title, lines = in_words(payload)
+        title, lines = render_text(payload)
         _reasons.set(reasons := list[str]())
         if not _services(self.url).notify(
             "\n\n".join([*lines, f"trendwatch {alert_id}"]), title, body_format="text"

@@ -21,7 +21,7 @@ _INCIDENTS = {
 }
 
 
-def in_words(payload: str) -> tuple[str, list[str]]:
+def render_text(payload: str) -> tuple[str, list[str]]:
     """A title that holds no text from users' files, and a paragraph for each event."""
     data = json.loads(payload)["data"]
     events, dataset = data["events"], data["dataset"]
@@ -43,12 +43,12 @@ def in_words(payload: str) -> tuple[str, list[str]]:
     return f"{dataset}, release of {data['released_at'][:10]}: {summary}", lines
 
 
-def period_in_words(period: str) -> str:
+def describe_period(period: str) -> str:
     year, _, part = period.partition("-")
     return f"{part} {year}" if part.startswith("Q") else f"{calendar.month_name[int(part)]} {year}"
 
 
-def phase_in_words(turn: _Event) -> str | None:
+def describe_phase(turn: _Event) -> str | None:
     """As "a rise of 4.2% over 14 months"."""
     if turn["phase_size"] is None or not turn["phase_length"]:
         return None
@@ -68,8 +68,8 @@ def _paragraph(dataset: str, event: _Event) -> str:
 
 
 def _turn(event: _Event) -> str:
-    kind, when = event["kind"], period_in_words(event["period"])
-    was = period_in_words(event["previous_period"] or event["period"])
+    kind, when = event["kind"], describe_period(event["period"])
+    was = describe_period(event["previous_period"] or event["period"])
     if event["event"] == "withdrawn":
         return f"the {kind} of {was} is withdrawn; the latest data no longer support it."
     turn = f"{'major' if event['is_major'] else 'minor'} {kind}"
@@ -82,14 +82,14 @@ def _turn(event: _Event) -> str:
     }[event["event"]]
     if event["event"] != "confirmed":
         news += " (confirmed)" if event["state"] == "confirmed" else f" ({event['probability']:.0%} likely)"
-    return f"{news}. It ends {phase}." if (phase := phase_in_words(event)) else f"{news}."
+    return f"{news}. It ends {phase}." if (phase := describe_phase(event)) else f"{news}."
 
 
 def _anomaly(event: _Event) -> str:
     if event.get("state") == "cleared":
         return "its revisions are back to their usual size."
     when, value, expected = (
-        period_in_words(event["period"]),
+        describe_period(event["period"]),
         _number(event["value"]),
         _number(event["expected"]),
     )

@@ -38,13 +38,13 @@ def alerts(
             context.invoked_subcommand: {name: value for name, value in own.items() if value}
         }
         return
-    from trendwatch.channels.text import in_words
+    from trendwatch.channels.text import render_text
 
     with opened(config, db) as (store, _):
         frame = store.alerts()
     for column, wanted in (("state", state), ("channel", channel)):
         frame = frame[frame[column] == wanted] if wanted else frame
-    frame = frame.assign(subject=[in_words(payload)[0] for payload in frame["payload"]])
+    frame = frame.assign(subject=[render_text(payload)[0] for payload in frame["payload"]])
     columns = ["alert_id", "channel", "state", "attempts", "due_at", "sent_at", "subject", "last_error"]
     print_table(frame[columns], style)
 
@@ -81,7 +81,7 @@ def send_test(
     db: DatabaseOption = None,
 ) -> None:
     """Send a test message now, past the queue. Nothing is stored."""
-    from trendwatch.alerts.messages import trial_message
+    from trendwatch.alerts.messages import build_test_message
     from trendwatch.channels import DeliveryError
     from trendwatch.cli.output import log_to_stderr
     from trendwatch.config.loader import load_config
@@ -98,7 +98,7 @@ def send_test(
     failed = False
     for name in names or channels:
         try:
-            channels[name].deliver(new_alert_id(), trial_message())
+            channels[name].deliver(new_alert_id(), build_test_message())
             print(f"{name}: sent")
         except DeliveryError as error:
             print(f"{name}: not delivered: {error}")

@@ -70,18 +70,18 @@ def ingest(
     """
     from trendwatch._config_types import dataset_name
     from trendwatch.config.loader import load_config
-    from trendwatch.pipeline.dry_run import rehearsal, understood
-    from trendwatch.pipeline.ingest import Intake, Pipeline
-    from trendwatch.pipeline.result import Outcome
+    from trendwatch.pipeline.dry_run import dry_run_database, summarise_file
+    from trendwatch.pipeline.ingest import IngestOptions, Pipeline
+    from trendwatch.pipeline.result import IngestResult
     from trendwatch.readers.limits import load
     from trendwatch.readers.options import read_options
     from trendwatch.sources.filename_dates import time_from_name
     from trendwatch.storage.database import Database
 
-    def report(outcome: Outcome | None) -> None:
+    def report(outcome: IngestResult | None) -> None:
         if outcome:
             if dry_run and outcome.contents:
-                line, series = understood(outcome.contents, outcome.frequencies)
+                line, series = summarise_file(outcome.contents, outcome.frequencies)
                 print(line)
                 print_table(series, Format.TABLE)
             print_outcome(outcome, preview or dry_run, "would store" if dry_run else "stored")
@@ -91,7 +91,7 @@ def ingest(
     loaded = load_config(config, db)
     zone = loaded.timing(dataset).zone
     with misuse():
-        intake = Intake(mode.value, read_options(reading, zone), force)
+        intake = IngestOptions(mode.value, read_options(reading, zone), force)
     if released_at == "from-name":
         times = {file: time_from_name(file.name, zone) for file in files}
         files = sorted(files, key=times.__getitem__)
@@ -101,7 +101,7 @@ def ingest(
     for file in files:
         file.stat()  # a file that is missing should stop the command before any is stored
 
-    store = rehearsal(loaded.database, dataset) if dry_run else closing(Database(loaded.database))
+    store = dry_run_database(loaded.database, dataset) if dry_run else closing(Database(loaded.database))
     with store as database, progress_bar("Releases") as progress:
         done = 0
         pipeline = Pipeline(database, loaded, lambda share: progress(done + share, len(files)))

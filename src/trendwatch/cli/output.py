@@ -14,7 +14,7 @@ from trendwatch.cli.arguments import Format, LogFormat
 if TYPE_CHECKING:
     import pandas as pd
 
-    from trendwatch.pipeline.result import Outcome
+    from trendwatch.pipeline.result import IngestResult
 
 
 def print_table(
@@ -51,7 +51,7 @@ def _aligned(name: str, cells: list[object], decimals: int | None) -> list[str]:
     return [each.rjust(width) if numbers else each.ljust(width) for each in texts]
 
 
-def print_outcome(outcome: "Outcome", preview: bool, verb: str = "stored") -> None:
+def print_outcome(outcome: "IngestResult", preview: bool, verb: str = "stored") -> None:
     embargo = outcome.embargo
     if preview or not embargo:
         print(outcome.summary(verb), flush=True)

@@ -13,7 +13,7 @@ from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._times import iso, now
 from trendwatch.config.release_time import Timing
 from trendwatch.daemon import incidents
-from trendwatch.pipeline.ingest import Intake, Pipeline
+from trendwatch.pipeline.ingest import IngestOptions, Pipeline
 from trendwatch.sources import Poll, Source, SourceError
 from trendwatch.storage.incidents import Incident
 from trendwatch.storage.locks import DaemonLocks
@@ -69,7 +69,7 @@ class Poller:
         tries = 0
         while (error := self._attempt()) and not self.stop.is_set():
             tries += 1
-            passing = isinstance(error, SourceError) and error.is_passing
+            passing = isinstance(error, SourceError) and error.is_transient
             wait = min(_FIRST_WAIT * 2 ** min(tries - 1, 20), self.source.longest_wait)
             wait = max(wait, error.retry_after if isinstance(error, SourceError) else 0)
             if self.once and (not passing or tries == _TRIES_ONCE or wait > _LONGEST_WAIT_ONCE):
@@ -176,7 +176,7 @@ class Poller:
     ) -> None:
         source = self.source
         reading = source.reading(self._timing.zone)
-        intake = Intake(source.mode, reading, source.force, source.is_remote, receipt)
+        intake = IngestOptions(source.mode, reading, source.force, source.is_remote, receipt)
         outcome = self.pipeline.ingest(source.dataset, data, name, released_at, intake)
         if outcome.release or not source.is_remote:
             outcome.log()

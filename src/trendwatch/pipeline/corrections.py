@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from trendwatch._errors import InputError, UnknownNameError
 from trendwatch._times import iso
 from trendwatch.pipeline.ingest import Pipeline
-from trendwatch.pipeline.result import Outcome
+from trendwatch.pipeline.result import IngestResult
 from trendwatch.storage import retraction
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 from trendwatch.storage.series_metadata import SeriesMetadata, load_metadata, save_metadata
@@ -13,7 +13,7 @@ from trendwatch.storage.series_metadata import SeriesMetadata, load_metadata, sa
 
 def retract(
     pipeline: Pipeline, dataset: str, release_id: int | None, reason: str
-) -> tuple[str, Outcome | None]:
+) -> tuple[str, IngestResult | None]:
     """Restore the data as they were before the last release that still stands."""
     with pipeline.database.writing(dataset) as connection:
         writer = ReleaseWriter(connection, dataset)

@@ -16,7 +16,7 @@ from trendwatch.storage.database import Database
 
 
 @contextmanager
-def rehearsal(url: sa.URL, dataset: str) -> Iterator[Database]:
+def dry_run_database(url: sa.URL, dataset: str) -> Iterator[Database]:
     with ExitStack() as stack:
         if url.drivername == "sqlite" and not Path(url.database or "").exists():
             url = url.set(database=str(Path(stack.enter_context(TemporaryDirectory())) / "store.db"))
@@ -25,7 +25,7 @@ def rehearsal(url: sa.URL, dataset: str) -> Iterator[Database]:
             yield database
 
 
-def understood(contents: Contents, frequencies: dict[str, int]) -> tuple[str, pd.DataFrame]:
+def summarise_file(contents: Contents, frequencies: dict[str, int]) -> tuple[str, pd.DataFrame]:
     """A line about the file, and a row for each series as it stands in the last release."""
     newest, times = contents.newest(), contents.times
     layouts = "; ".join(part.layout for part in contents.parts)

@@ -13,14 +13,14 @@ import numpy as np
 from trendwatch._config_types import Mode
 from trendwatch._errors import InputError
 from trendwatch._times import iso, now
-from trendwatch.alerts.events import News
+from trendwatch.alerts.events import ReleaseEvents
 from trendwatch.alerts.messages import queue_release
 from trendwatch.config.loader import Config
 from trendwatch.engine.options import from_json
 from trendwatch.engine.settings import Settings
 from trendwatch.pipeline import validation
 from trendwatch.pipeline.compute import estimate, has_new_data, observe
-from trendwatch.pipeline.result import Outcome
+from trendwatch.pipeline.result import IngestResult
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.files import read_bytes
 from trendwatch.readers.options import ReadOptions
@@ -38,7 +38,7 @@ Batch = tuple[list[str], SeriesStates, SeriesStates]
 
 
 @dataclass(frozen=True)
-class Intake:
+class IngestOptions:
     """How a file is taken."""
 
     mode: Mode = "merge"
@@ -62,14 +62,14 @@ class Pipeline:
         data: bytes,
         source: str,
         released_at: datetime | None = None,
-        intake: Intake | None = None,
-    ) -> Outcome:
+        intake: IngestOptions | None = None,
+    ) -> IngestResult:
         """Store a file's releases. InputError means that the file is at fault, and nothing was stored."""
-        source, intake = source.encode(errors="replace").decode(), intake or Intake()
+        source, intake = source.encode(errors="replace").decode(), intake or IngestOptions()
         timing = self.config.timing(dataset)
         with _discreet(timing.stamp(released_at, now()), source):
             contents = read_bytes(data, source, intake.reading)
-        outcome = Outcome(dataset, source, contents, notices=list(contents.notices))
+        outcome = IngestResult(dataset, source, contents, notices=list(contents.notices))
         count = max(len(contents.times), 1)
         if count > 1 and released_at:
             outcome.notices.append(f"{source} dates its {count:,} vintages itself, and no other time is used")
@@ -97,9 +97,9 @@ class Pipeline:
         delivery: Delivery,
         released_at: datetime | None,
         sha256: str,
-        intake: Intake,
+        intake: IngestOptions,
         watched: Container[str] | None,
-        outcome: Outcome,
+        outcome: IngestResult,
     ) -> None:
         mode: Mode = "snapshot" if delivery.is_snapshot else intake.mode
         if not delivery.names:
@@ -139,7 +139,7 @@ class Pipeline:
         if savepoint:
             savepoint.commit()
 
-    def apply_settings(self, dataset: str) -> Outcome | None:
+    def apply_settings(self, dataset: str) -> IngestResult | None:
         """Give a new vintage to each stored series whose settings the configuration has changed."""
         with self.database.writing(dataset) as connection:
             writer = ReleaseWriter(connection, dataset)
@@ -157,10 +157,10 @@ class Pipeline:
 
     def restate(
         self, writer: ReleaseWriter, release: Release, what: str, names: list[str], batches: Iterator[Batch]
-    ) -> Outcome:
+    ) -> IngestResult:
         """The steps of a release that no file brought."""
         outcome, settings = (
-            Outcome(writer.dataset, what),
+            IngestResult(writer.dataset, what),
             {name: self._settings(writer, name) for name in names},
         )
         news = self._store(writer, release, batches, settings, outcome)
@@ -173,10 +173,10 @@ class Pipeline:
         release: Release,
         batches: Iterator[Batch],
         settings: Mapping[str, Settings],
-        outcome: Outcome,
+        outcome: IngestResult,
         watched: Container[str] | None = None,
-    ) -> News:
-        news = News()
+    ) -> ReleaseEvents:
+        news = ReleaseEvents()
         done = 0
         for names, old, observed in batches:
             self.progress(done / len(settings))
@@ -203,9 +203,9 @@ class Pipeline:
         self,
         writer: ReleaseWriter,
         release: Release,
-        news: News,
+        news: ReleaseEvents,
         about: Mapping[str, SeriesMetadata],
-        outcome: Outcome,
+        outcome: IngestResult,
     ) -> None:
         outcome.releases.append(release)
         outcome.alerts += queue_release(writer, release, news, about, self.config)

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass
-class Outcome:
+class IngestResult:
     dataset: str
     source: str
     contents: Contents | None = None

@@ -38,14 +38,14 @@ class Poll:
 
 
 class SourceError(TrendwatchError):
-    """``is_passing`` if it may well be over in seconds.
+    """``is_transient`` if it may well be over in seconds.
 
     ``retry_after`` is the wait that the service asked for.
     """
 
-    def __init__(self, reason: str, is_passing: bool = False, retry_after: float = 0.0) -> None:
+    def __init__(self, reason: str, is_transient: bool = False, retry_after: float = 0.0) -> None:
         super().__init__(reason)
-        self.is_passing, self.retry_after = is_passing, retry_after
+        self.is_transient, self.retry_after = is_transient, retry_after
 
 
 class Source(Section):

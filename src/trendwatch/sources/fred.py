@@ -107,4 +107,4 @@ class Fred(Web):
         try:
             return json.loads(self.get(poll.stop, path=f"/series{path}", query=query).body)
         except SourceError as error:
-            raise SourceError(f"{name}: {error}", error.is_passing, error.retry_after) from None
+            raise SourceError(f"{name}: {error}", error.is_transient, error.retry_after) from None

@@ -18,7 +18,7 @@ from markupsafe import Markup
 from trendwatch import __version__
 from trendwatch._times import to_time
 from trendwatch._turns import Event
-from trendwatch.channels.text import phase_in_words
+from trendwatch.channels.text import describe_phase
 from trendwatch.config.web import series_path
 
 MISSING = "–"
@@ -66,7 +66,7 @@ def _events(bits: int) -> list[str]:
 
 def _phase(turn: dict[str, Any], periods_per_year: int) -> str:
     known = {name: None if pd.isna(turn[name]) else turn[name] for name in turn if name.startswith("phase_")}
-    return phase_in_words(known | {"period": "Q" * (periods_per_year == 4)}) or MISSING
+    return describe_phase(known | {"period": "Q" * (periods_per_year == 4)}) or MISSING
 
 
 def _sparkline(values: Sequence[float]) -> Markup:
