@@ -22,7 +22,7 @@ from benchmarks.common import (
 )
 from tests.office import Office
 from trendwatch.storage.tables import HISTORY
-from trendwatch.web.context import Site
+from trendwatch.web.context import WebContext
 from trendwatch.web.server import serving
 
 _BARE = """CREATE TABLE bare (release_id integer, series_id integer, period date, value double precision,
@@ -112,7 +112,7 @@ def reads() -> None:
             for office, panel in zip(offices, (random_panel(), random_panel(100)), strict=True):
                 for day in range(1, 7):
                     office.ingest(wide_file(panel, MONTHS - 6 + day), f"2020-01-0{day}")
-                site = Site(
+                site = WebContext(
                     office.store, replace(office.config, web=office.config.web.listening("127.0.0.1:0"))
                 )
                 clients.append(

@@ -8,8 +8,8 @@ import pytest
 import trendwatch as tw
 from tests.receiver import SECRET
 from trendwatch.config.loader import load_config
-from trendwatch.config.release_time import Timing
-from trendwatch.config.template import set_up
+from trendwatch.config.release_time import ReleaseTiming
+from trendwatch.config.template import write_template
 
 SOURCE = '[[sources]]\ndataset = "d"\ntype = "inbox"\npath = "in"\n'
 WEBHOOK = '[[channels]]\nname = "desk"\ntype = "webhook"\nurl = "http://127.0.0.1:9/"\n'
@@ -38,7 +38,7 @@ def test_documented_example_loads_with_paths_beside_the_file(load, tmp_path):
 
 
 def test_every_example_in_the_starter_file_is_valid(load, tmp_path):
-    text = set_up(tmp_path, "ipi")[0].read_text()
+    text = write_template(tmp_path, "ipi")[0].read_text()
     config = load(re.sub(r"^# (\[|\w+ = )", r"\1", text, flags=re.MULTILINE))
     assert (config.sources[0].mode, len(config.channels)) == ("snapshot", 3)
     assert config.rules.settings("ipi/production_cars", 12).suspensions == (("2020-06", "2020-12"),)
@@ -106,5 +106,5 @@ def test_schedule_has_crons_own_meaning(schedule, start, expected):
     paris = ZoneInfo("Europe/Paris")
     times = [datetime.fromisoformat(start).replace(tzinfo=paris)]
     for _ in expected:
-        times.append(Timing(paris).next_tick(schedule, times[-1]))
+        times.append(ReleaseTiming(paris).next_tick(schedule, times[-1]))
     assert [f"{time.astimezone(paris):%m-%d %H:%M}" for time in times[1:]] == expected

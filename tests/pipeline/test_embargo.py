@@ -13,7 +13,7 @@ from tests.office import LOG_CHANNEL, as_csv, wave
 from tests.processes import wait_until
 from trendwatch._times import now, to_time
 from trendwatch.alerts.dispatcher import dispatch
-from trendwatch.config.release_time import Timing
+from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.storage.views import PUBLIC_VIEWS
 
 PAGES = "/ /releases /releases/2 /releases/2/report /series/d/a /series/d/secret /series/d/a?release=2"
@@ -124,7 +124,7 @@ def test_condition_that_fails_on_a_hidden_row_does_not_give_it_away(office):
     ],
 )
 def test_release_time_of_day_is_in_the_datasets_zone(given, arrival, expected):
-    timing = Timing(ZoneInfo("Europe/Paris"), time(8, 45))
+    timing = ReleaseTiming(ZoneInfo("Europe/Paris"), time(8, 45))
     assert timing.stamp(given and to_time(given), to_time(arrival)) == to_time(expected, UTC)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import httpx
 import pytest
 
-from trendwatch.web.context import Site
+from trendwatch.web.context import WebContext
 from trendwatch.web.server import serving
 
 
@@ -15,7 +15,7 @@ def visit():
 
         def visit(office, host="127.0.0.1"):
             config = replace(office.config, web=office.config.web.listening(f"{host}:0"))
-            url = stack.enter_context(serving(Site(office.store, config)))
+            url = stack.enter_context(serving(WebContext(office.store, config)))
             return stack.enter_context(httpx.Client(base_url=url, timeout=120))
 
         yield visit

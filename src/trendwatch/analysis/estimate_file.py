@@ -35,7 +35,7 @@ def panels_of(delivery: Delivery, declared: int | None) -> Iterator[tuple[list[s
         )
 
 
-def preview(
+def estimate_file(
     delivery: Delivery, options: Mapping[str, Any], table: str, notify: Callable[[str], None]
 ) -> pd.DataFrame:
     """One of the tables of ``trendwatch estimate``."""

@@ -96,7 +96,7 @@ def split(triangle: Triangle, start: int) -> pd.DataFrame:
     )
 
 
-def what_next(triangle: Triangle, value: float | None = None) -> WhatIf:
+def what_if_stored(triangle: Triangle, value: float | None = None) -> WhatIf:
     return evaluate_scenarios(triangle.values[-1], settings_of(triangle), timeline_of(triangle), value)
 
 

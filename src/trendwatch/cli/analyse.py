@@ -109,10 +109,10 @@ def what_if(
     trends has the trend if it comes in low or high: the last value, less or plus the mean size of a change.
     thresholds has the next values at which a turn would be flagged or withdrawn; an empty end is open.
     """
-    from trendwatch.analysis.revisions import what_next
+    from trendwatch.analysis.revisions import what_if_stored
 
     with opened(config, db, preview) as (store, loaded):
-        result = what_next(store._triangle(name).until(given_time(as_of, loaded, "--as-of")), value)
+        result = what_if_stored(store._triangle(name).until(given_time(as_of, loaded, "--as-of")), value)
     notify(
         f"{label_of(result.period)} is taken as "
         + ", ".join(f"{each:.7g} ({key})" for key, each in result.values.items())
@@ -159,11 +159,11 @@ def report(
     db: DatabaseOption = None,
 ) -> None:
     """Write what a release added, revised and flagged, as one HTML file that needs no other."""
-    from trendwatch.web.context import Site
+    from trendwatch.web.context import WebContext
     from trendwatch.web.release import report
 
     with opened(config, db, preview) as (store, loaded):
-        text = report(Site(store, loaded), dataset, release)
+        text = report(WebContext(store, loaded), dataset, release)
     if output:
         output.write_text(text, "utf-8")
     else:

@@ -47,7 +47,7 @@ def estimate(
 
     Uses no database and no configuration. A series that cannot be estimated gets a notice and no trend.
     """
-    from trendwatch.analysis.estimate_file import preview
+    from trendwatch.analysis.estimate_file import estimate_file
     from trendwatch.engine.options import resolve
 
     options["method"] = method
@@ -56,6 +56,6 @@ def estimate(
     delivery, notices = newest_of(file, reading, options)
     for notice in notices:
         notify(notice)
-    print_table(preview(delivery, options, table, notify), style)
+    print_table(estimate_file(delivery, options, table, notify), style)
     if table is Table.BANDS:
         notify("the band shows noise alone: it ignores bias, and is no forecast of revisions")

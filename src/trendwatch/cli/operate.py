@@ -72,11 +72,11 @@ def init(
 ) -> None:
     """Write a commented trendwatch.toml and make an inbox."""
     from trendwatch._config_types import dataset_name
-    from trendwatch.config.template import set_up
+    from trendwatch.config.template import write_template
 
     with misuse("--dataset"):
         dataset_name(dataset)
-    config, inbox = set_up(folder, dataset)
+    config, inbox = write_template(folder, dataset)
     print(f"Wrote {config}. Put a file of monthly or quarterly series in {inbox},")
     print(f"and start the daemon:\n\n  {_program()} run --config {shlex.quote(str(config))}")
 
@@ -127,7 +127,7 @@ def serve(
     from trendwatch.config.loader import load_config
     from trendwatch.storage.database import Database
     from trendwatch.storage.store import Store
-    from trendwatch.web.context import Site
+    from trendwatch.web.context import WebContext
     from trendwatch.web.server import serving
 
     loaded = load_config(config, db, serving=True)
@@ -135,16 +135,16 @@ def serve(
         loaded = replace(loaded, web=loaded.web.listening(listen)) if listen else loaded
     loaded.web.check_exposure()
     log_to_stderr(log_format)
-    with Store(Database(loaded.database, upgrade=False)) as store, serving(Site(store, loaded)):
+    with Store(Database(loaded.database, upgrade=False)) as store, serving(WebContext(store, loaded)):
         while not stop.wait(0.2):
             pass
 
 
 def check(config: ConfigOption = None, db: DatabaseOption = None) -> None:
     """Check the configuration as `run` would, secrets included. Nothing is polled, sent or written."""
-    from trendwatch.daemon.config_check import findings
+    from trendwatch.daemon.config_check import check_config
 
-    for line in findings(_whole(config, db)):
+    for line in check_config(_whole(config, db)):
         print(line)
 
 

@@ -20,9 +20,9 @@ from pydantic import Field, ValidationError
 from trendwatch._config_types import Dataset, Section, TimeOfDay, series_pattern
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch.channels import CHANNELS, Channel, Subscription
-from trendwatch.config.release_time import Timing
-from trendwatch.config.series_rules import Rules
-from trendwatch.config.web import Web
+from trendwatch.config.release_time import ReleaseTiming
+from trendwatch.config.series_rules import SeriesRules
+from trendwatch.config.web import WebSettings
 from trendwatch.engine.options import check, override, resolve
 from trendwatch.sources import SOURCES, Source
 from trendwatch.storage.database import to_url
@@ -52,15 +52,15 @@ _INCIDENTAL_KEYS = (
 class Config:
     database: sa.URL
     timezone: tzinfo = UTC
-    rules: Rules | None = None  # None without a file: each series then keeps the settings it has
+    rules: SeriesRules | None = None  # None without a file: each series then keeps the settings it has
     sources: tuple[Source, ...] = ()
     subscriptions: tuple[Subscription, ...] = ()
     channels: tuple[Channel, ...] = ()  # only when loaded for sending
-    web: Web = field(default_factory=Web)
-    timings: Mapping[str, Timing] = field(default_factory=dict)
+    web: WebSettings = field(default_factory=WebSettings)
+    timings: Mapping[str, ReleaseTiming] = field(default_factory=dict)
 
-    def timing(self, dataset: str) -> Timing:
-        return self.timings.get(dataset, Timing(self.timezone))
+    def timing(self, dataset: str) -> ReleaseTiming:
+        return self.timings.get(dataset, ReleaseTiming(self.timezone))
 
 
 class _Dataset(Section):
@@ -109,7 +109,7 @@ def _build(file: _File, path: Path, url: sa.URL | None, sending: bool, serving: 
         zone = _zone(_expanded(file.timezone))
     with _within("[web]"):
         web = _validated(
-            Web,
+            WebSettings,
             {
                 key: value if key == "token" and not serving else _expanded(value, key)
                 for key, value in file.web.items()
@@ -158,14 +158,14 @@ def _build(file: _File, path: Path, url: sa.URL | None, sending: bool, serving: 
     )
 
 
-def _timings(file: _File, zone: tzinfo) -> dict[str, Timing]:
+def _timings(file: _File, zone: tzinfo) -> dict[str, ReleaseTiming]:
     timings = {}
     for number, table in enumerate(file.datasets, 1):
         with _within(f"[[datasets]] number {number}"):
             own = _validated(_Dataset, _expanded(table))
             if own.name in timings:
                 raise InputError(f"the name {own.name!r} is used twice")
-            timings[own.name] = Timing(_zone(own.timezone) if own.timezone else zone, own.release_time)
+            timings[own.name] = ReleaseTiming(_zone(own.timezone) if own.timezone else zone, own.release_time)
     return timings
 
 
@@ -183,7 +183,7 @@ def _source(table: dict[str, Any], base: Path, sending: bool) -> Source:
     return _validated(kind, expanded, base=base, variables=variables, key=key)
 
 
-def _rules(file: _File) -> Rules:
+def _rules(file: _File) -> SeriesRules:
     with _within("[defaults]"):
         defaults = _options(_expanded(file.defaults), {})
     rules = []
@@ -193,7 +193,7 @@ def _rules(file: _File) -> Rules:
             with _within("match"):
                 pattern = series_pattern(options.pop("match", None))
             rules.append((pattern, _options(options, defaults)))
-    return Rules(defaults, rules)
+    return SeriesRules(defaults, rules)
 
 
 def _options(table: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from cronsim import CronSim
 
 
 @dataclass(frozen=True)
-class Timing:
+class ReleaseTiming:
     zone: tzinfo = UTC
     time_of_day: time | None = None
 

@@ -11,7 +11,7 @@ from trendwatch.engine.options import override, resolve
 from trendwatch.engine.settings import Settings
 
 
-class Rules:
+class SeriesRules:
     """Defaults, and patterns with options. Later matches override earlier ones, key by key."""
 
     def __init__(self, defaults: Mapping[str, Any], rules: Sequence[tuple[str, Mapping[str, Any]]]) -> None:

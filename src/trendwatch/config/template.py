@@ -6,7 +6,7 @@ from pathlib import Path
 from trendwatch._errors import TrendwatchError
 
 
-def set_up(folder: Path, dataset: str, heading: str = "") -> tuple[Path, Path]:
+def write_template(folder: Path, dataset: str, heading: str = "") -> tuple[Path, Path]:
     """Write a commented configuration and make its inbox. Returns both."""
     config, inbox = folder / "trendwatch.toml", folder / "inbox" / dataset
     if config.exists():

@@ -12,7 +12,7 @@ from trendwatch._errors import InputError, TrendwatchError
 _ADDRESS = re.compile(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):(\d{1,5})")
 
 
-class Web(Section):
+class WebSettings(Section):
     enabled: StrictBool = True
     listen: str = "127.0.0.1:8420"
     token: SecretStr | None = None
@@ -40,7 +40,7 @@ class Web(Section):
             raise ValueError(f'must be an address such as "https://trends.example.org", not {url!r}')
         return url.rstrip("/")
 
-    def listening(self, listen: str) -> "Web":
+    def listening(self, listen: str) -> "WebSettings":
         return self.model_copy(update={"listen": self._is_address(listen)})
 
     @property

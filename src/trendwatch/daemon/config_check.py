@@ -11,7 +11,7 @@ from trendwatch.daemon.service import check_settings
 from trendwatch.storage.database import Database
 
 
-def findings(config: Config) -> Iterator[str]:
+def check_config(config: Config) -> Iterator[str]:
     if config.web.enabled:
         config.web.check_exposure()
     for source in config.sources:

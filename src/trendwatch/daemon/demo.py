@@ -14,7 +14,7 @@ from trendwatch._periods import first_day, months_of
 from trendwatch._times import to_time
 from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.config.loader import load_config
-from trendwatch.config.template import set_up
+from trendwatch.config.template import write_template
 from trendwatch.daemon.precompile import compiling_ahead
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.database import Database
@@ -30,7 +30,7 @@ def replay_employment(folder: Path, progress: Callable[[int, int], None]) -> Pat
     if not (path.exists() and path.read_text("utf-8", "replace").startswith(_HEADING)):
         if path.exists() or (folder / "trendwatch.db").exists():
             raise TrendwatchError(f"{folder} holds a trendwatch that is not the demo's; name another folder")
-        set_up(folder, DATASET, _HEADING)
+        write_template(folder, DATASET, _HEADING)
     config = load_config(path, sending=True)
     lines = files("trendwatch").joinpath("data/us-employment.csv").read_text("utf-8").splitlines()
     lines = [

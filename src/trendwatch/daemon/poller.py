@@ -11,7 +11,7 @@ from threading import Event
 
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._times import iso, now
-from trendwatch.config.release_time import Timing
+from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.daemon import incidents
 from trendwatch.pipeline.ingest import IngestOptions, Pipeline
 from trendwatch.sources import Poll, Source, SourceError
@@ -61,7 +61,7 @@ class Poller:
         return self._timing.next_tick(source.schedule, state.served_at) <= now()
 
     @property
-    def _timing(self) -> Timing:
+    def _timing(self) -> ReleaseTiming:
         return self.pipeline.config.timing(self.source.dataset)
 
     def run(self) -> bool:

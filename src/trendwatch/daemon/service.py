@@ -75,10 +75,10 @@ def _open_dashboard(
     """Returns the function that gives it a new configuration."""
     if not config.web.enabled:
         return lambda _: None
-    from trendwatch.web.context import Site
+    from trendwatch.web.context import WebContext
     from trendwatch.web.server import serving
 
-    site = Site(store, config, is_alive)
+    site = WebContext(store, config, is_alive)
     try:
         stack.enter_context(serving(site))
     except TrendwatchError as error:

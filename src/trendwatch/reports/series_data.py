@@ -19,7 +19,7 @@ from trendwatch.storage.triangles import Triangle
 
 
 @dataclass(frozen=True)
-class Portrait:
+class SeriesData:
     """Of a triangle's last vintage."""
 
     about: dict[Any, Any]  # its row of the view series
@@ -35,7 +35,7 @@ class Portrait:
         return turns[turns["state"] != "lapsed"].sort_values(["period", "turn_id"], ascending=False)
 
 
-def portrait(store: Store, triangle: Triangle) -> Portrait:
+def load_series_data(store: Store, triangle: Triangle) -> SeriesData:
     dataset, _, series = triangle.name.partition("/")
     vintage, per_year = triangle.vintages.iloc[-1], triangle.periods_per_year
     own = {"dataset": dataset, "series": series, "id": vintage["release_id"]}
@@ -85,4 +85,4 @@ def portrait(store: Store, triangle: Triangle) -> Portrait:
     )
     table = table.iloc[present.min(initial=values.size) : present.max(initial=-1) + 1]
     steps = steps.assign(column=columns(steps["period"].to_numpy()).astype(int))
-    return Portrait(about, table, forecasts, steps, in_percent)
+    return SeriesData(about, table, forecasts, steps, in_percent)

@@ -14,7 +14,7 @@ from trendwatch._periods import label, period_of
 from trendwatch._times import iso, to_time
 from trendwatch._writers import csv_bytes
 from trendwatch.sources.base import Poll, SourceError
-from trendwatch.sources.http import Web
+from trendwatch.sources.http import HttpSource
 
 logger = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ _HEADER = ("series", "period", "value", "valid_from", "valid_to", "title", "unit
 _turn = Lock()
 
 
-class Fred(Web):
+class Fred(HttpSource):
     url: str = "https://api.stlouisfed.org/fred"
     series: tuple[str, ...] = Field(min_length=1)
     api_key: SecretStr

@@ -29,7 +29,7 @@ class Reply(NamedTuple):
         return header_time(self.headers.get(header, ""))
 
 
-class Web(Remote):
+class HttpSource(Remote):
     headers: dict[str, str] = Field(default_factory=dict)
 
     @field_validator("url")

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from trendwatch._times import now
 from trendwatch.sources.base import Poll, ReadKeys
-from trendwatch.sources.http import Web
+from trendwatch.sources.http import HttpSource
 
 # The generic format comes first, because it alone says which components make a series' key.
 _ACCEPT = ", ".join(
@@ -23,7 +23,7 @@ _ACCEPT = ", ".join(
 _OVERLAP = timedelta(days=1)
 
 
-class Sdmx(ReadKeys, Web):
+class Sdmx(ReadKeys, HttpSource):
     def poll(self, poll: Poll) -> None:
         # A snapshot of the changes alone would withdraw everything else.
         query = {} if self.mode == "snapshot" else dict(poll.cursor)

@@ -3,12 +3,12 @@
 from typing import Literal
 
 from trendwatch.sources.base import Poll, ReadKeys
-from trendwatch.sources.http import Web
+from trendwatch.sources.http import HttpSource
 
 _CONDITIONS = {"etag": "if-none-match", "last-modified": "if-modified-since"}
 
 
-class Url(ReadKeys, Web):
+class Url(ReadKeys, HttpSource):
     released_at: Literal["arrival", "last-modified"] = "arrival"
 
     def poll(self, poll: Poll) -> None:

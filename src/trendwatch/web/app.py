@@ -15,13 +15,13 @@ from trendwatch import __version__
 from trendwatch._errors import InputError, TrendwatchError, UnknownNameError
 from trendwatch.web import api, health, overview, release, series
 from trendwatch.web.auth import guard
-from trendwatch.web.context import Site
+from trendwatch.web.context import WebContext
 from trendwatch.web.rendering import page
 
 logger = logging.getLogger(__name__)
 
 
-def create_app(site: Site) -> FastAPI:
+def create_app(site: WebContext) -> FastAPI:
     # FastAPI's own documentation pages would load their scripts from the internet.
     app = FastAPI(
         title="trendwatch", version=__version__, description=api.ABOUT, docs_url=None, redoc_url=None

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
 
-from trendwatch.config.web import Web, is_loopback
+from trendwatch.config.web import WebSettings, is_loopback
 
 _OPEN_TO_ALL = ("/healthz", "/readyz")
 _HEADERS = {
@@ -31,7 +31,7 @@ async def guard(request: Request, answer: Callable[[Request], Awaitable[Response
     return response
 
 
-def _refusal(request: Request, web: Web) -> Response | None:
+def _refusal(request: Request, web: WebSettings) -> Response | None:
     if web.token:
         if hmac.compare_digest(_offered(request), web.token.get_secret_value().strip().encode()):
             return None

@@ -16,7 +16,7 @@ _T = TypeVar("_T")
 _KEPT = {"dataset": 1000, "news": 200, "counts": 200, "catalogue": 1, "release": 4}
 
 
-class Site:
+class WebContext:
     def __init__(self, store: Store, config: Config, is_alive: Callable[[], bool] = lambda: True) -> None:
         self.store, self.config, self.is_alive = store, config, is_alive
         self._digests = {kind: OrderedDict[Hashable, tuple[Hashable, Any]]() for kind in _KEPT}
@@ -35,9 +35,9 @@ class Site:
             return digest
 
 
-async def _site(request: Request) -> Site:
-    site: Site = request.app.state.site
+async def _site(request: Request) -> WebContext:
+    site: WebContext = request.app.state.site
     return site
 
 
-OwnSite = Annotated[Site, Depends(_site)]
+OwnSite = Annotated[WebContext, Depends(_site)]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from trendwatch.engine.turning_points.what_if import WhatIf
-from trendwatch.reports.series_data import Portrait
+from trendwatch.reports.series_data import SeriesData
 from trendwatch.storage.triangles import Triangle
 from trendwatch.web.rendering import period
 
@@ -22,7 +22,7 @@ _STATES = {"confirmed": ("", _INK), "provisional": ("-open", _ORANGE), "expected
 _VINTAGES_DRAWN = 18
 
 
-def trend_figure(portrait: Portrait, table: pd.DataFrame) -> Figure:
+def trend_figure(portrait: SeriesData, table: pd.DataFrame) -> Figure:
     provisional = table["trend"].notna() & ~table["is_final"]
     joined = provisional | provisional.shift(-1, fill_value=False)
     traces = [

@@ -17,7 +17,7 @@ from trendwatch._times import to_time
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.source_state import read_state
-from trendwatch.web.context import OwnSite, Site
+from trendwatch.web.context import OwnSite, WebContext
 from trendwatch.web.overview import catalogue
 
 # Each query gives the labels, and then the value.
@@ -63,7 +63,7 @@ def metrics(site: OwnSite) -> Response:
 
 @dataclass
 class _Collector:
-    site: Site
+    site: WebContext
 
     def collect(self) -> Iterator[Metric]:
         stored = None

@@ -12,7 +12,7 @@ from trendwatch._turns import Event
 from trendwatch.reports.status import supply
 from trendwatch.storage import dashboard_queries
 from trendwatch.web import listing
-from trendwatch.web.context import OwnSite, Site
+from trendwatch.web.context import OwnSite, WebContext
 from trendwatch.web.rendering import page, records
 
 _RELEASES_SHOWN, _TURNS_SHOWN, _RELEASES_A_PAGE = 6, 8, 50
@@ -76,14 +76,14 @@ def every_release(
     )
 
 
-def digest_newest(site: Site) -> None:
+def digest_newest(site: WebContext) -> None:
     with site.store._reading() as connection:
         if newest := dashboard_queries.newest_releases(connection):
             catalogue(site, connection, newest)
             _releases(site, connection, "", _RELEASES_SHOWN, 0)
 
 
-def catalogue(site: Site, connection: sa.Connection, newest: dict[str, int]) -> pd.DataFrame:
+def catalogue(site: WebContext, connection: sa.Connection, newest: dict[str, int]) -> pd.DataFrame:
     def own(dataset: str) -> pd.DataFrame:
         return listing.with_directions(dashboard_queries.newest_vintages(connection, dataset))
 
@@ -97,7 +97,7 @@ def catalogue(site: Site, connection: sa.Connection, newest: dict[str, int]) -> 
 
 
 def _releases(
-    site: Site, connection: sa.Connection, dataset: str, count: int, skip: int
+    site: WebContext, connection: sa.Connection, dataset: str, count: int, skip: int
 ) -> list[dict[str, Any]]:
     condition = "dataset = :name" if dataset else "TRUE"
     rows = records(dashboard_queries.releases(connection, condition, skip + count, name=dataset)[skip:])

@@ -12,7 +12,7 @@ from trendwatch._errors import UnknownNameError
 from trendwatch._turns import Event
 from trendwatch.storage import dashboard_queries
 from trendwatch.web import listing
-from trendwatch.web.context import OwnSite, Site
+from trendwatch.web.context import OwnSite, WebContext
 from trendwatch.web.rendering import page, records, render
 
 ReleaseId = Annotated[int, Path(ge=0, lt=2**31)]
@@ -45,7 +45,7 @@ def report_file(site: OwnSite, release_id: ReleaseId) -> Response:
     return Response(report(site, None, release_id), headers=headers, media_type="text/html")
 
 
-def report(site: Site, dataset: str | None, release_id: int | None) -> str:
+def report(site: WebContext, dataset: str | None, release_id: int | None) -> str:
     """By default, of the newest release."""
     with site.store._reading() as connection:
         if release_id is None:
@@ -68,7 +68,7 @@ def report(site: Site, dataset: str | None, release_id: int | None) -> str:
 
 
 def _contents(
-    site: Site, connection: sa.Connection, release_id: int, most: int
+    site: WebContext, connection: sa.Connection, release_id: int, most: int
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     (release,) = records(dashboard_queries.release(connection, release_id))
     changed, turns, anomalies = site.remembered("release", release_id, partial(_read, connection, release))

@@ -12,7 +12,7 @@ from trendwatch._times import to_time
 from trendwatch.analysis import revisions
 from trendwatch.reports.export import export
 from trendwatch.reports.plots import series_picture
-from trendwatch.reports.series_data import Portrait, portrait
+from trendwatch.reports.series_data import SeriesData, load_series_data
 from trendwatch.storage.triangles import Triangle
 from trendwatch.web import figures
 from trendwatch.web.context import OwnSite
@@ -46,7 +46,7 @@ def series_page(
 ) -> Response:
     whole = site.store._triangle(f"{dataset}/{series}")
     triangle = whole.until(to_time(as_of, site.config.timezone) if as_of else None, release)
-    drawn, per_year = portrait(site.store, triangle), triangle.periods_per_year
+    drawn, per_year = load_series_data(site.store, triangle), triangle.periods_per_year
     table = drawn.table.iloc[-years * per_year - 1 :] if years else drawn.table
     charts = {
         "trend": figures.trend_figure(drawn, table),
@@ -55,7 +55,7 @@ def series_page(
     }
     context: dict[str, Any] = {"what_if": None, "refusal": None, "split": []}
     try:
-        what_if = revisions.what_next(triangle, value)
+        what_if = revisions.what_if_stored(triangle, value)
         charts["what-if"] = figures.what_if_figure(what_if)
         context |= {
             "what_if": what_if,
@@ -107,7 +107,7 @@ def download(
     return Response(data, 200, {"content-disposition": f"attachment; filename*=UTF-8''{file}"}, _MEDIA[style])
 
 
-def _turns(drawn: Portrait, since: int) -> list[dict[str, Any]]:
+def _turns(drawn: SeriesData, since: int) -> list[dict[str, Any]]:
     """Those in the span shown, and at least the last few, each with its history."""
     turns = drawn.turns
     turns = turns[: max(int((turns["column"] >= since).sum()), 4)]

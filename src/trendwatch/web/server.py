@@ -10,14 +10,14 @@ import uvicorn
 
 from trendwatch._errors import TrendwatchError
 from trendwatch.web.app import create_app
-from trendwatch.web.context import Site
+from trendwatch.web.context import WebContext
 from trendwatch.web.overview import digest_newest
 
 logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def serving(site: Site) -> Iterator[str]:
+def serving(site: WebContext) -> Iterator[str]:
     """Yields the address, whose port is a free one if the configuration says 0."""
     web = site.config.web
     web.check_exposure()
@@ -54,7 +54,7 @@ def serving(site: Site) -> Iterator[str]:
             reader.join(10)
 
 
-def _read_ahead(site: Site, closing: Event) -> None:
+def _read_ahead(site: WebContext, closing: Event) -> None:
     """Digest each release as it appears, so that the first to open the overview does not wait for that."""
     while not closing.wait(2):
         with suppress(TrendwatchError):
