@@ -24,6 +24,7 @@ from tests.forks import Fork
 from tests.office import Office, as_csv, monthly
 from tests.processes import wait_until
 from tests.receiver import Receiver
+from trendwatch.storage.store import reading
 
 # One is dated by its files' names, and the other by their arrival.
 DATASETS = {"named": 'released_at = "from-name"', "arriving": ""}
@@ -124,7 +125,7 @@ class Trial:
         (self.folder / "other.csv").write_bytes(
             as_csv(monthly(self.walks[0, :40], name=f"s{self.seen['ingests']}"))
         )
-        with tw.connect(self.url) as store, store._reading() as reader:
+        with tw.connect(self.url) as store, reading(store) as reader:
             before = reader.exec_driver_sql("SELECT count(*) FROM trend_history").scalar()
             self.feed()
             ingest = Fork(self.folder, "ingest", "ingest", "other.csv", "--dataset", "other")

@@ -20,6 +20,7 @@ from trendwatch.pipeline import corrections
 from trendwatch.storage import backup, incidents, tables
 from trendwatch.storage.database import SCHEMA_VERSIONS, to_url
 from trendwatch.storage.dataframes import select
+from trendwatch.storage.store import reading
 from trendwatch.storage.views import PUBLIC_VIEWS
 
 KEPT = Path(__file__).with_name("schemas")
@@ -27,7 +28,7 @@ KEPT = Path(__file__).with_name("schemas")
 
 def shown(store, view, columns=("*",)):
     """A view's header and sorted rows, as lines that are the same on both databases."""
-    with store._reading() as connection:
+    with reading(store) as connection:
         frame = select(connection, f"SELECT {', '.join(columns)} FROM {view}", None, [])
     return [json.dumps(list(frame)), *sorted(map(json.dumps, zip(*plain_columns(frame), strict=True)))]
 

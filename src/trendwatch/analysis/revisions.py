@@ -16,7 +16,7 @@ from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.what_if import WhatIf, evaluate_scenarios
-from trendwatch.storage.store import Store
+from trendwatch.storage.store import Store, read_triangle
 from trendwatch.storage.triangles import Triangle
 
 _HORIZONS = {12: (1, 2, 3, 6, 12, 24), 4: (1, 2, 4, 8)}
@@ -110,7 +110,7 @@ def timeline_of(triangle: Triangle) -> Timeline:
 
 def _triangles(store: Store, name: str | None) -> Iterator[Triangle]:
     for dataset, series in store.series(name)[["dataset", "series"]].to_numpy():
-        yield store._triangle(f"{dataset}/{series}")
+        yield read_triangle(store, f"{dataset}/{series}")
 
 
 def _named(frame: pd.DataFrame, triangle: Triangle) -> pd.DataFrame:

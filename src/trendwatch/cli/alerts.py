@@ -63,6 +63,7 @@ def retry(
 ) -> None:
     """Make messages due at once, under their old ids. `trendwatch run` sends them."""
     from trendwatch.storage import outbox
+    from trendwatch.storage.store import database_of
 
     with opened(config, db) as (store, _):
         frame = store.alerts()
@@ -70,7 +71,7 @@ def retry(
         for unknown in set(ids or ()) - set(frame["alert_id"]):
             raise TrendwatchError(f"there is no message {unknown}; `trendwatch alerts` lists them")
         chosen = frame["alert_id"][frame["alert_id"].isin(ids) if ids else frame["state"] != "sent"].tolist()
-        outbox.retry(store._database, chosen)
+        outbox.retry(database_of(store), chosen)
     print(f"messages now due: {len(chosen):,}")
 
 

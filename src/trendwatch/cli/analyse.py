@@ -110,9 +110,10 @@ def what_if(
     thresholds has the next values at which a turn would be flagged or withdrawn; an empty end is open.
     """
     from trendwatch.analysis.revisions import what_if_stored
+    from trendwatch.storage.store import read_triangle
 
     with opened(config, db, preview) as (store, loaded):
-        result = what_if_stored(store._triangle(name).until(given_time(as_of, loaded, "--as-of")), value)
+        result = what_if_stored(read_triangle(store, name).until(given_time(as_of, loaded, "--as-of")), value)
     notify(
         f"{label_of(result.period)} is taken as "
         + ", ".join(f"{each:.7g} ({key})" for key, each in result.values.items())

@@ -66,9 +66,10 @@ def retract(
     """
     from trendwatch.pipeline import corrections
     from trendwatch.pipeline.ingest import Pipeline
+    from trendwatch.storage.store import database_of
 
     with opened(config, db) as (store, loaded):
-        said, outcome = corrections.retract(Pipeline(store._database, loaded), dataset, release, reason)
+        said, outcome = corrections.retract(Pipeline(database_of(store), loaded), dataset, release, reason)
     print(said)
     if outcome:
         print_outcome(outcome, False)
@@ -87,12 +88,13 @@ def retire(
     """
     from trendwatch.pipeline import corrections
     from trendwatch.pipeline.ingest import Pipeline
+    from trendwatch.storage.store import database_of
 
     datasets, _, series = zip(*(name.partition("/") for name in names), strict=True)
     if len(set(datasets)) > 1 or not all(series):
         raise typer.BadParameter("name series of one dataset, as in ipi/ipi_cz")
     with opened(config, db) as (store, loaded):
-        print(corrections.retire(Pipeline(store._database, loaded), datasets[0], series, reason, not undo))
+        print(corrections.retire(Pipeline(database_of(store), loaded), datasets[0], series, reason, not undo))
 
 
 @db_app.command()

@@ -18,7 +18,7 @@ from trendwatch.storage import latest_state, rebuild, tables
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.rebuild import RebuiltRelease
-from trendwatch.storage.store import Store
+from trendwatch.storage.store import Store, reading
 
 # Against a series' largest value. Another processor or library version may round differently.
 _TOLERANCE = 1e-9
@@ -47,7 +47,7 @@ def verify(store: Store, name: str | None, progress: Callable[[int, int], None])
     for _, group in chosen.groupby(["dataset", "periods_per_year"]):
         for start in range(0, len(group), rebuild.PLAYED_AT_ONCE):
             progress(done, len(chosen))
-            with store._reading() as connection:
+            with reading(store) as connection:
                 _verify_some(connection, group[start : start + rebuild.PLAYED_AT_ONCE], audit)
             done += min(rebuild.PLAYED_AT_ONCE, len(group) - start)
     return audit

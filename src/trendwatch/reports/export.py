@@ -10,7 +10,7 @@ import pandas as pd
 from trendwatch._periods import label_of
 from trendwatch._times import iso
 from trendwatch._writers import Rows, csv_bytes, xlsx_bytes
-from trendwatch.storage.store import Store
+from trendwatch.storage.store import Store, read_history
 
 
 class _Table(NamedTuple):
@@ -26,7 +26,7 @@ def export(
     ``style`` is csv, xlsx or sdmx-csv.
     """
     if is_triangle:
-        frame = store._history(name, measure or "observation")
+        frame = read_history(store, name, measure or "observation")
         frame = frame[frame["valid_from"] != frame["valid_to"]]
         if time:
             frame = frame[frame["valid_from"] <= time]

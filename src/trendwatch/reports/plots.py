@@ -81,8 +81,9 @@ def plot_backtest(path: Path, title: str, tables: "Tables") -> None:
 def series_picture(store: "Store", name: str, time: datetime | None, years: int, style: str) -> bytes:
     """The data, trend and turns as known at a time. With 0 years, the whole series."""
     from trendwatch.reports.series_data import load_series_data
+    from trendwatch.storage.store import read_triangle
 
-    triangle = store._triangle(name).until(time)
+    triangle = read_triangle(store, name).until(time)
     drawn, stream = load_series_data(store, triangle), io.BytesIO()
     table = drawn.table.iloc[-years * triangle.periods_per_year - 1 :] if years else drawn.table
     table = table.assign(x=(triangle.first + table.index.to_numpy()) / triangle.periods_per_year)

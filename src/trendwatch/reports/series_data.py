@@ -14,7 +14,7 @@ from trendwatch.engine.trend.diagnostics import end_diagnostics
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch, months
-from trendwatch.storage.store import Store
+from trendwatch.storage.store import Store, reading
 from trendwatch.storage.triangles import Triangle
 
 
@@ -39,7 +39,7 @@ def load_series_data(store: Store, triangle: Triangle) -> SeriesData:
     dataset, _, series = triangle.name.partition("/")
     vintage, per_year = triangle.vintages.iloc[-1], triangle.periods_per_year
     own = {"dataset": dataset, "series": series, "id": vintage["release_id"]}
-    with store._reading() as connection:
+    with reading(store) as connection:
         chosen = "WHERE dataset = :dataset AND series = :series"
         about = fetch(connection, f"SELECT * FROM series {chosen}", own).iloc[0].to_dict()
         edges = fetch(connection, f"SELECT * FROM revision_intervals {chosen} AND release_id = :id", own)

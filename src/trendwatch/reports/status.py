@@ -12,7 +12,7 @@ from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.incidents import open_incidents
 from trendwatch.storage.source_state import read_state
-from trendwatch.storage.store import Store
+from trendwatch.storage.store import Store, reading
 
 
 class Row(NamedTuple):
@@ -26,7 +26,7 @@ def status(store: Store, config: Config) -> pd.DataFrame:
     """A row for each dataset, source and channel, and for each series or rule that needs attention."""
     rows, problems, names = list[Row](), list[Row](), list[str]()
     for dataset, releases in store.releases().groupby("dataset"):
-        with store._reading() as connection:
+        with reading(store) as connection:
             own = dashboard_queries.newest_vintages(connection, str(dataset))
         names += [f"{dataset}/{series}" for series in own["series"]]
         troubled = own[own["problem"].notna() & ~own["is_retired"]][["series", "problem"]].to_numpy()
@@ -39,7 +39,7 @@ def status(store: Store, config: Config) -> pd.DataFrame:
     rows += problems
     for pattern in config.rules.unmatched(names) if config.rules else ():
         rows.append(Row("settings", pattern, "unused", "no stored series matches this [[series]] pattern"))
-    with store._reading() as connection:
+    with reading(store) as connection:
         rows += supply(connection, config, from_folders=True)
     return pd.DataFrame(rows, columns=list(Row._fields))
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import date
 from typing import Self
 
@@ -137,18 +137,6 @@ class Store:
         with self._database.reading() as connection:
             yield connection.execution_options(preview=self._preview)
 
-    def _observation_changes(self, dataset: str, names: list[str]) -> pd.DataFrame:
-        with self._reading() as connection:
-            return observation_changes(connection, dataset, names)
-
-    def _triangle(self, name: str) -> Triangle:
-        with self._reading() as connection:
-            return load_triangle(connection, name)
-
-    def _history(self, name: str, measure: str) -> pd.DataFrame:
-        frame = self._view(f"{measure}_history", name, ["period", "release_id"])
-        return frame.rename(columns={"trend": "value"}).assign(status=frame.get("status"))
-
     def _view(
         self, view: str, name: str | None, order: list[str], since: str | date | None = None
     ) -> pd.DataFrame:
@@ -163,3 +151,34 @@ def connect(url: str | os.PathLike[str] | sa.URL, *, preview: bool = False) -> S
     With ``preview``, it also shows the releases that are under embargo.
     """
     return Store(url, preview=preview)
+
+
+# The other packages use the functions below. They are not methods, because every method of Store is public.
+
+
+def database_of(store: Store) -> Database:
+    """Return the database behind a store."""
+    return store._database
+
+
+def reading(store: Store) -> AbstractContextManager[sa.Connection]:
+    """Open a read-only transaction that sees the same releases as the store."""
+    return store._reading()
+
+
+def read_triangle(store: Store, name: str) -> Triangle:
+    """Read every vintage of one series."""
+    with reading(store) as connection:
+        return load_triangle(connection, name)
+
+
+def read_observation_changes(store: Store, dataset: str, names: list[str]) -> pd.DataFrame:
+    """Read each change to the observations of some series, oldest first."""
+    with reading(store) as connection:
+        return observation_changes(connection, dataset, names)
+
+
+def read_history(store: Store, name: str, measure: str) -> pd.DataFrame:
+    """Read ``observation_history`` or ``trend_history``, with the columns value and status for both."""
+    frame = store._view(f"{measure}_history", name, ["period", "release_id"])
+    return frame.rename(columns={"trend": "value"}).assign(status=frame.get("status"))

@@ -15,6 +15,7 @@ from trendwatch._times import to_time
 from trendwatch._writers import csv_bytes, plain_columns
 from trendwatch.analysis.revisions import revision_statistics, split_revisions
 from trendwatch.storage.dataframes import select
+from trendwatch.storage.store import reading
 from trendwatch.web import schemas
 from trendwatch.web.context import OwnSite
 
@@ -79,7 +80,7 @@ class Asked:
         query = f"""SELECT {", ".join(row.model_fields)} FROM {view} WHERE {" AND ".join(conditions)}
             ORDER BY {", ".join(key[1:] + " DESC" if key[0] == "-" else key for key in keys)}
             LIMIT {(self.limit or 2**62) + 1} OFFSET {self.offset}"""
-        with self.site.store._reading() as connection:
+        with reading(self.site.store) as connection:
             frame = select(connection, query, name, None, to_time(since) if since else None, **equal)  # type: ignore[arg-type]
         return self._reply(frame)
 

@@ -17,6 +17,7 @@ from trendwatch._times import to_time
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.source_state import read_state
+from trendwatch.storage.store import database_of, reading
 from trendwatch.web.context import OwnSite, WebContext
 from trendwatch.web.overview import catalogue
 
@@ -50,7 +51,7 @@ async def healthz(site: OwnSite) -> Response:
 @router.get("/readyz")
 def readyz(site: OwnSite) -> Response:
     try:
-        site.store._database.check()
+        database_of(site.store).check()
     except TrendwatchError:
         return PlainTextResponse("the store cannot be used\n", 503)
     return PlainTextResponse("ok\n")
@@ -67,7 +68,7 @@ class _Collector:
 
     def collect(self) -> Iterator[Metric]:
         stored = None
-        with suppress(TrendwatchError), self.site.store._reading() as connection:
+        with suppress(TrendwatchError), reading(self.site.store) as connection:
             stored = list(self._stored(connection))
         yield _gauge("info", "The version", pd.DataFrame({"version": [__version__], "value": 1}))
         yield _gauge(

@@ -11,6 +11,7 @@ from trendwatch._errors import UnknownNameError
 from trendwatch._turns import Event
 from trendwatch.reports.status import supply
 from trendwatch.storage import dashboard_queries
+from trendwatch.storage.store import reading
 from trendwatch.web import listing
 from trendwatch.web.context import OwnSite, WebContext
 from trendwatch.web.rendering import page, records
@@ -31,7 +32,7 @@ def overview(
     order: listing.Order = "asc",
     number: Annotated[int, Query(alias="page", ge=1)] = 1,
 ) -> Response:
-    with site.store._reading() as connection:
+    with reading(site.store) as connection:
         newest = dashboard_queries.newest_releases(connection)
         if dataset and dataset not in newest:
             raise UnknownNameError(f"there is no dataset {dataset!r}")
@@ -65,7 +66,7 @@ def every_release(
     dataset: str = "",
     number: Annotated[int, Query(alias="page", ge=1, le=10**6)] = 1,
 ) -> Response:
-    with site.store._reading() as connection:
+    with reading(site.store) as connection:
         rows = _releases(site, connection, dataset, _RELEASES_A_PAGE + 1, (number - 1) * _RELEASES_A_PAGE)
     return page(
         request,
@@ -77,7 +78,7 @@ def every_release(
 
 
 def digest_newest(site: WebContext) -> None:
-    with site.store._reading() as connection:
+    with reading(site.store) as connection:
         if newest := dashboard_queries.newest_releases(connection):
             catalogue(site, connection, newest)
             _releases(site, connection, "", _RELEASES_SHOWN, 0)

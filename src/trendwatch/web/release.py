@@ -11,6 +11,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from trendwatch._errors import UnknownNameError
 from trendwatch._turns import Event
 from trendwatch.storage import dashboard_queries
+from trendwatch.storage.store import reading
 from trendwatch.web import listing
 from trendwatch.web.context import OwnSite, WebContext
 from trendwatch.web.rendering import page, records, render
@@ -33,7 +34,7 @@ def release_page(
     order: listing.Order = "desc",
     number: Annotated[int, Query(alias="page", ge=1)] = 1,
 ) -> Response:
-    with site.store._reading() as connection:
+    with reading(site.store) as connection:
         context, changed = _contents(site, connection, release_id, _SHOWN)
         context["list"] = listing.one_page(connection, listing.found(changed, q), sort, order, number)
     return page(request, "release.html", q=q, **context)
@@ -47,7 +48,7 @@ def report_file(site: OwnSite, release_id: ReleaseId) -> Response:
 
 def report(site: WebContext, dataset: str | None, release_id: int | None) -> str:
     """By default, of the newest release."""
-    with site.store._reading() as connection:
+    with reading(site.store) as connection:
         if release_id is None:
             newest = dashboard_queries.releases(
                 connection, "dataset = :name" if dataset else "TRUE", 1, name=dataset

@@ -13,6 +13,7 @@ from trendwatch.analysis import revisions
 from trendwatch.reports.export import export
 from trendwatch.reports.plots import series_picture
 from trendwatch.reports.series_data import SeriesData, load_series_data
+from trendwatch.storage.store import read_triangle
 from trendwatch.storage.triangles import Triangle
 from trendwatch.web import figures
 from trendwatch.web.context import OwnSite
@@ -44,7 +45,7 @@ def series_page(
     growth: bool = False,
     value: float | None = None,
 ) -> Response:
-    whole = site.store._triangle(f"{dataset}/{series}")
+    whole = read_triangle(site.store, f"{dataset}/{series}")
     triangle = whole.until(to_time(as_of, site.config.timezone) if as_of else None, release)
     drawn, per_year = load_series_data(site.store, triangle), triangle.periods_per_year
     table = drawn.table.iloc[-years * per_year - 1 :] if years else drawn.table

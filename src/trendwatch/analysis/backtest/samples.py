@@ -15,7 +15,7 @@ from trendwatch.engine.evaluation import simulation
 from trendwatch.engine.evaluation.backtest_scores import Turn
 from trendwatch.engine.timeline import Timeline
 from trendwatch.readers.delivery import Delivery
-from trendwatch.storage.store import Store
+from trendwatch.storage.store import Store, read_observation_changes
 
 # Series scored together. It bounds memory.
 _BATCH = 200
@@ -70,7 +70,7 @@ def from_store(store: Store, name: str, patterns: Sequence[str]) -> Iterator[Sam
         options = {option: settings[option] for option in DATA_OPTIONS}
         for batch in _batches(range(len(alike))):
             names = alike["series"].iloc[batch].tolist()
-            changes = store._observation_changes(name.partition("/")[0], names)
+            changes = read_observation_changes(store, name.partition("/")[0], names)
             first, last = changes["period"].agg(["min", "max"]) if len(changes) else (0, 0)
             values, releases = np.full((len(names), last - first + 1), np.nan), []
             for _, release in changes.groupby("release_id"):
