@@ -11,6 +11,7 @@ import trendwatch as tw
 from tests.daemon.test_service import drop, source
 from tests.office import LOG_CHANNEL, as_csv, wave
 from tests.processes import wait_until
+from trendwatch._errors import public_reason
 from trendwatch._times import now, to_time
 from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.config.release_time import ReleaseTiming
@@ -97,7 +98,7 @@ def test_settings_applied_meanwhile_share_the_embargo_and_ingest_keeps_quiet(off
         assert store.vintages("d/secret")["length"].tolist() == [13, 9]
     with pytest.raises(tw.InputError, match="trendwatch retract") as refusal:
         office.ingest(wave(19))
-    assert "2099" not in refusal.value._public
+    assert "2099" not in public_reason(refusal.value)
 
 
 @pytest.mark.parametrize("new_url", ["postgresql"], indirect=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from threading import Event
 
-from trendwatch._errors import InputError, TrendwatchError
+from trendwatch._errors import InputError, TrendwatchError, public_reason
 from trendwatch._times import iso, now
 from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.daemon import incidents
@@ -128,9 +128,7 @@ class Poller:
 
     def _report(self, error: Exception) -> str:
         expected = isinstance(error, TrendwatchError | OSError)
-        reason = self.source.redact(
-            getattr(error, "_public", None) or str(error) if expected else repr(error)
-        )
+        reason = self.source.redact(public_reason(error) or str(error) if expected else repr(error))
         if reason != self._failure:
             # A traceback would repeat the message with its secrets.
             logger.error(

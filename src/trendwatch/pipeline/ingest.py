@@ -11,7 +11,7 @@ from itertools import compress
 import numpy as np
 
 from trendwatch._config_types import Mode
-from trendwatch._errors import InputError
+from trendwatch._errors import InputError, withhold_reason
 from trendwatch._times import iso, now
 from trendwatch.alerts.events import ReleaseEvents
 from trendwatch.alerts.messages import queue_release
@@ -85,13 +85,15 @@ class Pipeline:
                 sha256 = delivery.digest() if is_dated else hashlib.sha256(data).hexdigest()
                 step = replace(self, progress=partial(self._progress, number, count))
                 with _discreet(time, source):
-                    step._release(writer, _against(writer, delivery), time, sha256, intake, watched, outcome)
+                    step.store_release(
+                        writer, _against(writer, delivery), time, sha256, intake, watched, outcome
+                    )
         return outcome
 
     def _progress(self, done: int, count: int, share: float) -> None:
         self.progress((done + share) / count)
 
-    def _release(
+    def store_release(
         self,
         writer: ReleaseWriter,
         delivery: Delivery,
@@ -244,8 +246,9 @@ def _discreet(released_at: datetime | None, source: str) -> Iterator[None]:
         yield
     except InputError as error:
         if released_at and released_at > now():
-            error._public = (
-                f"{source} is under embargo until {iso(released_at)}, and so is the reason for refusing it"
+            withhold_reason(
+                error,
+                f"{source} is under embargo until {iso(released_at)}, and so is the reason for refusing it",
             )
         raise
 
@@ -280,7 +283,7 @@ def _times(
         f"at {iso(newest.released_at)}. Releases go in from oldest to newest{advice}"
     )
     if newest.is_embargoed:
-        error._public = f"{source} is refused, for a reason that is under embargo"
+        withhold_reason(error, f"{source} is refused, for a reason that is under embargo")
     raise error
 
 

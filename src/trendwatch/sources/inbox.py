@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from trendwatch._config_types import RelativePath, Seconds
-from trendwatch._errors import InputError
+from trendwatch._errors import InputError, public_reason
 from trendwatch.readers.limits import load, looks_whole
 from trendwatch.sources.base import Poll, ReadKeys, Source
 from trendwatch.sources.filename_dates import time_from_name
@@ -106,9 +106,9 @@ class Inbox(ReadKeys, Source):
             receipt = f"{signature.inode}:{signature.size}:{path.lstat().st_ctime_ns}:{zlib.crc32(data)}"
             poll.ingest(data, path.name, released_at, receipt=receipt)
         except InputError as error:
-            poll.reject(path.name, reason := error._public or str(error))
+            poll.reject(path.name, reason := public_reason(error) or str(error))
             # `status` shows the first paragraph alone.
-            note = f"{reason}\n\n{error}\n" if error._public else f"{error}\n"
+            note = f"{reason}\n\n{error}\n" if public_reason(error) else f"{error}\n"
             moved = _put_away(path, signature, data, self.path / "rejected", note)
             logger.error("%s: %s. Nothing was stored, and the file is now %s", self.dataset, reason, moved)
         else:
