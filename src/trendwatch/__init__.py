@@ -6,6 +6,8 @@ The names in ``__all__`` are the whole Python interface. Every submodule is priv
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from trendwatch._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from trendwatch._errors import InputError, TrendwatchError, TrendwatchWarning
     from trendwatch.analysis.revisions import revision_statistics, split_revisions
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
     from trendwatch.readers.api import read
     from trendwatch.storage.store import Store, connect
 
-__version__ = "0.1.0"
 __all__ = [
     "Estimate",
     "InputError",

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from http.client import responses
 
-from trendwatch import __version__
 from trendwatch._times import now
+from trendwatch._version import __version__
 
 USER_AGENT = f"trendwatch/{__version__}"
 

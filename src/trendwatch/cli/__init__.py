@@ -12,8 +12,8 @@ from typing import Annotated
 
 import typer
 
-from trendwatch import __version__
 from trendwatch._errors import TrendwatchError
+from trendwatch._version import __version__
 from trendwatch.cli import alerts, analyse, backtest, estimate, filters, ingest, operate, query, upkeep
 
 app = typer.Typer(

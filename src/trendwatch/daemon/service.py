@@ -6,8 +6,8 @@ from contextlib import ExitStack, closing
 from functools import partial
 from threading import Event
 
-from trendwatch import __version__
 from trendwatch._errors import TrendwatchError
+from trendwatch._version import __version__
 from trendwatch.config.loader import Config
 from trendwatch.daemon.scheduler import Shift
 from trendwatch.pipeline.ingest import Pipeline

@@ -13,8 +13,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from trendwatch import __version__
 from trendwatch._errors import InputError, TrendwatchError
+from trendwatch._version import __version__
 from trendwatch.storage import views
 from trendwatch.storage.locks import is_running
 

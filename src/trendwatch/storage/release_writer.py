@@ -12,10 +12,10 @@ import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from trendwatch import __version__
 from trendwatch._arrays import Bools, Floats, Ints, Records, differs
 from trendwatch._times import now
 from trendwatch._turns import kind_names, phase_sizes, state_names
+from trendwatch._version import __version__
 from trendwatch.storage import bulk_insert, latest_state, rebuild, tables
 from trendwatch.storage.latest_state import SeriesStates
 

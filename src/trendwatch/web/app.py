@@ -11,8 +11,8 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from trendwatch import __version__
 from trendwatch._errors import InputError, TrendwatchError, UnknownNameError
+from trendwatch._version import __version__
 from trendwatch.web import api, health, overview, release, series
 from trendwatch.web.auth import guard
 from trendwatch.web.context import WebContext

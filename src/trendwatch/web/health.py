@@ -11,9 +11,9 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, PROCESS_COLLECTOR, Metric, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 
-from trendwatch import __version__
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import to_time
+from trendwatch._version import __version__
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.source_state import read_state

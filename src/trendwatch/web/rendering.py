@@ -15,9 +15,9 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from trendwatch import __version__
 from trendwatch._times import to_time
 from trendwatch._turns import Event
+from trendwatch._version import __version__
 from trendwatch.channels.text import describe_phase
 from trendwatch.config.web import series_path
 
