@@ -11,8 +11,7 @@ import sqlalchemy as sa
 
 from trendwatch._errors import TrendwatchError
 from trendwatch.storage import bulk_insert, tables
-from trendwatch.storage.database import Database
-from trendwatch.storage.locks import is_running
+from trendwatch.storage.database import Database, is_running
 
 Progress = Callable[[int, int], None]
 

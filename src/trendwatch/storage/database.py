@@ -1,5 +1,6 @@
 """Opens a store, brings its schema up to date, and hands out transactions."""
 
+import fcntl
 import os
 import re
 import sqlite3
@@ -16,7 +17,6 @@ import sqlalchemy as sa
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._version import __version__
 from trendwatch.storage import views
-from trendwatch.storage.locks import is_running
 
 # Every migration, oldest first. Knowing them here spares each command the import of Alembic.
 SCHEMA_VERSIONS = ("0001",)
@@ -26,6 +26,14 @@ _BUSY_SECONDS = 60
 
 # The first half of every advisory lock key on PostgreSQL: "tw" in ASCII.
 _LOCK_SPACE = 0x7477
+
+# Every running daemon shares this advisory lock.
+RUNNING_LOCK = 0x747701
+
+LOCK_HOLDERS = """
+    SELECT objid::bigint, pid FROM pg_locks
+    WHERE locktype = 'advisory' AND granted AND classid = {} AND objsubid = 2
+      AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"""
 
 # Each end of a connection gives the other up after about a minute of silence, which frees its locks.
 _PATIENCE = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
@@ -211,6 +219,22 @@ class Database:
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
                 return
             time.sleep(0.02)
+
+
+def is_running(database: Database, connection: sa.Connection) -> bool:
+    """Whether a daemon uses the store."""
+    if not database.is_sqlite:
+        return connection.exec_driver_sql(LOCK_HOLDERS.format(RUNNING_LOCK)).first() is not None
+    try:
+        with suppress(FileNotFoundError), daemon_lock_path(database).open() as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return True
+    return False
+
+
+def daemon_lock_path(database: Database) -> Path:
+    return Path(f"{Path(database.name).resolve()}-daemon")
 
 
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -7,23 +7,15 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sqlalchemy as sa
 
 from trendwatch._errors import TrendwatchError
-
-if TYPE_CHECKING:
-    from trendwatch.storage.database import Database
+from trendwatch.storage.database import LOCK_HOLDERS, RUNNING_LOCK, Database, daemon_lock_path
 
 # The first halves of the keys. Every daemon shares the first lock, and one for each dataset that it can poll.
-_RUNNING, _WILLING, _POLLING = 0x747701, 0x747702, 0x747703
-
-_HOLDERS = """
-    SELECT objid::bigint, pid FROM pg_locks
-    WHERE locktype = 'advisory' AND granted AND classid = {} AND objsubid = 2
-      AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"""
+_WILLING, _POLLING = 0x747702, 0x747703
 
 # The server ends the session of a daemon that has frozen, or whose machine has gone, and so frees its locks.
 _SILENCE = "SELECT set_config(name, '30s', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
@@ -32,14 +24,14 @@ _SILENCE = "SELECT set_config(name, '30s', false) FROM pg_settings WHERE name = 
 class DaemonLocks:
     """This daemon's place among the others. It lasts as long as the process, or its connection."""
 
-    def __init__(self, database: "Database") -> None:
+    def __init__(self, database: Database) -> None:
         self._database, self._lock, self._held = database, threading.Lock(), ExitStack()
         self._connection: sa.Connection | None = None
         self._willing, self.datasets = set[str](), set[str]()
         if not database.is_sqlite:
             self.share(())
             return None
-        file = self._held.enter_context(_lock_path(database).open("a"))
+        file = self._held.enter_context(daemon_lock_path(database).open("a"))
         for _ in range(10):  # another command may hold it for an instant, to see whether a daemon runs
             with suppress(BlockingIOError):
                 return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -68,7 +60,7 @@ class DaemonLocks:
                 ask(f"SELECT pg_advisory_{verb}_shared({_WILLING}, {_key(name)})")
             self._willing = set(datasets)
             willing, loads, owners = defaultdict(list), Counter[int](), {}
-            for key, pid in ask(_HOLDERS.format(_WILLING)):
+            for key, pid in ask(LOCK_HOLDERS.format(_WILLING)):
                 willing[key].append(pid)
             for key in sorted(willing, key=lambda key: (len(willing[key]), key)):
                 owners[key] = min(willing[key], key=lambda pid: (loads[pid], pid))
@@ -99,27 +91,11 @@ class DaemonLocks:
                     if self._connection is None:
                         self._connection = self._database.session()
                         self._connection.exec_driver_sql(_SILENCE)
-                        self._connection.exec_driver_sql(f"SELECT pg_advisory_lock_shared({_RUNNING}, 0)")
+                        self._connection.exec_driver_sql(f"SELECT pg_advisory_lock_shared({RUNNING_LOCK}, 0)")
                     yield self._connection.exec_driver_sql
             except TrendwatchError:
                 self.close()
                 raise
-
-
-def is_running(database: "Database", connection: sa.Connection) -> bool:
-    """Whether a daemon uses the store."""
-    if not database.is_sqlite:
-        return connection.exec_driver_sql(_HOLDERS.format(_RUNNING)).first() is not None
-    try:
-        with suppress(FileNotFoundError), _lock_path(database).open() as file:
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return True
-    return False
-
-
-def _lock_path(database: "Database") -> Path:
-    return Path(f"{Path(database.name).resolve()}-daemon")
 
 
 def _key(name: str) -> int:
