@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # The tests run side by side, and threads that wait for BLAS work would spin.
-test test-long: export OPENBLAS_NUM_THREADS = 1
+test test-slow test-long: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: install demo test test-long lint bench check-install
+.PHONY: install demo test test-slow test-long lint bench check-install
 
 install: .venv/installed
 
@@ -21,10 +22,13 @@ demo: .venv/installed
 	$(BIN)/trendwatch demo
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m 'not slow'
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow --everywhere
 
 test-long: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal --everywhere
+	$(PYTEST) --everywhere
 	$(BIN)/python -m tests.faults --kills 200
 
 lint: .venv/installed-dev

@@ -47,6 +47,7 @@ def test_2024_us_employment(in_process, real_data):
     assert set(turns.query("kind == 'trough' and period.str.startswith('2020')")["period"]) == {"2020-06"}
 
 
+@pytest.mark.slow
 def test_local_ends_revise_no_less_and_alert_more_on_fred_md(in_process, real_data):
     table = in_process.frame(
         "backtest", real_data / "fred-md/2022-11.csv", "--method", "lc,lc-local,ql-local"
@@ -173,6 +174,7 @@ def test_simulated_cycle_turns_that_the_trend_lacks_are_missed(in_process):
         ),
     ],
 )
+@pytest.mark.slow
 def test_adaptive_and_probabilities_keep_their_gains_on_real_series(
     in_process, real_data, files, ratio, threshold, fewer
 ):

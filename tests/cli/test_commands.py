@@ -13,6 +13,7 @@ import trendwatch as tw
 from tests.office import as_csv, wave
 
 
+@pytest.mark.slow
 def test_demo_finds_the_recession_and_its_suggestions_work(trendwatch, monkeypatch):
     output = trendwatch("demo").stdout
     assert re.search(r"^nonfarm +2008-01 +2008-05 +2008-10 +2010-01 +2010-05 +2010-10$", output, re.MULTILINE)

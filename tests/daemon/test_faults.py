@@ -21,6 +21,7 @@ from trendwatch.storage.locks import DaemonLocks
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+@pytest.mark.slow
 def test_nothing_is_lost_to_kills_a_full_disk_a_restart_or_a_hanging_receiver(kind, request, tmp_path):
     cluster = request.getfixturevalue("new_postgresql") if kind == "postgresql" else None
     seen = faults.run(tmp_path, cluster, kills=8, rounds=1, seed=1)
@@ -104,6 +105,7 @@ def test_second_daemon_on_sqlite_is_refused_until_the_first_is_killed(trendwatch
     trendwatch("run", "--once")
 
 
+@pytest.mark.slow
 def test_daemons_spread_the_datasets_and_a_survivor_takes_over(trendwatch, new_postgresql, tmp_path):
     url = new_postgresql()
     (tmp_path / "trendwatch.toml").write_text(

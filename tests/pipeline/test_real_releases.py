@@ -32,6 +32,7 @@ def as_of(store, column, dataset, at):
         "henderson_robust_localic",
     ],
 )
+@pytest.mark.slow
 def test_insee_trends_equal_those_of_publishtc(office, real_data, folder):
     shocks = pd.read_csv(real_data / "insee/shocks.csv")
     config = '[defaults]\nstart = "2012-01"\n' + (
@@ -65,6 +66,7 @@ def read_fred(path):
 
 
 @pytest.mark.one_database
+@pytest.mark.slow
 def test_fred_md_vintages_go_through_the_running_daemon(trendwatch, url, real_data, receiver, tmp_path):
     vintages = sorted(real_data.glob("fred-md/*.csv"))[:30]
     (tmp_path / "trendwatch.toml").write_text(
@@ -114,6 +116,7 @@ def known(history, column, at, like):
     return frame.reindex(index=like.index, columns=like.columns)
 
 
+@pytest.mark.slow
 def test_october_2025_has_a_trend_and_no_value(office, real_data):
     office.ingest((real_data / "fred-md/2026-01-MD.csv").read_bytes())
     autumn = office.store.latest("d/UNRATE").set_index("period")["2025-09":"2025-11"]

@@ -152,6 +152,7 @@ def test_export_reads_back_the_same(office, in_process, tmp_path, style):
     assert tw.read(export("--triangle", "--as-of", "2016-04-30"))["released_at"].nunique() == 2
 
 
+@pytest.mark.slow
 def test_philadelphia_matrix_loads_in_one_command(real_data, in_process, tmp_path):
     file = real_data / "files/philly_rtdsm/iptMvMd.xlsx"
     assert "as 759 releases" in in_process("ingest", file, "--dataset", "us").stdout

@@ -323,6 +323,7 @@ class Machine(RuleBasedStateMachine):
         ] == self.heard
 
 
+@pytest.mark.slow
 def test_store_follows_the_model(new_url, tmp_path, pytestconfig):
     examples = 40 if pytestconfig.getoption("everywhere") else 12
     # Shrinking a failure would take many minutes.

@@ -66,6 +66,7 @@ def drawn(page, chart):
     return {trace["name"]: trace for trace in page.evaluate(f"document.getElementById('chart-{chart}').data")}
 
 
+@pytest.mark.slow
 def test_from_the_overview_through_the_vintages_by_keyboard(page, office):
     page.goto("/")
     tab_to(page, "input[type=search]")
@@ -87,6 +88,7 @@ def test_from_the_overview_through_the_vintages_by_keyboard(page, office):
     assert page.evaluate("document.getElementById('chart-successive').data.length") == 5
 
 
+@pytest.mark.slow
 def test_what_if_turn_history_and_download(page):
     page.goto("/series/d/a")
     page.get_by_label("Try a value").fill("90.5")
@@ -102,6 +104,7 @@ def test_what_if_turn_history_and_download(page):
     assert download.value.suggested_filename == "a-trend-triangle.csv"
 
 
+@pytest.mark.slow
 def test_narrow_pages_fit_sort_and_keep_names_as_text(page):
     page.set_viewport_size({"width": 375, "height": 700})
     for path in ("/releases", "/releases/4", "/series/q/gdp", "/?dataset=d"):
@@ -114,6 +117,7 @@ def test_narrow_pages_fit_sort_and_keep_names_as_text(page):
     assert len(drawn(page, "growth")) == 2
 
 
+@pytest.mark.slow
 def test_report_is_one_file_and_a_plot_is_a_picture(page, office, in_process, tmp_path):
     in_process("report", "d", "--release", "4", "-o", "r.html", "--db", office.url)
     requests = []
