@@ -8,8 +8,8 @@ import pytest
 from tests.office import LOG_CHANNEL, as_csv, wave
 from tests.server import Server
 from trendwatch._times import now
-from trendwatch.daemon import incidents, poller
-from trendwatch.pipeline import ingest, schedule
+from trendwatch.daemon import incidents, poller, scheduler
+from trendwatch.pipeline import ingest
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def later(monkeypatch):
 def poll(office, config):
     """With a restart each time."""
     office.configure(config)
-    schedule.run_once(office.pipeline, Event())
+    scheduler.run_once(office.pipeline, Event())
     return [
         (e["event"], e["state"]) for m in office.messages() for e in m["data"]["events"] if not e["series"]
     ]
