@@ -94,7 +94,9 @@ def run(
     Runs until Ctrl-C or SIGTERM, and finishes the release in hand before it stops. SIGHUP reloads the
     configuration. Settings changed in it are applied to the stored series.
     """
-    stop, reload = _set_by(signal.SIGTERM, signal.SIGINT), _set_by(signal.SIGHUP)
+    stop = _set_by(signal.SIGTERM, signal.SIGINT)
+    # Windows has no SIGHUP, so there only a restart reads the configuration again.
+    reload = _set_by(signal.SIGHUP) if hasattr(signal, "SIGHUP") else threading.Event()
 
     from trendwatch.daemon import scheduler, service
     from trendwatch.pipeline.ingest import Pipeline
