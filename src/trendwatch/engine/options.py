@@ -3,9 +3,13 @@
 import difflib
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from datetime import date
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+import pandas as pd
 
 from trendwatch._errors import InputError
 from trendwatch._periods import FREQUENCIES
@@ -16,6 +20,47 @@ from trendwatch.engine.filters.methods.rkhs import CRITERIA
 from trendwatch.engine.settings import USUAL_LENGTH, Settings
 
 DEFAULT_METHOD = "lc-local"
+
+LengthRule = Literal["auto", "cv", "cp", "rice"]
+
+# A period as a caller may write it. An integer is a position in data that have no dates.
+PeriodLike = str | int | date | pd.Period | np.datetime64
+
+
+class FilterOptions(TypedDict, total=False):
+    """The options that shape a method's filters, for functions that have a ``length`` parameter."""
+
+    periods_per_year: int | None
+    kernel: str | None
+    degree: int | None
+    ic: float | Literal["auto", "inf"] | None
+    max_ic: float | Literal["inf"] | None
+    local_degree: int | None
+    nearest_neighbours: bool | None
+    timeliness: float | None
+    fidelity: float | None
+    smoothness: float | None
+    accuracy: float | None
+    passband: float | None
+    density: Literal["uniform", "random-walk", "series"] | None
+    criterion: Literal["frequencyresponse", "gain", "timeliness"] | None
+    bandwidths: float | Iterable[float] | None
+
+
+class Options(FilterOptions, total=False):
+    """Every option of a series except ``method``, as a caller may write it. None stands for the default."""
+
+    length: int | LengthRule | None
+    length_rule: LengthRule | None
+    lengths: int | Iterable[int] | None
+    transform: Literal["none", "log"] | None
+    turn_before: int | None
+    turn_after: int | None
+    start: PeriodLike | None
+    outliers: PeriodLike | Iterable[PeriodLike] | None
+    level_shifts: PeriodLike | Iterable[PeriodLike] | None
+    suspensions: str | Iterable[str | Iterable[PeriodLike]] | None
+
 
 _RULES = ("auto", "cv", "cp", "rice")
 _X11_LENGTHS = {12: (9, 13, 23), 4: (5, 7)}
