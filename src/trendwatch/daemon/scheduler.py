@@ -1,6 +1,5 @@
 """The daemon's work under one configuration: once, or on a schedule."""
 
-import ctypes
 import logging
 import time
 from collections.abc import Callable
@@ -19,6 +18,7 @@ from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
 from trendwatch.alerts.dispatcher import dispatch
 from trendwatch.daemon import incidents
+from trendwatch.daemon.memory import trim_memory
 from trendwatch.daemon.poller import Poller
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.locks import DaemonLocks
@@ -86,7 +86,7 @@ class Shift:
         ]
         for job, _ in jobs:
             job.run()
-        jobs += [(_Job("the pulse", self._pulse), _TICK_SECONDS), (_Job("the trim", _trim), 10.0)]
+        jobs += [(_Job("the pulse", self._pulse), _TICK_SECONDS), (_Job("the trim", trim_memory), 10.0)]
         jobs += [(job, _TICK_SECONDS) for job in _chores(pipeline, self._stop)]
         for source in config.sources:
             poller = Poller(pipeline, source, self._stop, False, self._locks)
@@ -131,12 +131,6 @@ class Shift:
         locks.share({source.dataset for source in self._pipeline.config.sources})
         if locks.datasets != before and not self._pipeline.database.is_sqlite:
             logger.info("this daemon now polls: %s", ", ".join(sorted(locks.datasets)) or "nothing")
-
-
-def _trim() -> None:
-    """glibc keeps what each thread has freed, so the daemon would stay as large as its largest releases."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)
 
 
 def _prepare(pipeline: Pipeline, stop: Event) -> None:
