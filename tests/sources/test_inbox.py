@@ -3,6 +3,7 @@ import re
 import sys
 import threading
 from datetime import UTC
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -99,6 +100,38 @@ def test_file_open_for_writing_waits_and_one_open_for_reading_does_not(tmp_path,
         assert poll(once=True) == []
     with path.open("rb"):
         assert len(poll(once=True)) == 1
+
+
+def test_file_is_taken_on_a_system_without_proc(tmp_path, poll, monkeypatch):
+    monkeypatch.setattr(inbox, "_PROCESSES", tmp_path / "no proc")
+    with (tmp_path / "a.csv").open("wb", buffering=0) as file:
+        file.write(b"1\n")
+        assert poll(once=True) == [(b"1\n", "a.csv", None)]
+
+
+def test_on_windows_a_file_that_another_program_has_open_waits(tmp_path, poll, monkeypatch):
+    def refuse(*_):
+        error = PermissionError(13, "The file is being used by another process")
+        error.winerror = 32
+        raise error
+
+    monkeypatch.setattr(inbox, "_IS_WINDOWS", True)
+    (tmp_path / "a.csv").write_bytes(b"1\n")
+    with monkeypatch.context() as while_open:
+        for method in ("open", "rename", "unlink"):
+            while_open.setattr(Path, method, refuse)
+        assert poll(once=True) == []
+    assert poll(once=True) == [(b"1\n", "a.csv", None)]
+    assert contents(tmp_path) == {"archive/a.csv": b"1\n"}
+
+
+def test_on_windows_the_archive_holds_a_copy_so_that_it_can_arrive_again(tmp_path, poll, monkeypatch):
+    monkeypatch.setattr(inbox, "_IS_WINDOWS", True)
+    (tmp_path / "a.csv").write_bytes(b"1\n")
+    inode = (tmp_path / "a.csv").stat().st_ino
+    poll()
+    assert contents(tmp_path) == {"archive/a.csv": b"1\n"}
+    assert (tmp_path / "archive/a.csv").stat().st_ino != inode
 
 
 def test_hidden_and_partial_files_are_left(tmp_path, poll):

@@ -25,6 +25,14 @@ _REASON = ".reason.txt"
 # A file that stops in the middle of a line is probably a stalled copy, and gets this many times as long.
 _GRACE = 5
 
+# Where Linux lists the open files of each process. Other systems have no such folder.
+_PROCESSES = Path("/proc")
+
+_IS_WINDOWS = os.name == "nt"
+
+# The code with which Windows refuses to move a file that another program has open.
+_SHARING_VIOLATION = 32
+
 
 class _Signature(NamedTuple):
     modified: int
@@ -83,7 +91,7 @@ class Inbox(ReadKeys, Source):
         return files
 
     def _is_whole(self, path: Path, unchanged_for: float) -> bool:
-        if unchanged_for < self.settle:
+        if unchanged_for < self.settle or _is_locked_by_windows(path):
             return False
         try:
             with path.open("rb") as file:
@@ -131,10 +139,21 @@ def _in_order(files: dict[Path, _Signature]) -> list[Path]:
     return [next(by_date) if path in dates else path for path in written]
 
 
+def _is_locked_by_windows(path: Path) -> bool:
+    """Return whether Windows refuses to move the file, as it does while another program has it open."""
+    if not _IS_WINDOWS:
+        return False
+    try:
+        path.rename(path)
+    except OSError as error:
+        return getattr(error, "winerror", None) == _SHARING_VIOLATION
+    return False
+
+
 def _is_open_for_writing(path: Path) -> bool:
     """As far as Linux shows us other processes. Elsewhere, the time without change has to do."""
     target = str(path.resolve())
-    for process in Path("/proc").glob("[0-9]*"):
+    for process in _PROCESSES.glob("[0-9]*"):
         with suppress(OSError):
             for link in (process / "fd").iterdir():
                 with suppress(OSError):
@@ -153,7 +172,8 @@ def _put_away(path: Path, signature: _Signature, data: bytes | None, folder: Pat
     if reason:
         target.with_name(target.name + _REASON).write_text(reason, "utf-8", "replace")
     unchanged = path.exists() and _signature(path) == signature
-    if data is None or (unchanged and not path.is_symlink()):
+    # On Windows a moved file keeps its ctime, so only a copy counts as a new arrival if it is put back.
+    if data is None or (unchanged and not path.is_symlink() and not _IS_WINDOWS):
         return path.rename(target)
     target.write_bytes(data)
     if unchanged:
