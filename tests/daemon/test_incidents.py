@@ -62,6 +62,14 @@ def test_failing_source_is_one_alert(office, later, extra, quiet_polls):
             assert poll(office, remote(server, extra))[1:] == [("source_failing", "cleared")]
 
 
+def test_transient_failure_is_an_alert_only_after_ten_minutes(office, later):
+    # The service asks for a wait that is too long for `run --once`, which therefore makes one attempt.
+    with Server(lambda request: (503, {"retry-after": 60}, b"")) as server:
+        assert poll(office, remote(server)) == []
+        later(days=11 / (24 * 60))
+        assert poll(office, remote(server)) == [("source_failing", "started")]
+
+
 def test_rejected_file_is_told_with_its_reason_to_those_who_follow_the_dataset(office, tmp_path):
     config = LOG_CHANNEL + LOG_CHANNEL.replace("desk", "other") + 'match = "e/*"\n'
     config += '[[sources]]\ndataset = "d"\ntype = "inbox"\npath = "in"\nsettle = "0s"'

@@ -151,7 +151,8 @@ class Poller:
             save_state(self.pipeline.database, self.source.key, failing)
         # A wrong address or a bad file will not mend itself, and is told at once.
         source, failed_for = self.source, (now() - (failing.failing_since or now())).total_seconds()
-        is_lasting = isinstance(error, InputError | SourceError) and not getattr(error, "is_passing", False)
+        is_transient = isinstance(error, SourceError) and error.is_transient
+        is_lasting = isinstance(error, InputError | SourceError) and not is_transient
         if failed_for >= source.failing_after or (
             is_lasting and "failing_after" not in source.model_fields_set
         ):
