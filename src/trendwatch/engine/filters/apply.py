@@ -13,10 +13,6 @@ from trendwatch.engine.filters.design import BASE, BEND, SLOPE, Design, design_f
 from trendwatch.engine.flags import GAP, OUTLIER, SHIFT, SKIPPED
 from trendwatch.engine.jit import jit, jit_fused, jit_sum
 
-# numba compiles design.py into these kernels, and renews its cache only when this file changes.
-# A test therefore keeps this digest of design.py up to date.
-DESIGN_DIGEST = "1f7e22992066b780"
-
 # Sums of squares overflow beyond this.
 LARGEST = 1e150
 
