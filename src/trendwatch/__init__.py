@@ -10,7 +10,8 @@ from trendwatch._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from trendwatch._errors import InputError, TrendwatchError, TrendwatchWarning
-    from trendwatch.analysis.revisions import revision_statistics, split_revisions
+    from trendwatch.analysis.revision_causes import split_revisions
+    from trendwatch.analysis.revision_statistics import revision_statistics
     from trendwatch.engine.api import Estimate, estimate, replay, what_if
     from trendwatch.engine.filter_api import criteria, response, weights
     from trendwatch.engine.turning_points.what_if import WhatIf
@@ -50,8 +51,8 @@ _HOMES = {
     "read": "readers.api",
     "replay": "engine.api",
     "response": "engine.filter_api",
-    "revision_statistics": "analysis.revisions",
-    "split_revisions": "analysis.revisions",
+    "revision_statistics": "analysis.revision_statistics",
+    "split_revisions": "analysis.revision_causes",
     "weights": "engine.filter_api",
     "what_if": "engine.api",
 }

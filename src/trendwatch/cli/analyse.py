@@ -81,7 +81,8 @@ def revisions(
         if table is RevisionTable.CHANGES:
             frame = store.revisions(name, since=start)
         else:
-            from trendwatch.analysis.revisions import revision_statistics, split_revisions
+            from trendwatch.analysis.revision_causes import split_revisions
+            from trendwatch.analysis.revision_statistics import revision_statistics
 
             frame = (
                 revision_statistics(store, name, horizons=horizon, growth=growth)
@@ -109,7 +110,7 @@ def what_if(
     trends has the trend if it comes in low or high: the last value, less or plus the mean size of a change.
     thresholds has the next values at which a turn would be flagged or withdrawn; an empty end is open.
     """
-    from trendwatch.analysis.revisions import what_if_stored
+    from trendwatch.analysis.what_if import what_if_stored
     from trendwatch.storage.store import read_triangle
 
     with opened(config, db, preview) as (store, loaded):

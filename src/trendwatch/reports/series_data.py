@@ -8,7 +8,7 @@ import pandas as pd
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.analysis.revisions import settings_of, timeline_of
+from trendwatch.analysis.triangles import settings_of, timeline_of
 from trendwatch.engine.flags import OUTLIER, SHIFT, SKIPPED
 from trendwatch.engine.trend.diagnostics import end_diagnostics
 from trendwatch.engine.trend.panel import Panel

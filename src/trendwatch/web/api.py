@@ -13,7 +13,8 @@ from pydantic import BaseModel
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
 from trendwatch._writers import csv_bytes, plain_columns
-from trendwatch.analysis.revisions import revision_statistics, split_revisions
+from trendwatch.analysis.revision_causes import split_revisions
+from trendwatch.analysis.revision_statistics import revision_statistics
 from trendwatch.storage.dataframes import select
 from trendwatch.storage.store import reading
 from trendwatch.web import schemas

@@ -9,7 +9,10 @@ from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import InputError
 from trendwatch._times import to_time
-from trendwatch.analysis import revisions
+from trendwatch.analysis.revision_causes import split_by_cause
+from trendwatch.analysis.revision_statistics import statistics_of
+from trendwatch.analysis.triangles import settings_of
+from trendwatch.analysis.what_if import what_if_stored
 from trendwatch.reports.export import export
 from trendwatch.reports.plots import series_picture
 from trendwatch.reports.series_data import SeriesData, load_series_data
@@ -56,7 +59,7 @@ def series_page(
     }
     context: dict[str, Any] = {"what_if": None, "refusal": None, "split": []}
     try:
-        what_if = revisions.what_if_stored(triangle, value)
+        what_if = what_if_stored(triangle, value)
         charts["what-if"] = figures.what_if_figure(what_if)
         context |= {
             "what_if": what_if,
@@ -66,16 +69,14 @@ def series_page(
     except InputError as error:
         context["refusal"] = str(error)
     with suppress(InputError):  # the method's library is not installed here
-        context["split"] = records(
-            revisions.split(triangle, len(triangle.values) - 1)[-_SPLIT_PERIODS:][::-1]
-        )
+        context["split"] = records(split_by_cause(triangle, len(triangle.values) - 1)[-_SPLIT_PERIODS:][::-1])
     return page(
         request,
         "series.html",
         about=drawn.about,
         vintages=records(whole.vintages[["release_id", "released_at"]]),
         vintage=records(triangle.vintages[-1:])[0] | {"place": len(triangle.vintages) - 1},
-        settings=revisions.settings_of(triangle),
+        settings=settings_of(triangle),
         charts=charts,
         scale=float(table["value"][-_TABLE_PERIODS:].abs().max()),
         unit="%" * drawn.in_percent,
@@ -83,7 +84,7 @@ def series_page(
         forecasts=records(drawn.forecasts),
         turns=_turns(drawn, int(table.index[0]) if years and len(table) else 0),
         triangle=_corner(triangle, measure),
-        statistics=records(revisions.statistics(triangle, None, growth).query("measure == @measure")),
+        statistics=records(statistics_of(triangle, None, growth).query("measure == @measure")),
         chosen={"years": years, "measure": measure, "growth": growth, "value": value},
         **context,
     )
