@@ -1,0 +1,26 @@
+from contextlib import ExitStack
+
+import pytest
+
+from tests.office import Office
+from tests.server import Server
+from trendwatch.daemon import poller
+from trendwatch.sources import fred
+
+
+@pytest.fixture(autouse=True)
+def _no_waits(monkeypatch):
+    monkeypatch.setattr(poller, "_FIRST_WAIT", 0.001)
+    monkeypatch.setattr(fred, "_PAUSE", 0)
+
+
+@pytest.fixture
+def lite(tmp_path):
+    with Office(f"sqlite:///{tmp_path}/store.db", tmp_path) as office:
+        yield office
+
+
+@pytest.fixture
+def serve():
+    with ExitStack() as stack:
+        yield lambda answer, tls=None: stack.enter_context(Server(answer, tls))

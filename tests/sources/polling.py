@@ -1,0 +1,20 @@
+"""Configures and polls the sources that fetch, for their tests."""
+
+from threading import Event
+
+from trendwatch.daemon import scheduler
+from trendwatch.reports.status import status
+
+FILE = "period,a\n2020-01,1\n2020-02,2\n"
+
+
+def source(kind, url, more="", dataset="d"):
+    return f'[[sources]]\ndataset = "{dataset}"\ntype = "{kind}"\nurl = "{url}"\n{more}\n'
+
+
+def poll(office):
+    return scheduler.run_once(office.pipeline, Event())
+
+
+def state(office):
+    return status(office.store, office.config).query("kind == 'source'")[["state", "detail"]].iloc[0].tolist()
