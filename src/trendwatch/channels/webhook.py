@@ -6,7 +6,7 @@ import time
 
 from pydantic import HttpUrl, SecretStr, field_validator
 
-from trendwatch._http import USER_AGENT, retry_after, status_line
+from trendwatch._http import USER_AGENT, retry_after_seconds, status_line
 from trendwatch.channels.base import Channel, DeliveryError
 
 _DAY = 86400
@@ -51,7 +51,7 @@ class Webhook(Channel):
         raise DeliveryError(
             status_line(reply.status_code),
             patience=_PATIENCE.get(reply.status_code, float("inf")),
-            retry_after=retry_after(reply.headers),
+            retry_after=retry_after_seconds(reply.headers),
         )
 
 

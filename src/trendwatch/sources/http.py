@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pydantic import Field, field_validator
 
-from trendwatch._http import USER_AGENT, header_time, retry_after, status_line
+from trendwatch._http import USER_AGENT, parse_http_date, retry_after_seconds, status_line
 from trendwatch.readers.limits import check_bytes
 from trendwatch.sources.base import SourceError
 from trendwatch.sources.remote import Remote
@@ -26,7 +26,7 @@ class Reply(NamedTuple):
     body: bytes
 
     def time(self, header: str) -> datetime | None:
-        return header_time(self.headers.get(header, ""))
+        return parse_http_date(self.headers.get(header, ""))
 
 
 class HttpSource(Remote):
@@ -70,7 +70,7 @@ class HttpSource(Remote):
                     ": "
                 ),
                 reply.status >= 500 or reply.status in (408, 425, 429),
-                retry_after(reply.headers),
+                retry_after_seconds(reply.headers),
             )
         return reply
 
