@@ -26,7 +26,7 @@ def dispatch(database: Database, channel: Channel, stop: Event) -> None:
             except DeliveryError as error:
                 at = now()
                 wait = max(min(_FIRST_WAIT * 2**message.attempts, _LONGEST_WAIT), error.retry_after)
-                giving_up = abs(at - (message.first_attempt_at or at)).total_seconds() >= error.patience
+                giving_up = abs(at - (message.first_attempt_at or at)).total_seconds() >= error.give_up_after
                 retry_at = None if giving_up else at + timedelta(seconds=wait)
                 outbox.record_attempt(database, *claimed, at, str(error), retry_at)
                 sequel = "giving up" if giving_up else f"trying again in {wait:.0f} s"

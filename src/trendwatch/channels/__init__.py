@@ -1,10 +1,15 @@
-"""Where alerts go. A channel is one module and one line of this table."""
+"""Where alerts go. To add a type of channel, write one module and add one line to ``CHANNELS``."""
 
-from trendwatch.channels.apprise import Apprise
+from trendwatch.channels.apprise import AppriseChannel
 from trendwatch.channels.base import Channel, DeliveryError, Subscription
-from trendwatch.channels.log import Log
-from trendwatch.channels.webhook import Webhook
+from trendwatch.channels.log import LogChannel
+from trendwatch.channels.webhook import WebhookChannel
 
 __all__ = ["CHANNELS", "Channel", "DeliveryError", "Subscription"]
 
-CHANNELS: dict[str, type[Channel]] = {"apprise": Apprise, "log": Log, "webhook": Webhook}
+# The keys are the values of ``type`` in a [[channels]] table.
+CHANNELS: dict[str, type[Channel]] = {
+    "apprise": AppriseChannel,
+    "log": LogChannel,
+    "webhook": WebhookChannel,
+}

@@ -1,4 +1,4 @@
-"""Alerts in plain words, by e-mail, Slack, Teams or any other service that Apprise reaches."""
+"""The ``apprise`` channel: e-mail, Slack, Teams or any other service that the Apprise library reaches."""
 
 import logging
 import re
@@ -14,47 +14,65 @@ from trendwatch.channels.text import render_text
 if TYPE_CHECKING:
     import apprise
 
-# Apprise only logs why it failed, and may quote the address. Its log therefore comes here and no further.
-_reasons: ContextVar[list[str] | None] = ContextVar("reasons", default=None)
+# A shorter part of an address is no secret, and masking it would garble ordinary words.
+_MIN_SECRET_LENGTH = 4
+
+# What Apprise has logged while this thread sends a message.
+_logged_warnings: ContextVar[list[str] | None] = ContextVar("logged_warnings", default=None)
 
 
-class _Listener(logging.Handler):
+class _WarningCollector(logging.Handler):
+    """Adds Apprise's log messages to the list of the thread that is sending."""
+
     def emit(self, record: logging.LogRecord) -> None:
-        if (reasons := _reasons.get()) is not None:
-            reasons.append(record.getMessage())
+        warnings = _logged_warnings.get()
+        if warnings is not None:
+            warnings.append(record.getMessage())
 
 
-_log = logging.getLogger("apprise")
-_log.propagate = False
-_log.addHandler(_Listener(logging.WARNING))
+# Apprise gives the reason for a failure only in its log, where it may quote the address with its secrets.
+# That log is therefore collected here, and goes no further.
+_apprise_logger = logging.getLogger("apprise")
+_apprise_logger.propagate = False
+_apprise_logger.addHandler(_WarningCollector(logging.WARNING))
 
 
-class Apprise(Channel):
+class AppriseChannel(Channel):
+    """Sends each message in plain words to one Apprise address."""
+
     url: SecretStr
 
     @field_validator("url")
     @classmethod
-    def _is_one_service(cls, url: SecretStr) -> SecretStr:
-        if len(_services(url)) != 1:
+    def _check_is_one_service(cls, url: SecretStr) -> SecretStr:
+        if len(_create_notifier(url)) != 1:
             raise ValueError(
                 "must be one Apprise address, such as mailtos://user:password@host?to=desk@example.org"
             )
         return url
 
     def send(self, alert_id: str, payload: str) -> None:
-        title, lines = render_text(payload)
-        _reasons.set(reasons := list[str]())
-        if not _services(self.url).notify(
-            "\n\n".join([*lines, f"trendwatch {alert_id}"]), title, body_format="text"
-        ):
-            reason = "; ".join(reasons) or "the service did not take the message"
-            for part in sorted(re.split(r"[:/@?&=]", self.url.get_secret_value())[1:], key=len, reverse=True):
-                if len(part) >= 4:
-                    reason = reason.replace(part, "***").replace(unquote(part), "***")
-            raise DeliveryError(reason)
+        text = render_text(payload)
+        body = "\n\n".join([*text.paragraphs, f"trendwatch {alert_id}"])
+        warnings: list[str] = []
+        _logged_warnings.set(warnings)
+        # Apprise escapes the body for a service that takes HTML only if it is declared to be text.
+        is_sent = _create_notifier(self.url).notify(body, text.title, body_format="text")
+        if not is_sent:
+            reason = "; ".join(warnings) or "the service did not take the message"
+            raise DeliveryError(self._redact(reason))
+
+    def _redact(self, text: str) -> str:
+        """Mask every part of the address except its scheme, since any of them may be a token."""
+        _scheme, *parts = re.split(r"[:/@?&=]", self.url.get_secret_value())
+        # The longest goes first, because it may contain a shorter one.
+        for part in sorted(parts, key=len, reverse=True):
+            if len(part) >= _MIN_SECRET_LENGTH:
+                text = text.replace(part, "***").replace(unquote(part), "***")
+        return text
 
 
-def _services(url: SecretStr) -> "apprise.Apprise":
+def _create_notifier(url: SecretStr) -> "apprise.Apprise":
     import apprise
 
     asset = apprise.AppriseAsset(app_id="trendwatch", app_desc="trendwatch", async_mode=False)

@@ -1,4 +1,4 @@
-"""What every channel has."""
+"""The base classes of channels. Their fields are the keys that every [[channels]] table takes."""
 
 import math
 from abc import abstractmethod
@@ -11,26 +11,31 @@ from pydantic import Field, StrictBool, field_validator
 from trendwatch._config_types import Seconds, Section, series_pattern
 from trendwatch._timeouts import call_with_timeout
 
-
-class DeliveryError(Exception):
-    """A message did not get through.
-
-    It is tried again for ``patience`` seconds from its first attempt, and no sooner than ``retry_after``.
-    """
-
-    def __init__(self, reason: str, *, patience: float = math.inf, retry_after: float = 0.0) -> None:
-        super().__init__(reason)
-        self.patience, self.retry_after = patience, retry_after
-
-
 _TurnEvent = Literal["expected", "flagged", "redated", "confirmed", "reopened", "withdrawn"]
 _OtherEvent = Literal["shock", "large_revision", "overdue", "source_failing", "file_rejected"]
 
-_USUAL_EVENTS = frozenset({"flagged", "shock", "overdue", "source_failing", "file_rejected"})
+# What a channel gets if its table has no ``events`` key.
+_DEFAULT_EVENTS = frozenset({"flagged", "shock", "overdue", "source_failing", "file_rejected"})
+
+
+class DeliveryError(Exception):
+    """A message could not be sent.
+
+    It is tried again until ``give_up_after`` seconds have passed since its first attempt. The next attempt
+    comes no sooner than in ``retry_after`` seconds.
+    """
+
+    def __init__(self, reason: str, *, give_up_after: float = math.inf, retry_after: float = 0.0) -> None:
+        super().__init__(reason)
+        self.give_up_after = give_up_after
+        self.retry_after = retry_after
 
 
 class Subscription(Section):
-    """What a channel wants to hear: all that is needed to queue its messages."""
+    """Which events and series a channel wants.
+
+    This is all that is needed to queue its messages, so a command can do that without the channel's secrets.
+    """
 
     name: str = Field(min_length=1)
     type: str
@@ -42,34 +47,49 @@ class Subscription(Section):
 
     @field_validator("match", mode="before")
     @classmethod
-    def _are_patterns(cls, given: object) -> tuple[str, ...]:
-        return tuple(map(series_pattern, given if isinstance(given, list) and given else [given]))
+    def _check_patterns(cls, value: object) -> tuple[str, ...]:
+        """Accept one pattern or a list of them. An empty list is refused, as any other non-pattern is."""
+        patterns = value if isinstance(value, list) and value else [value]
+        return tuple(series_pattern(pattern) for pattern in patterns)
 
     @cached_property
     def wanted(self) -> frozenset[str]:
+        """The names of the events that the channel gets."""
         if self.events is not None:
             return frozenset(self.events)
-        return _USUAL_EVENTS if self.min_probability is None else _USUAL_EVENTS | {"expected"}
+        if self.min_probability is not None:
+            return _DEFAULT_EVENTS | {"expected"}
+        return _DEFAULT_EVENTS
 
     def follows(self, dataset: str, series: str | None) -> bool:
-        """Without a series: whether it may follow any in the dataset."""
+        """Return whether ``match`` selects the series or, given None, may select any in the dataset."""
+        if not self.match:
+            return True
         if series is None:
-            patterns = [
-                each.partition("/")[0] if "/" in each else each.partition("*")[0] + "*" for each in self.match
-            ]
-            return not patterns or any(fnmatchcase(dataset, each) for each in patterns)
+            return any(fnmatchcase(dataset, _dataset_pattern(pattern)) for pattern in self.match)
         name = f"{dataset}/{series}"
-        return not self.match or any(name == each or fnmatchcase(name, each) for each in self.match)
+        # A name that holds brackets does not match itself as a pattern, so equality is tested too.
+        return any(name == pattern or fnmatchcase(name, pattern) for pattern in self.match)
 
 
 class Channel(Subscription):
+    """A subscription together with a way to send its messages. A subclass implements ``send``."""
+
     timeout: Seconds = Field(15.0, gt=0)
 
     def deliver(self, alert_id: str, payload: str) -> None:
-        """As ``send``, within the time-out."""
-        late = DeliveryError(f"no whole answer in {self.timeout:g} s")
-        call_with_timeout(lambda _: self.send(alert_id, payload), self.timeout, late)
+        """Call ``send``, and raise DeliveryError if it takes longer than ``timeout``."""
+        timeout_error = DeliveryError(f"no whole answer in {self.timeout:g} s")
+        call_with_timeout(lambda _abandoned: self.send(alert_id, payload), self.timeout, timeout_error)
 
     @abstractmethod
     def send(self, alert_id: str, payload: str) -> None:
-        """Deliver a message, or raise DeliveryError."""
+        """Send a message, given as JSON text, or raise DeliveryError."""
+
+
+def _dataset_pattern(pattern: str) -> str:
+    """Return the part of a series pattern that applies to the dataset's name."""
+    if "/" in pattern:
+        return pattern.partition("/")[0]
+    # The first * may stand for the slash, so whatever follows it may belong to the series' name.
+    return pattern.partition("*")[0] + "*"

@@ -1,4 +1,4 @@
-"""Alerts in the daemon's own log."""
+"""The ``log`` channel."""
 
 import logging
 
@@ -8,7 +8,10 @@ from trendwatch.channels.text import render_text
 logger = logging.getLogger(__name__)
 
 
-class Log(Channel):
+class LogChannel(Channel):
+    """Writes each message in plain words to the daemon's log, as a warning."""
+
     def send(self, alert_id: str, payload: str) -> None:
-        title, lines = render_text(payload)
-        logger.warning("\n  ".join([f"alert for {self.name} ({alert_id}): {title}", *lines]))
+        text = render_text(payload)
+        heading = f"alert for {self.name} ({alert_id}): {text.title}"
+        logger.warning("\n  ".join([heading, *text.paragraphs]))

@@ -1,35 +1,64 @@
-"""Alerts as HTTP requests, after the Standard Webhooks specification."""
+"""The ``webhook`` channel, which follows the Standard Webhooks specification."""
 
 import base64
 import hmac
+import math
 import time
+from http import HTTPStatus
 
 from pydantic import HttpUrl, SecretStr, field_validator
 
 from trendwatch._http import USER_AGENT, retry_after_seconds, status_line
 from trendwatch.channels.base import Channel, DeliveryError
 
-_DAY = 86400
+_DAY_SECONDS = 86400
 
-# 410 asks us to stop. The others fault the message, which must not hold up those behind it for ever;
-# they get a day, because receivers also answer 400 to a wrong secret. Anything else is tried until it works.
-_PATIENCE = {410: 0, 400: _DAY, 413: _DAY, 422: _DAY}
+# For how many seconds a message is tried again, by the receiver's status. After any other status it is
+# tried until it gets through.
+_GIVE_UP_AFTER: dict[int, float] = {
+    # The receiver asks us to stop.
+    HTTPStatus.GONE: 0,
+    # These blame the message, which must not hold up the later ones for ever. It still gets a day,
+    # because receivers also answer 400 to a wrong secret.
+    HTTPStatus.BAD_REQUEST: _DAY_SECONDS,
+    HTTPStatus.REQUEST_ENTITY_TOO_LARGE: _DAY_SECONDS,
+    HTTPStatus.UNPROCESSABLE_ENTITY: _DAY_SECONDS,
+}
 
 
-class Webhook(Channel):
+class WebhookChannel(Channel):
+    """Posts each message as JSON to ``url``, signed if there is a ``secret``."""
+
     url: HttpUrl
     secret: SecretStr | None = None
 
     @field_validator("secret")
     @classmethod
-    def _is_base64(cls, secret: SecretStr) -> SecretStr:
-        _key(secret)
+    def _check_secret(cls, secret: SecretStr) -> SecretStr:
+        _decode_secret(secret)
         return secret
 
     def send(self, alert_id: str, payload: str) -> None:
         import httpx
 
-        body, timestamp = payload.encode(), str(int(time.time()))
+        body = payload.encode()
+        headers = self._headers(alert_id, body)
+        url = str(self.url)
+        try:
+            # The reply is streamed, so that its body is never waited for.
+            with httpx.stream("POST", url, content=body, headers=headers, timeout=self.timeout) as reply:
+                if reply.is_success:
+                    return
+        except httpx.HTTPError as error:
+            raise DeliveryError(f"{type(error).__name__}: {error}") from None
+        raise DeliveryError(
+            status_line(reply.status_code),
+            give_up_after=_GIVE_UP_AFTER.get(reply.status_code, math.inf),
+            retry_after=retry_after_seconds(reply.headers),
+        )
+
+    def _headers(self, alert_id: str, body: bytes) -> dict[str, str]:
+        timestamp = str(int(time.time()))
         headers = {
             "content-type": "application/json",
             "user-agent": USER_AGENT,
@@ -37,28 +66,18 @@ class Webhook(Channel):
             "webhook-timestamp": timestamp,
         }
         if self.secret:
-            digest = hmac.digest(_key(self.secret), f"{alert_id}.{timestamp}.".encode() + body, "sha256")
+            signed_content = f"{alert_id}.{timestamp}.".encode() + body
+            digest = hmac.digest(_decode_secret(self.secret), signed_content, "sha256")
             headers["webhook-signature"] = "v1," + base64.b64encode(digest).decode()
-        try:
-            # Streamed, so that the reply's body is never waited for.
-            with httpx.stream(
-                "POST", str(self.url), content=body, headers=headers, timeout=self.timeout
-            ) as reply:
-                if reply.is_success:
-                    return
-        except httpx.HTTPError as error:
-            raise DeliveryError(f"{type(error).__name__}: {error}") from None
-        raise DeliveryError(
-            status_line(reply.status_code),
-            patience=_PATIENCE.get(reply.status_code, float("inf")),
-            retry_after=retry_after_seconds(reply.headers),
-        )
+        return headers
 
 
-def _key(secret: SecretStr) -> bytes:
-    text = secret.get_secret_value().strip().removeprefix("whsec_")
+def _decode_secret(secret: SecretStr) -> bytes:
+    """Return the signing key: the base64 text after "whsec_", decoded. Its padding may be missing."""
+    encoded = secret.get_secret_value().strip().removeprefix("whsec_")
+    padding = "=" * (-len(encoded) % 4)
     try:
-        key = base64.b64decode(text + "=" * (-len(text) % 4), validate=True)
+        key = base64.b64decode(encoded + padding, validate=True)
     except ValueError:
         key = b""
     if not key:
