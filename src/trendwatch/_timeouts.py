@@ -1,4 +1,4 @@
-"""A limit on the whole time of work that may hang, which the time-outs of sockets do not give."""
+"""How long to wait for another system: for its answer, and before trying it again."""
 
 import time
 from collections.abc import Callable
@@ -8,12 +8,25 @@ from typing import TypeVar
 
 _T = TypeVar("_T")
 
+# How often the waiting thread looks at the clock and at the stop event.
+_CHECK_SECONDS = 0.05
+
+# Twenty doublings pass every longest wait in use. Without a limit, the power would overflow a float.
+_MAX_DOUBLINGS = 20
+
 
 def call_with_timeout(
-    work: Callable[[Event], _T], seconds: float, late: Exception, stop: Event | None = None
+    work: Callable[[Event], _T], seconds: float, timeout_error: Exception, stop: Event | None = None
 ) -> _T:
-    """At the limit or a stop, raises ``late`` and leaves the work behind. Its event then tells it so."""
-    result, abandoned = Future[_T](), Event()
+    """Return the result of ``work``, or raise ``timeout_error`` after ``seconds`` or once ``stop`` is set.
+
+    This limits the whole time of the work. The time-out of a socket limits only each read.
+
+    The work runs on a thread of its own, which cannot be killed. It is given an event that is set when its
+    result is no longer wanted, so that it can end early.
+    """
+    result = Future[_T]()
+    abandoned = Event()
 
     def run() -> None:
         try:
@@ -23,8 +36,23 @@ def call_with_timeout(
 
     Thread(target=run, daemon=True).start()
     deadline = time.monotonic() + seconds
-    while not wait([result], 0.05).done:
-        if (stop and stop.is_set()) or time.monotonic() > deadline:
+    while not wait([result], _CHECK_SECONDS).done:
+        is_stopping = stop is not None and stop.is_set()
+        if is_stopping or time.monotonic() > deadline:
             abandoned.set()
-            raise late
+            raise timeout_error
     return result.result()
+
+
+def backoff_seconds(failures: int, *, first: float, longest: float, retry_after: float) -> float:
+    """Return the wait before the next attempt, after ``failures`` failed attempts in a row.
+
+    The wait starts at ``first`` and doubles up to ``longest``. If the other system asked for a longer one,
+    as ``retry_after``, that is used instead.
+    """
+    # This is our own because none of our libraries offers the formula alone. httpx and Apprise can retry
+    # only by sleeping inside one call, whereas a message's wait is stored in the database to survive a
+    # restart, and a source's wait must end when the daemon stops.
+    doublings = min(failures - 1, _MAX_DOUBLINGS)
+    seconds = min(first * 2.0**doublings, longest)
+    return max(seconds, retry_after)

@@ -91,7 +91,7 @@ def test_message_that_is_refused_for_a_day_makes_way(desk, receiver):
 
 def test_crash_after_sending_sends_again(desk, receiver, monkeypatch):
     with monkeypatch.context() as patched:
-        patched.setattr(dispatcher.outbox, "record_attempt", lambda *_: 1 / 0)
+        patched.setattr(dispatcher.outbox, "record_attempt", lambda *_, **__: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             desk.send()
     desk.send()

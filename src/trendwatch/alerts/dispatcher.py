@@ -1,9 +1,12 @@
-"""Empties the outbox: each message at least once, and in order within a channel."""
+"""Sends the messages in the outbox: each at least once, and in order within a channel."""
 
 import logging
 from datetime import timedelta
 from threading import Event
 
+import sqlalchemy as sa
+
+from trendwatch._timeouts import backoff_seconds
 from trendwatch._times import now
 from trendwatch.channels import Channel, DeliveryError
 from trendwatch.storage import outbox
@@ -11,33 +14,69 @@ from trendwatch.storage.database import Database
 
 logger = logging.getLogger(__name__)
 
-# In seconds. The wait doubles after each attempt, until a receiver that is back would wait too long.
-_FIRST_WAIT, _LONGEST_WAIT = 2, 600
+# The wait after a message's first failure. It doubles after each further one.
+_FIRST_WAIT_SECONDS = 2
+
+# With longer waits, a receiver that works again would get its messages too late.
+_LONGEST_WAIT_SECONDS = 600
+
+# No wait is longer than a day, even with Retry-After. One that seems this long was set by a wrong clock.
+_IMPOSSIBLE_WAIT = timedelta(days=2)
 
 
 def dispatch(database: Database, channel: Channel, stop: Event) -> None:
-    """Send what is due. Nothing overtakes a message that waits, or a withdrawal could precede its turn."""
+    """Send a channel's messages that are due, oldest first.
+
+    No message overtakes one that waits for a retry. Otherwise the withdrawal of a turn could arrive before
+    the turn itself.
+    """
     while not stop.is_set():
-        with outbox.claim(database, channel.name) as claimed:
-            if claimed is None or _has_to_wait(message := claimed[0]):
+        with outbox.claim(database, channel.name) as claim:
+            if claim is None:
+                return
+            message, connection = claim
+            if _is_waiting_for_retry(message):
                 return
             try:
                 channel.deliver(message.alert_id, message.payload)
             except DeliveryError as error:
-                at = now()
-                wait = max(min(_FIRST_WAIT * 2**message.attempts, _LONGEST_WAIT), error.retry_after)
-                giving_up = abs(at - (message.first_attempt_at or at)).total_seconds() >= error.give_up_after
-                retry_at = None if giving_up else at + timedelta(seconds=wait)
-                outbox.record_attempt(database, *claimed, at, str(error), retry_at)
-                sequel = "giving up" if giving_up else f"trying again in {wait:.0f} s"
-                logger.warning(
-                    "channel %s: %s was not delivered (%s); %s", channel.name, message.alert_id, error, sequel
-                )
+                _record_failure(database, connection, channel, message, error)
                 continue
-            outbox.record_attempt(database, *claimed, now(), None, None)
+            outbox.record_attempt(database, message, connection, now(), error=None, retry_at=None)
         logger.info("channel %s: sent %s", channel.name, message.alert_id)
 
 
-def _has_to_wait(message: outbox.Message) -> bool:
-    """No wait is longer than a day, so one that seems so was set by a clock that was wrong."""
-    return message.attempts > 0 and timedelta(0) < message.due_at - now() < timedelta(days=2)
+def _is_waiting_for_retry(message: outbox.Message) -> bool:
+    if message.attempts == 0:
+        return False
+    return timedelta(0) < message.due_at - now() < _IMPOSSIBLE_WAIT
+
+
+def _record_failure(
+    database: Database,
+    connection: sa.Connection | None,
+    channel: Channel,
+    message: outbox.Message,
+    error: DeliveryError,
+) -> None:
+    """Store the time of the message's next attempt, or give it up if it has failed for long enough."""
+    failed_at = now()
+    first_attempt_at = message.first_attempt_at or failed_at
+    # The difference is negative if the clock was set back.
+    seconds_failing = abs(failed_at - first_attempt_at).total_seconds()
+    if seconds_failing >= error.give_up_after:
+        retry_at = None
+        next_step = "giving up"
+    else:
+        wait = backoff_seconds(
+            message.attempts + 1,
+            first=_FIRST_WAIT_SECONDS,
+            longest=_LONGEST_WAIT_SECONDS,
+            retry_after=error.retry_after,
+        )
+        retry_at = failed_at + timedelta(seconds=wait)
+        next_step = f"trying again in {wait:.0f} s"
+    outbox.record_attempt(database, message, connection, failed_at, error=str(error), retry_at=retry_at)
+    logger.warning(
+        "channel %s: %s was not delivered (%s); %s", channel.name, message.alert_id, error, next_step
+    )

@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 from threading import Event
 
 from trendwatch._errors import InputError, TrendwatchError, public_reason
+from trendwatch._timeouts import backoff_seconds
 from trendwatch._times import iso, now
 from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.daemon import incidents
@@ -70,8 +71,10 @@ class Poller:
         while (error := self._attempt()) and not self.stop.is_set():
             tries += 1
             passing = isinstance(error, SourceError) and error.is_transient
-            wait = min(_FIRST_WAIT * 2 ** min(tries - 1, 20), self.source.longest_wait)
-            wait = max(wait, error.retry_after if isinstance(error, SourceError) else 0)
+            retry_after = error.retry_after if isinstance(error, SourceError) else 0
+            wait = backoff_seconds(
+                tries, first=_FIRST_WAIT, longest=self.source.longest_wait, retry_after=retry_after
+            )
             if self.once and (not passing or tries == _TRIES_ONCE or wait > _LONGEST_WAIT_ONCE):
                 break
             if self.stop.wait(wait) or not (self.once or self.source.dataset in self.locks.datasets):
