@@ -11,7 +11,7 @@ from tests.office import as_csv, wave
 from trendwatch._times import now
 from trendwatch.daemon import scheduler
 from trendwatch.pipeline import ingest
-from trendwatch.sources import inbox
+from trendwatch.sources import inbox_files
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
@@ -28,7 +28,7 @@ def test_file_left_by_a_crash_is_not_stored_over_a_later_release(office, tmp_pat
     (tmp_path / "d").mkdir()
     (tmp_path / "d/a.csv").write_bytes(as_csv(wave(20)))
     with monkeypatch.context() as patched:
-        patched.setattr(inbox, "_put_away", lambda *_: 1 / 0)
+        patched.setattr(inbox_files, "move_out", lambda *_: 1 / 0)
         assert not scheduler.run_once(office.pipeline, Event())
     office.ingest(wave(20) + 1)
     assert scheduler.run_once(office.pipeline, Event())

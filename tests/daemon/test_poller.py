@@ -30,7 +30,7 @@ def test_schedule_is_kept_once_across_restarts_and_clock_changes(
         '[[datasets]]\nname = "d"\ntimezone = "Europe/Paris"\n' + source("d", 'schedule = "30 2 * * *"')
     )
     seen = []
-    monkeypatch.setattr(inbox.Inbox, "poll", lambda *_: seen.append(number))
+    monkeypatch.setattr(inbox.InboxSource, "poll", lambda *_: seen.append(number))
     with closing(DaemonLocks(office.database)) as locks:
         locks.share(["d"])
         for number, tick in enumerate(ticks):  # noqa: B007

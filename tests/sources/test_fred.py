@@ -27,7 +27,7 @@ class Fred:
         start, end = query["realtime_start"], query["realtime_end"]
         name, rows = "vintage_dates", [day for day in vintages if start <= day <= end]
         if request.path == "/series/observations":
-            if len(rows) > fred._VINTAGES:
+            if len(rows) > fred._MAX_VINTAGES_PER_REQUEST:
                 return 400, {}, "too many vintage dates"
             name, rows = "observations", list(self.periods(vintages, start, end))
         page = rows[int(query["offset"]) :][: int(query["limit"])]
@@ -48,8 +48,8 @@ class Fred:
 
 
 def test_fred_brings_every_vintage_across_pages_and_windows(office, serve, monkeypatch):
-    monkeypatch.setattr(fred, "_VINTAGES", 2)
-    monkeypatch.setattr(fred, "_PAGES", {"vintage_dates": 3, "observations": 2})
+    monkeypatch.setattr(fred, "_MAX_VINTAGES_PER_REQUEST", 2)
+    monkeypatch.setattr(fred, "_PAGE_SIZES", {"vintage_dates": 3, "observations": 2})
     monthly = {
         f"2020-0{m}-10": {f"2020-0{k}": k + (k == m - 1) / 2 for k in range(1 + (m == 6), m)}
         for m in range(2, 7)

@@ -8,7 +8,7 @@ import pytest
 
 import trendwatch as tw
 from trendwatch._times import iso
-from trendwatch.sources import Poll, inbox
+from trendwatch.sources import PollContext, inbox, inbox_files
 
 
 class Clock:
@@ -40,9 +40,16 @@ def clock(monkeypatch):
 def poll(tmp_path, clock):
     def poll(ingest=None, *, reject=lambda *_: None, once=False, stop=clock, **keys):
         taken = []
-        source = inbox.Inbox(dataset="d", type="inbox", path=tmp_path, **keys)
+        source = inbox.InboxSource(dataset="d", type="inbox", path=tmp_path, **keys)
         ingest = ingest or (lambda *file: taken.append(file))
-        source.poll(Poll(lambda *file, receipt: ingest(*file), reject, UTC, stop, once))
+        context = PollContext(
+            ingest=lambda *file, receipt: ingest(*file),
+            report_rejection=reject,
+            timezone=UTC,
+            stop=stop,
+            once=once,
+        )
+        source.poll(context)
         return taken
 
     return poll
@@ -100,7 +107,7 @@ def test_file_open_for_writing_waits_and_one_open_for_reading_does_not(tmp_path,
 
 
 def test_file_is_taken_on_a_system_without_proc(tmp_path, poll, monkeypatch):
-    monkeypatch.setattr(inbox, "_PROCESSES", tmp_path / "no proc")
+    monkeypatch.setattr(inbox_files, "_PROCESSES_FOLDER", tmp_path / "no proc")
     with (tmp_path / "a.csv").open("wb", buffering=0) as file:
         file.write(b"1\n")
         assert poll(once=True) == [(b"1\n", "a.csv", None)]
@@ -112,7 +119,7 @@ def test_on_windows_a_file_that_another_program_has_open_waits(tmp_path, poll, m
         error.winerror = 32
         raise error
 
-    monkeypatch.setattr(inbox, "_IS_WINDOWS", True)
+    monkeypatch.setattr(inbox_files, "_IS_WINDOWS", True)
     (tmp_path / "a.csv").write_bytes(b"1\n")
     with monkeypatch.context() as while_open:
         for method in ("open", "rename", "unlink"):
@@ -123,7 +130,7 @@ def test_on_windows_a_file_that_another_program_has_open_waits(tmp_path, poll, m
 
 
 def test_on_windows_the_archive_holds_a_copy_so_that_it_can_arrive_again(tmp_path, poll, monkeypatch):
-    monkeypatch.setattr(inbox, "_IS_WINDOWS", True)
+    monkeypatch.setattr(inbox_files, "_IS_WINDOWS", True)
     (tmp_path / "a.csv").write_bytes(b"1\n")
     inode = (tmp_path / "a.csv").stat().st_ino
     poll()

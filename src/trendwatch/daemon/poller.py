@@ -15,7 +15,7 @@ from trendwatch._times import iso, now
 from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.daemon import incidents
 from trendwatch.pipeline.ingest import IngestOptions, Pipeline
-from trendwatch.sources import Poll, Source, SourceError
+from trendwatch.sources import PollContext, Source, SourceError
 from trendwatch.storage.incidents import Incident
 from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import ReleaseWriter
@@ -73,7 +73,7 @@ class Poller:
             passing = isinstance(error, SourceError) and error.is_transient
             retry_after = error.retry_after if isinstance(error, SourceError) else 0
             wait = backoff_seconds(
-                tries, first=_FIRST_WAIT, longest=self.source.longest_wait, retry_after=retry_after
+                tries, first=_FIRST_WAIT, longest=self.source.longest_wait_seconds, retry_after=retry_after
             )
             if self.once and (not passing or tries == _TRIES_ONCE or wait > _LONGEST_WAIT_ONCE):
                 break
@@ -95,19 +95,21 @@ class Poller:
             state = load_state(self.pipeline.database, source.key)
             if state.not_before and (left := (state.not_before - now()).total_seconds()) > 0:
                 asked = SourceError(
-                    f"the service asked not to be polled before {iso(state.not_before)}", True, left
+                    f"the service asked not to be polled before {iso(state.not_before)}",
+                    is_transient=True,
+                    retry_after=left,
                 )
                 if not self._failure:
                     self._report(asked)
                 return asked
-            poll = Poll(
-                self._ingest,
-                self._reject,
-                self._timing.zone,
-                self.stop,
-                self.once,
-                json.loads(state.cursor),
-                self._newest,
+            poll = PollContext(
+                ingest=self._ingest,
+                report_rejection=self._reject,
+                timezone=self._timing.zone,
+                stop=self.stop,
+                once=self.once,
+                cursor=json.loads(state.cursor),
+                newest_release_time=self._newest,
             )
             source.poll(poll)
             if source.is_remote or source.schedule or state.error:
@@ -177,7 +179,7 @@ class Poller:
         self, data: bytes, name: str, released_at: datetime | None, receipt: str | None = None
     ) -> None:
         source = self.source
-        reading = source.reading(self._timing.zone)
+        reading = source.reader_options(self._timing.zone)
         intake = IngestOptions(source.mode, reading, source.force, source.is_remote, receipt)
         outcome = self.pipeline.ingest(source.dataset, data, name, released_at, intake)
         if outcome.release or not source.is_remote:

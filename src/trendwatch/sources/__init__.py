@@ -1,12 +1,19 @@
-"""Where releases come from. A source is one module and one line of this table."""
+"""Where releases come from. To add a type of source, write one module and add one line to ``SOURCES``."""
 
-from trendwatch.sources.base import Poll, Source, SourceError
-from trendwatch.sources.fred import Fred
-from trendwatch.sources.inbox import Inbox
-from trendwatch.sources.sdmx import Sdmx
-from trendwatch.sources.sql import Sql
-from trendwatch.sources.url import Url
+from trendwatch.sources.base import PollContext, Source, SourceError
+from trendwatch.sources.fred import FredSource
+from trendwatch.sources.inbox import InboxSource
+from trendwatch.sources.sdmx import SdmxSource
+from trendwatch.sources.sql import SqlSource
+from trendwatch.sources.url import UrlSource
 
-__all__ = ["SOURCES", "Poll", "Source", "SourceError"]
+__all__ = ["SOURCES", "PollContext", "Source", "SourceError"]
 
-SOURCES: dict[str, type[Source]] = {"inbox": Inbox, "url": Url, "sdmx": Sdmx, "fred": Fred, "sql": Sql}
+# The keys are the values of ``type`` in a [[sources]] table.
+SOURCES: dict[str, type[Source]] = {
+    "inbox": InboxSource,
+    "url": UrlSource,
+    "sdmx": SdmxSource,
+    "fred": FredSource,
+    "sql": SqlSource,
+}

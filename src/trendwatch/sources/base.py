@@ -1,4 +1,4 @@
-"""What every source has."""
+"""The base class of sources, and what the daemon gives a source when it polls it."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 from threading import Event
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 from cronsim import CronSim, CronSimError
 from pydantic import PrivateAttr, StrictBool, field_validator, model_validator
@@ -16,41 +16,72 @@ from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
 from trendwatch.readers.options import OPTION_NAMES, ReadOptions, read_options
 
+# A shorter time between polls counts as zero.
+_MIN_INTERVAL_SECONDS = 0.01
 
-class Ingest(Protocol):
+
+class IngestFunction(Protocol):
+    """The function through which a source stores a file."""
+
     def __call__(
         self, data: bytes, name: str, released_at: datetime | None, /, receipt: str | None = None
     ) -> None:
-        """Store a file, unless this arrival of it is stored. Raises InputError if the file is at fault."""
+        """Store a file, or raise InputError if the file is at fault.
+
+        A ``receipt`` identifies one arrival of the file. If that arrival is already stored, nothing is done.
+        """
 
 
-@dataclass(frozen=True)
-class Poll:
-    """What the daemon lends a source for one look."""
+@dataclass(frozen=True, kw_only=True)
+class PollContext:
+    """What a source needs from the daemon during one poll."""
 
-    ingest: Ingest
-    reject: Callable[[str, str], None]  # reports a file by its name, with the reason
+    ingest: IngestFunction
+    # Reports a file that was refused, given its name and the reason.
+    report_rejection: Callable[[str, str], None]
+    # The dataset's time zone.
     timezone: tzinfo
+    # Set when the daemon is to stop.
     stop: Event
+    # Whether this is `run --once`, which must not wait for long.
     once: bool
-    cursor: dict[str, Any] = field(default_factory=dict)  # kept for the next poll, if this one succeeds
-    newest: Callable[[], datetime | None] = lambda: None  # the time of the dataset's newest release
+    # Where the last poll ended. The source changes it in place, and it is stored if this poll succeeds.
+    cursor: dict[str, Any] = field(default_factory=dict)
+    # Returns the time of the dataset's newest release, if it has one.
+    newest_release_time: Callable[[], datetime | None] = lambda: None
 
 
 class SourceError(TrendwatchError):
-    """``is_transient`` if it may well be over in seconds.
+    """A source could not be read.
 
-    ``retry_after`` is the wait that the service asked for.
+    ``is_transient`` says that the failure may well be over in seconds. ``retry_after`` is the wait, in
+    seconds, that the service asked for.
     """
 
-    def __init__(self, reason: str, is_transient: bool = False, retry_after: float = 0.0) -> None:
+    def __init__(self, reason: str, *, is_transient: bool = False, retry_after: float = 0.0) -> None:
         super().__init__(reason)
-        self.is_transient, self.retry_after = is_transient, retry_after
+        self.is_transient = is_transient
+        self.retry_after = retry_after
+
+
+class SourceStatus(NamedTuple):
+    """One line about a source in ``trendwatch status``."""
+
+    state: str
+    detail: str
 
 
 class Source(Section):
+    """A place from which one dataset's releases come.
+
+    The fields are the keys that every [[sources]] table takes. A subclass adds its own keys, and implements
+    ``poll``, ``address`` and ``report``.
+    """
+
+    # Whether the data are fetched from a service, which sends them whether or not they have changed.
     is_remote: ClassVar[bool] = False
-    longest_wait: ClassVar[float] = 10  # between tries, in seconds
+    # The longest wait between attempts while the source fails.
+    longest_wait_seconds: ClassVar[float] = 10
 
     dataset: Dataset
     type: str
@@ -60,69 +91,75 @@ class Source(Section):
     force: StrictBool = False
     overdue_after: Patience | None = None
     failing_after: Patience = 600.0
-    _variables: Sequence[str] = PrivateAttr(())  # the values that came from the environment
+
+    # The values of the environment variables that the table refers to, which may be secrets.
+    _environment_values: Sequence[str] = PrivateAttr(())
     _key: str = PrivateAttr("")
 
     def model_post_init(self, context: Any) -> None:
-        self._variables, self._key = (context or {}).get("variables", ()), (context or {}).get("key", "")
-
-    @property
-    def key(self) -> str:
-        """What the store knows it by. It changes with whatever decides which data the source brings."""
-        return self._key
-
-    def reading(self, zone: tzinfo) -> ReadOptions:
-        return read_options({name: getattr(self, name, None) for name in OPTION_NAMES}, zone)
-
-    @property
-    @abstractmethod
-    def address(self) -> str:
-        """As it may be logged and stored."""
-
-    def redact(self, text: str) -> str:
-        """A message without the source's secrets."""
-        return text
+        """Keep what the configuration loader passes in pydantic's validation context."""
+        context = context or {}
+        self._environment_values = context.get("variables", ())
+        self._key = context.get("key", "")
 
     @field_validator("every")
     @classmethod
-    def _is_positive(cls, seconds: float) -> float:
-        if seconds < 0.01:
+    def _check_is_positive(cls, seconds: float) -> float:
+        if seconds < _MIN_INTERVAL_SECONDS:
             raise ValueError("must be longer than zero")
         return seconds
 
     @field_validator("schedule")
     @classmethod
-    def _is_cron(cls, schedule: str) -> str:
+    def _check_is_cron_line(cls, schedule: str) -> str:
         try:
             next(CronSim(schedule, now()))
         except (CronSimError, StopIteration) as error:
-            raise ValueError(
-                f'must be a cron line such as "45 8 * * mon-fri": {str(error) or "it never comes"}'
-            ) from None
+            reason = str(error) or "it never comes"
+            raise ValueError(f'must be a cron line such as "45 8 * * mon-fri": {reason}') from None
         return schedule
 
     @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
+    def _check_keys_together(self) -> Self:
         if {"every", "schedule"} <= self.model_fields_set:
             raise ValueError("give every or schedule, not both")
-        self.reading(UTC)
+        self.reader_options(UTC)  # This raises if one of them is invalid.
         return self
 
     @abstractmethod
-    def poll(self, poll: Poll) -> None:
+    def poll(self, context: PollContext) -> None:
         """Ingest whatever is new."""
 
-    def folders(self) -> list[Path]:
-        """The folders whose files this source moves, and which nothing else may use."""
-        return []
+    @property
+    @abstractmethod
+    def address(self) -> str:
+        """Where the source is, in a form without secrets that may be logged and stored."""
 
     @abstractmethod
-    def report(self) -> list[tuple[str, str]]:
-        """States with their details, for ``status``."""
+    def report(self) -> list[SourceStatus]:
+        """Return the source's lines for ``trendwatch status``. The first is about the source as a whole."""
+
+    @property
+    def key(self) -> str:
+        """The source's identity in the store. It changes with any key that decides which data it brings."""
+        return self._key
+
+    def reader_options(self, zone: tzinfo) -> ReadOptions:
+        """Return the options with which the source's files are read."""
+        options = {name: getattr(self, name, None) for name in OPTION_NAMES}
+        return read_options(options, zone)
+
+    def redact(self, text: str) -> str:
+        """Return the text with the source's secrets masked."""
+        return text
+
+    def folders(self) -> list[Path]:
+        """Return the folders whose files this source moves, and which nothing else may use."""
+        return []
 
 
-class ReadKeys(Section):
-    """The options of the readers, for the sources that bring files."""
+class ReaderKeys(Section):
+    """The options of the readers, as further keys of the sources that bring files."""
 
     encoding: str | None = None
     decimal: str | None = None

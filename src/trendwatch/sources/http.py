@@ -1,9 +1,10 @@
-"""Fetches over HTTP."""
+"""The base class of the sources that fetch over HTTP."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from functools import partial
+from http import HTTPStatus
 from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,36 +13,59 @@ from pydantic import Field, field_validator
 from trendwatch._http import USER_AGENT, parse_http_date, retry_after_seconds, status_line
 from trendwatch.readers.limits import check_bytes
 from trendwatch.sources.base import SourceError
-from trendwatch.sources.remote import Remote
+from trendwatch.sources.remote import RemoteSource
 
 if TYPE_CHECKING:
     import httpx
 
-_MOST_REDIRECTS = 10
+# A longer chain of redirects is taken for a loop.
+_MAX_REDIRECTS = 10
+
+# A URL may also start with ${NAME}, which stays unexpanded in the commands that poll nothing.
+_HTTP_URL = re.compile(r"(https?://[^/\s]|\$\{).*")
+
+# These statuses may well be over in seconds, and so may any from 500 on.
+_TRANSIENT_CLIENT_ERRORS = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_EARLY, HTTPStatus.TOO_MANY_REQUESTS)
+
+# The start of an error page is searched for text, and enough of that for one line of a log is quoted.
+_ERROR_PAGE_BYTES = 5000
+_MAX_QUOTED_CHARACTERS = 200
+
+_TAG_OR_CONTROL_CHARACTER = re.compile(r"<[^>]*>|[\0-\x1f]")
+
+# We ask for gzip alone, because we can unpack that within the limit on size.
+_UNSUPPORTED_ENCODINGS = ("br", "zstd", "deflate", "compress")
 
 
 class Reply(NamedTuple):
+    """A service's whole reply, with its body unpacked."""
+
     status: int
     headers: Mapping[str, str]
     body: bytes
 
-    def time(self, header: str) -> datetime | None:
-        return parse_http_date(self.headers.get(header, ""))
+    def header_time(self, name: str) -> datetime | None:
+        """Return the time in a header, or None if the header is missing or holds no date."""
+        return parse_http_date(self.headers.get(name, ""))
 
 
-class HttpSource(Remote):
+class HttpSource(RemoteSource):
+    """A source that makes GET requests. A subclass implements ``poll`` by calling ``get``."""
+
     headers: dict[str, str] = Field(default_factory=dict)
 
     @field_validator("url")
     @classmethod
-    def _is_http(cls, url: str) -> str:
-        if not re.fullmatch(r"(https?://[^/\s]|\$\{).*", url):
+    def _check_is_http(cls, url: str) -> str:
+        if not _HTTP_URL.fullmatch(url):
             raise ValueError("must start with https:// or http://")
         return url
 
     def secrets(self) -> list[str]:
         values = [value for name, value in self.headers.items() if not name.lower().startswith("accept")]
-        return [*super().secrets(), *values, *(value.rpartition(" ")[2] for value in values)]
+        # In a value such as "Bearer abc123", the last word is a secret by itself.
+        last_words = [value.rpartition(" ")[2] for value in values]
+        return [*super().secrets(), *values, *last_words]
 
     def get(
         self,
@@ -50,61 +74,87 @@ class HttpSource(Remote):
         path: str = "",
         query: Mapping[str, str] | None = None,
         headers: Mapping[str, str] | None = None,
-        expected: tuple[int, ...] = (200,),
+        accepted_statuses: Collection[int] = (HTTPStatus.OK,),
     ) -> Reply:
+        """Fetch the source's URL with ``path`` and ``query`` added, or raise SourceError."""
         import httpx
 
         try:
-            url = httpx.URL(self.url.rstrip("/") + path if path else self.url)
-            if query:  # added as text, since some services are particular about how the rest is spelled
-                url = url.copy_with(
-                    query=b"&".join(filter(None, [url.query, str(httpx.QueryParams(query)).encode()]))
-                )
-            reply = self.within_timeout(partial(self._fetch, url, headers or {}), stop)
+            url = self._build_url(path, query)
+            reply = self.run_with_timeout(partial(self._fetch, url, headers or {}), stop)
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
-            raise SourceError(f"{self.address}: {type(error).__name__}: {error}", True) from None
-        if reply.status not in expected:
-            words = re.sub(r"<[^>]*>|[\0-\x1f]", " ", self.redact(reply.body[:5000].decode(errors="replace")))
-            raise SourceError(
-                f"{self.address}: {status_line(reply.status)}: {' '.join(words.split())[:200]}".removesuffix(
-                    ": "
-                ),
-                reply.status >= 500 or reply.status in (408, 425, 429),
-                retry_after_seconds(reply.headers),
-            )
+            reason = f"{self.address}: {type(error).__name__}: {error}"
+            raise SourceError(reason, is_transient=True) from None
+        if reply.status not in accepted_statuses:
+            raise self._status_error(reply)
         return reply
 
-    def _fetch(self, url: "httpx.URL", headers: Mapping[str, str], abandoned: Event) -> Reply:
+    def _build_url(self, path: str, query: Mapping[str, str] | None) -> "httpx.URL":
         import httpx
 
-        ours = httpx.Headers({"user-agent": USER_AGENT, "accept-encoding": "gzip", **headers})
-        theirs = ours.copy()
-        theirs.update(self.headers)
-        origin = url.scheme, url.host, url.port
-        with httpx.Client(timeout=self.timeout + 1) as client:
-            for _ in range(_MOST_REDIRECTS):
-                # The configured headers may hold a token, which no other host is to see.
-                is_home = (url.scheme, url.host, url.port) == origin
-                with client.stream("GET", url, headers=theirs if is_home else ours) as response:
-                    if not response.next_request:
-                        return Reply(response.status_code, response.headers, self._body(response, abandoned))
-                    url = response.next_request.url
-        raise SourceError(f"{self.address} redirects more than {_MOST_REDIRECTS} times")
+        url = httpx.URL(self.url.rstrip("/") + path if path else self.url)
+        if not query:
+            return url
+        # The parameters are appended as text. Merging them would encode the configured ones anew, and some
+        # services are particular about how those are spelled.
+        added = str(httpx.QueryParams(query)).encode()
+        whole_query = url.query + b"&" + added if url.query else added
+        return url.copy_with(query=whole_query)
 
-    def _body(self, response: "httpx.Response", abandoned: Event) -> bytes:
-        """Unpacked here, within the limit on size, which httpx would not keep to."""
+    def _fetch(self, url: "httpx.URL", headers: Mapping[str, str], abandoned: Event) -> Reply:
+        """Make the request, and follow its redirects."""
+        import httpx
+
+        # The configured headers may hold a token, so they go to the configured host alone.
+        public_headers = httpx.Headers({"user-agent": USER_AGENT, "accept-encoding": "gzip", **headers})
+        all_headers = public_headers.copy()
+        all_headers.update(self.headers)
+        origin = (url.scheme, url.host, url.port)
+
+        # The limit on the whole request comes first. The client's own only ends an abandoned thread.
+        with httpx.Client(timeout=self.timeout + 1) as client:
+            for _ in range(_MAX_REDIRECTS):
+                is_same_origin = (url.scheme, url.host, url.port) == origin
+                request_headers = all_headers if is_same_origin else public_headers
+                with client.stream("GET", url, headers=request_headers) as response:
+                    if not response.next_request:
+                        body = self._read_body(response, abandoned)
+                        return Reply(response.status_code, response.headers, body)
+                    url = response.next_request.url
+        raise SourceError(f"{self.address} redirects more than {_MAX_REDIRECTS} times")
+
+    def _read_body(self, response: "httpx.Response", abandoned: Event) -> bytes:
+        """Read and unpack a body within the limit on size, which httpx's own unpacking would not keep to."""
         from trendwatch.readers.archives import gunzip
 
-        body, stated = bytearray(), response.headers.get("content-length", "")
-        check_bytes(int(stated) if stated.isdecimal() else 0, f"{self.address}: the reply")
+        description = f"{self.address}: the reply"
+        stated_length = response.headers.get("content-length", "")
+        if stated_length.isdecimal():
+            check_bytes(int(stated_length), description)
+
+        body = bytearray()
         for chunk in response.iter_raw():
             body += chunk
-            check_bytes(len(body), f"{self.address}: the reply")
+            check_bytes(len(body), description)
             if abandoned.is_set():
                 return b""
-        packing = response.headers.get("content-encoding", "").lower()
-        if body and "gzip" in packing:
+
+        encoding = response.headers.get("content-encoding", "").lower()
+        if body and "gzip" in encoding:
             return gunzip(bytes(body))
-        if body and packing in ("br", "zstd", "deflate", "compress"):
-            raise SourceError(f"{self.address}: the reply is packed with {packing}, which was not asked for")
+        if body and encoding in _UNSUPPORTED_ENCODINGS:
+            raise SourceError(f"{description} is packed with {encoding}, which was not asked for")
         return bytes(body)
+
+    def _status_error(self, reply: Reply) -> SourceError:
+        """Return the error for a reply with an unwanted status. It quotes the first words of the body."""
+        page = self.redact(reply.body[:_ERROR_PAGE_BYTES].decode(errors="replace"))
+        words = _TAG_OR_CONTROL_CHARACTER.sub(" ", page).split()
+        quotation = " ".join(words)[:_MAX_QUOTED_CHARACTERS]
+        reason = f"{self.address}: {status_line(reply.status)}: {quotation}".removesuffix(": ")
+        is_server_error = reply.status >= HTTPStatus.INTERNAL_SERVER_ERROR
+        return SourceError(
+            reason,
+            is_transient=is_server_error or reply.status in _TRANSIENT_CLIENT_ERRORS,
+            retry_after=retry_after_seconds(reply.headers),
+        )

@@ -1,46 +1,35 @@
-"""A folder into which releases are dropped."""
+"""The ``inbox`` source."""
 
-import itertools
 import logging
-import os
-import stat
 import time
-import zlib
-from contextlib import suppress
-from datetime import UTC
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from trendwatch._config_types import RelativePath, Seconds
 from trendwatch._errors import InputError, public_reason
-from trendwatch.readers.limits import load, looks_whole
-from trendwatch.sources.base import Poll, ReadKeys, Source
+from trendwatch.readers.limits import load
+from trendwatch.sources import inbox_files
+from trendwatch.sources.base import PollContext, ReaderKeys, Source, SourceStatus
 from trendwatch.sources.filename_dates import time_from_name
+from trendwatch.sources.inbox_files import FileVersion
 
 logger = logging.getLogger(__name__)
 
-_UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download", "~")
-_REASON = ".reason.txt"
+# A file that stops in the middle of a line is probably a stalled copy. It must stay unchanged for this
+# many times ``settle``.
+_STALLED_COPY_FACTOR = 5
 
-# A file that stops in the middle of a line is probably a stalled copy, and gets this many times as long.
-_GRACE = 5
-
-# Where Linux lists the open files of each process. Other systems have no such folder.
-_PROCESSES = Path("/proc")
-
-_IS_WINDOWS = os.name == "nt"
-
-# The code with which Windows refuses to move a file that another program has open.
-_SHARING_VIOLATION = 32
+# How often the folder is listed again while its first file is not complete.
+_RECHECK_SECONDS = 0.2
 
 
-class _Signature(NamedTuple):
-    modified: int
-    size: int
-    inode: int
+class InboxSource(ReaderKeys, Source):
+    """A folder into which releases are dropped, one file each.
 
+    A file that is stored moves to the subfolder ``archive``, and one that is refused to ``rejected``.
+    """
 
-class Inbox(ReadKeys, Source):
     path: RelativePath
     released_at: Literal["arrival", "from-name"] = "arrival"
     settle: Seconds = 2.0
@@ -49,133 +38,106 @@ class Inbox(ReadKeys, Source):
     def address(self) -> str:
         return str(self.path)
 
+    @property
+    def _archive_folder(self) -> Path:
+        return self.path / "archive"
+
+    @property
+    def _rejected_folder(self) -> Path:
+        return self.path / "rejected"
+
     def folders(self) -> list[Path]:
-        return [self.path, self.path / "archive", self.path / "rejected"]
+        return [self.path, self._archive_folder, self._rejected_folder]
 
-    def report(self) -> list[tuple[str, str]]:
+    def report(self) -> list[SourceStatus]:
         if not self.path.is_dir():
-            return [("missing", f"{self.path} does not exist; the first poll creates it")]
-        reasons = sorted((self.path / "rejected").glob(f"*{_REASON}"))
-        rejected = [
-            ("rejected", reason.read_text("utf-8", "replace").partition("\n\n")[0].strip())
-            for reason in reasons
-        ]
-        return [("ok", f"{self.path}; files waiting: {len(self._files())}"), *rejected]
+            return [SourceStatus("missing", f"{self.path} does not exist; the first poll creates it")]
+        waiting_count = len(inbox_files.list_waiting(self.path))
+        statuses = [SourceStatus("ok", f"{self.path}; files waiting: {waiting_count}")]
+        for note in inbox_files.read_rejection_notes(self._rejected_folder):
+            first_paragraph = note.partition("\n\n")[0].strip()
+            statuses.append(SourceStatus("rejected", first_paragraph))
+        return statuses
 
-    def poll(self, poll: Poll) -> None:
-        """Take the files in order, each once it is whole. Only ``run --once`` gives up waiting."""
+    def poll(self, context: PollContext) -> None:
+        """Ingest the waiting files in order, each once it is complete."""
         self.path.mkdir(parents=True, exist_ok=True)
-        seen: dict[tuple[Path, _Signature], float] = {}
-        blocked_since, warned = time.monotonic(), False
-        while not poll.stop.is_set() and (files := self._files()):
-            seen = {file: seen.get(file) or time.monotonic() for file in files.items()}
-            path = _in_order(files)[0]
-            if self._is_whole(path, time.monotonic() - seen[path, files[path]]):
-                self._take(path, files[path], poll)
-                blocked_since, warned = time.monotonic(), False
+        for file in self._wait_for_files(context):
+            self._ingest_file(file, context)
+
+    def _wait_for_files(self, context: PollContext) -> Iterator[FileVersion]:
+        """Yield the first file whenever it is complete, until the folder is empty or the daemon stops.
+
+        An incomplete file holds up those after it. Only ``run --once`` gives up waiting for it.
+        """
+        # By this time, even a file that stops within a line would have been taken.
+        warn_after_seconds = _STALLED_COPY_FACTOR * self.settle + 1
+        first_seen_at: dict[FileVersion, float] = {}
+        waiting_since = time.monotonic()
+        has_warned = False
+        while not context.stop.is_set():
+            files = inbox_files.list_waiting(self.path)
+            if not files:
+                return
+            # A file that has changed is another version, whose time starts again.
+            first_seen_at = {file: first_seen_at.get(file) or time.monotonic() for file in files}
+            first_file = inbox_files.sort_by_release_order(files)[0]
+            seconds_unchanged = time.monotonic() - first_seen_at[first_file]
+
+            if self._is_complete(first_file.path, seconds_unchanged):
+                yield first_file
+                waiting_since = time.monotonic()
+                has_warned = False
                 continue
-            if not warned and time.monotonic() - blocked_since > _GRACE * self.settle + 1:
-                logger.warning("%s: waiting for %s, which is still being written", self.dataset, path.name)
-                warned = True
-                if poll.once:
+
+            if not has_warned and time.monotonic() - waiting_since > warn_after_seconds:
+                name = first_file.path.name
+                logger.warning("%s: waiting for %s, which is still being written", self.dataset, name)
+                has_warned = True
+                if context.once:
                     return
-            poll.stop.wait(0.2)
+            context.stop.wait(_RECHECK_SECONDS)
 
-    def _files(self) -> dict[Path, _Signature]:
-        files = {}
-        for path in self.path.iterdir():
-            if not path.name.startswith((".", "~$")) and not path.name.lower().endswith(_UNFINISHED):
-                with suppress(FileNotFoundError):
-                    if path.is_file():
-                        files[path] = _signature(path)
-        return files
-
-    def _is_whole(self, path: Path, unchanged_for: float) -> bool:
-        if unchanged_for < self.settle or _is_locked_by_windows(path):
+    def _is_complete(self, path: Path, seconds_unchanged: float) -> bool:
+        """Return whether the sender seems to have finished writing the file."""
+        if seconds_unchanged < self.settle or inbox_files.is_locked_by_windows(path):
             return False
         try:
-            with path.open("rb") as file:
-                file.seek(max(0, file.seek(0, os.SEEK_END) - 100))
-                is_ended = looks_whole(file.read())
+            has_proper_ending = inbox_files.has_proper_ending(path)
         except FileNotFoundError:
             return False
-        return (is_ended or unchanged_for >= _GRACE * self.settle) and not _is_open_for_writing(path)
+        if not has_proper_ending and seconds_unchanged < _STALLED_COPY_FACTOR * self.settle:
+            return False
+        return not inbox_files.is_open_for_writing(path)
 
-    def _take(self, path: Path, signature: _Signature, poll: Poll) -> None:
-        """A failure that is not the file's fault passes through, and leaves the file for the next poll."""
+    def _ingest_file(self, file: FileVersion, context: PollContext) -> None:
+        """Store a file and archive it, or reject it if it is at fault.
+
+        Any other failure is raised, and leaves the file where it is for the next poll.
+        """
+        name = file.path.name
         data = None
         try:
-            data = load(path)
-            if _signature(path) != signature:
-                return
-            dated = self.released_at == "from-name"
-            released_at = time_from_name(path.name, poll.timezone) if dated else None
-            # Moving a file changes its ctime, so one that is put back in the inbox is a new arrival.
-            receipt = f"{signature.inode}:{signature.size}:{path.lstat().st_ctime_ns}:{zlib.crc32(data)}"
-            poll.ingest(data, path.name, released_at, receipt=receipt)
+            data = load(file.path)
+            if FileVersion.of(file.path) != file:
+                return  # It changed while it was read, so it has to settle again.
+            released_at = time_from_name(name, context.timezone) if self.released_at == "from-name" else None
+            context.ingest(data, name, released_at, receipt=inbox_files.make_receipt(file, data))
         except InputError as error:
-            poll.reject(path.name, reason := public_reason(error) or str(error))
-            # `status` shows the first paragraph alone.
-            note = f"{reason}\n\n{error}\n" if public_reason(error) else f"{error}\n"
-            moved = _put_away(path, signature, data, self.path / "rejected", note)
-            logger.error("%s: %s. Nothing was stored, and the file is now %s", self.dataset, reason, moved)
+            self._reject_file(file, data, error, context)
         else:
-            _put_away(path, signature, data, self.path / "archive")
+            inbox_files.move_out(file, data, self._archive_folder)
 
+    def _reject_file(
+        self, file: FileVersion, data: bytes | None, error: InputError, context: PollContext
+    ) -> None:
+        """Report a bad file, and move it to ``rejected`` with a note that gives the reason."""
+        # A message that may quote figures under embargo has a substitute for logs and alerts. The note
+        # then holds both, and `status` shows its first paragraph alone.
+        substitute = public_reason(error)
+        reason = substitute or str(error)
+        note = f"{substitute}\n\n{error}\n" if substitute else f"{error}\n"
 
-def _signature(path: Path) -> _Signature:
-    status = path.stat()
-    return _Signature(status.st_mtime_ns, status.st_size, status.st_ino)
-
-
-def _in_order(files: dict[Path, _Signature]) -> list[Path]:
-    """As they were written, except that those with a date in their name go by that date among themselves."""
-    written = sorted(files, key=lambda path: (files[path].modified, path.name))
-    dates = {}
-    for path in written:
-        with suppress(InputError):
-            dates[path] = time_from_name(path.name, UTC)
-    by_date = iter(sorted(dates, key=dates.__getitem__))
-    return [next(by_date) if path in dates else path for path in written]
-
-
-def _is_locked_by_windows(path: Path) -> bool:
-    """Return whether Windows refuses to move the file, as it does while another program has it open."""
-    if not _IS_WINDOWS:
-        return False
-    try:
-        path.rename(path)
-    except OSError as error:
-        return getattr(error, "winerror", None) == _SHARING_VIOLATION
-    return False
-
-
-def _is_open_for_writing(path: Path) -> bool:
-    """As far as Linux shows us other processes. Elsewhere, the time without change has to do."""
-    target = str(path.resolve())
-    for process in _PROCESSES.glob("[0-9]*"):
-        with suppress(OSError):
-            for link in (process / "fd").iterdir():
-                with suppress(OSError):
-                    if str(link.readlink()) == target and link.lstat().st_mode & stat.S_IWUSR:
-                        return True
-    return False
-
-
-def _put_away(path: Path, signature: _Signature, data: bytes | None, folder: Path, reason: str = "") -> Path:
-    """Move a file that was read. Of a link, or a file that has been replaced since, a copy is put away."""
-    folder.mkdir(exist_ok=True)
-    name = path.name if len(os.fsencode(path.name)) <= 200 else path.name[-50:]  # room for our additions
-    target, copies = folder / name, itertools.count(2)
-    while target.exists():
-        target = folder / f"{Path(name).stem}.v{next(copies)}{Path(name).suffix}"
-    if reason:
-        target.with_name(target.name + _REASON).write_text(reason, "utf-8", "replace")
-    unchanged = path.exists() and _signature(path) == signature
-    # On Windows a moved file keeps its ctime, so only a copy counts as a new arrival if it is put back.
-    if data is None or (unchanged and not path.is_symlink() and not _IS_WINDOWS):
-        return path.rename(target)
-    target.write_bytes(data)
-    if unchanged:
-        path.unlink()
-    return target
+        context.report_rejection(file.path.name, reason)
+        new_path = inbox_files.move_out(file, data, self._rejected_folder, rejection_note=note)
+        logger.error("%s: %s. Nothing was stored, and the file is now %s", self.dataset, reason, new_path)
