@@ -35,5 +35,5 @@ def test_schedule_is_kept_once_across_restarts_and_clock_changes(
         locks.share(["d"])
         for number, tick in enumerate(ticks):  # noqa: B007
             monkeypatch.setattr(poller, "now", lambda tick=tick: to_time(f"2024-{tick}"))
-            poller.Poller(office.pipeline, office.config.sources[0], Event(), False, locks).tick()
+            poller.Poller(office.pipeline, office.config.sources[0], locks, Event()).poll_if_due()
     assert seen == polled

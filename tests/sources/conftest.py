@@ -10,7 +10,7 @@ from trendwatch.sources import fred
 
 @pytest.fixture(autouse=True)
 def _no_waits(monkeypatch):
-    monkeypatch.setattr(poller, "_FIRST_WAIT", 0.001)
+    monkeypatch.setattr(poller, "_FIRST_WAIT_SECONDS", 0.001)
     monkeypatch.setattr(fred, "_SECONDS_BETWEEN_REQUESTS", 0)
 
 

@@ -56,13 +56,13 @@ def test_waits_double_and_heed_retry_after(lite, serve, monkeypatch):
             waits.append(timeout)
             return len(waits) == 13
 
-    monkeypatch.setattr(poller, "_FIRST_WAIT", 1)
+    monkeypatch.setattr(poller, "_FIRST_WAIT_SECONDS", 1)
     waits, replies = [], [(500, {}, "")] * 12 + [(429, {"retry-after": 7200}, "")]
     server = serve(lambda _: replies.pop(0))
     lite.configure(source("url", server.url))
     with closing(DaemonLocks(lite.database)) as locks:
         locks.share(["d"])
-        assert not poller.Poller(lite.pipeline, lite.config.sources[0], Clock(), False, locks).run()
+        assert not poller.Poller(lite.pipeline, lite.config.sources[0], locks, Clock()).poll_with_retries()
     assert waits == [*(2**k for k in range(10)), 900, 900, 7200]
     lite.configure(source("url", server.url))
     assert not poll(lite)

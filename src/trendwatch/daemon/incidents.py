@@ -1,4 +1,8 @@
-"""Tells of a trouble once when it starts, and once when it clears, also across restarts."""
+"""Starts and clears incidents: an overdue dataset, a failing source or a rejected file.
+
+The channels get one message when an incident starts, and one when it clears. Incidents are kept in the
+store, so that also holds across restarts and among several daemons.
+"""
 
 import logging
 from collections.abc import Callable
@@ -8,61 +12,109 @@ import sqlalchemy as sa
 
 from trendwatch._times import iso, now
 from trendwatch.alerts.messages import queue_incident
+from trendwatch.config.loader import Config
 from trendwatch.pipeline.ingest import Pipeline
-from trendwatch.storage import incidents
+from trendwatch.sources import Source
+from trendwatch.storage import incidents as stored_incidents
 from trendwatch.storage.incidents import Incident
 
 logger = logging.getLogger(__name__)
 
-# By periods a year: a release may well come weeks late, and is overdue once the next is nearly due.
-_OVERDUE = {12: timedelta(days=60), 4: timedelta(days=150)}
+# By periods a year. A release may well come weeks late, so it is overdue only once the next is nearly due.
+_DEFAULT_OVERDUE_AFTER = {12: timedelta(days=60), 4: timedelta(days=150)}
 
-
-def start(pipeline: Pipeline, incident: Incident) -> bool:
-    """Whether it is new."""
-
-    def is_open(connection: sa.Connection) -> bool:
-        known = incidents.open_incidents(connection, incident.dataset).values()
-        return incident in (each._replace(detail=incident.detail) for each in known)
-
-    with pipeline.database.reading() as connection:
-        if is_open(connection):
-            return False
-    with pipeline.database.writing("incidents") as connection:
-        if is_new := not is_open(connection):
-            incidents.start(connection, incident, now())
-            queue_incident(connection, incident, "started", pipeline.config)
-    return is_new
-
-
-def clear(pipeline: Pipeline, dataset: str | None, is_over: Callable[[Incident], bool]) -> None:
-    with pipeline.database.reading() as connection:
-        if not any(map(is_over, incidents.open_incidents(connection, dataset).values())):
-            return
-    with pipeline.database.writing("incidents") as connection:
-        for number, incident in incidents.open_incidents(connection, dataset).items():
-            if is_over(incident):
-                incidents.clear(connection, number, now())
-                queue_incident(connection, incident, "cleared", pipeline.config)
+# The source key of an incident that concerns a whole dataset.
+_NO_SOURCE = ""
 
 
 def check_overdue(pipeline: Pipeline, dataset: str) -> None:
-    """One incident for the dataset, by the shortest patience among its sources."""
+    """Start the dataset's ``overdue`` incident if it has had no new data for too long, or else clear it."""
     with pipeline.database.reading() as connection:
-        last = incidents.last_data(connection, dataset)
-    if last:
-        time, periods_per_year = last
-        limits = [each.overdue_after for each in pipeline.config.sources if each.dataset == dataset]
-        usual = _OVERDUE[periods_per_year].total_seconds()
-        if (now() - time).total_seconds() > min(usual if limit is None else limit for limit in limits):
-            detail = f"no new data since {iso(time.replace(microsecond=0))}"
-            if start(pipeline, Incident(dataset, "overdue", "", dataset, detail)):
+        last_data = stored_incidents.last_data(connection, dataset)
+    if last_data:
+        changed_at, periods_per_year = last_data
+        seconds_without_data = (now() - changed_at).total_seconds()
+        if seconds_without_data > _overdue_after_seconds(pipeline.config, dataset, periods_per_year):
+            detail = f"no new data since {iso(changed_at.replace(microsecond=0))}"
+            incident = Incident(dataset, "overdue", _NO_SOURCE, subject=dataset, detail=detail)
+            if _start(pipeline, incident):
                 logger.warning("%s is overdue: %s", dataset, detail)
             return
-    clear(pipeline, dataset, lambda incident: incident.event == "overdue")
+    _clear(pipeline, dataset, lambda incident: incident.event == "overdue")
+
+
+def _overdue_after_seconds(config: Config, dataset: str, periods_per_year: int) -> float:
+    """Return the shortest ``overdue_after`` among the dataset's sources."""
+    default = _DEFAULT_OVERDUE_AFTER[periods_per_year].total_seconds()
+    limits = [source.overdue_after for source in config.sources if source.dataset == dataset]
+    return min(default if limit is None else limit for limit in limits)
+
+
+def start_source_failing(pipeline: Pipeline, source: Source, reason: str) -> None:
+    """Start the source's ``source_failing`` incident, unless it is open already."""
+    incident = Incident(source.dataset, "source_failing", source.key, subject=source.address, detail=reason)
+    _start(pipeline, incident)
+
+
+def start_file_rejected(pipeline: Pipeline, source: Source, file_name: str, reason: str) -> None:
+    """Start a ``file_rejected`` incident, unless one is open for a file of that name."""
+    subject = _to_storable_text(file_name)
+    detail = _to_storable_text(reason)
+    _start(pipeline, Incident(source.dataset, "file_rejected", source.key, subject, detail))
+
+
+def _to_storable_text(text: str) -> str:
+    """Replace what UTF-8 cannot encode, and drop NUL characters, which PostgreSQL refuses."""
+    return text.encode(errors="replace").decode().replace("\0", "")
+
+
+def clear_for_source(pipeline: Pipeline, source: Source, event: str) -> None:
+    """Clear the source's open incidents of one type."""
+    _clear(
+        pipeline,
+        source.dataset,
+        lambda incident: incident.event == event and incident.source_key == source.key,
+    )
 
 
 def clear_orphans(pipeline: Pipeline, dataset: str) -> None:
-    """A source that was mended by changing it is another source, which would never clear the old one's."""
-    keys = {"", *(source.key for source in pipeline.config.sources)}
-    clear(pipeline, dataset, lambda incident: incident.source_key not in keys)
+    """Clear the dataset's incidents whose source is no longer configured.
+
+    A source that was mended by changing its table has a new key, and would never clear the old key's.
+    """
+    current_keys = {source.key for source in pipeline.config.sources} | {_NO_SOURCE}
+    _clear(pipeline, dataset, lambda incident: incident.source_key not in current_keys)
+
+
+def _start(pipeline: Pipeline, incident: Incident) -> bool:
+    """Store an incident and queue its messages, unless it is open already. Return whether it is new."""
+    # Usually nothing has to be written, and reading takes no lock.
+    with pipeline.database.reading() as connection:
+        if _is_open(connection, incident):
+            return False
+    with pipeline.database.writing("incidents") as connection:
+        if _is_open(connection, incident):  # Another daemon may have started it meanwhile.
+            return False
+        stored_incidents.start(connection, incident, now())
+        queue_incident(connection, incident, "started", pipeline.config)
+    return True
+
+
+def _is_open(connection: sa.Connection, incident: Incident) -> bool:
+    """Return whether the same incident is open. Its detail may differ, as the reason for a failure does."""
+    open_incidents = stored_incidents.open_incidents(connection, incident.dataset)
+    return any(other._replace(detail=incident.detail) == incident for other in open_incidents.values())
+
+
+def _clear(pipeline: Pipeline, dataset: str, is_over: Callable[[Incident], bool]) -> None:
+    """Clear the dataset's open incidents that ``is_over`` selects, and queue their messages."""
+    # Usually nothing has to be written, and reading takes no lock.
+    with pipeline.database.reading() as connection:
+        open_incidents = stored_incidents.open_incidents(connection, dataset)
+    if not any(is_over(incident) for incident in open_incidents.values()):
+        return
+    with pipeline.database.writing("incidents") as connection:
+        for incident_id, incident in stored_incidents.open_incidents(connection, dataset).items():
+            if is_over(incident):
+                stored_incidents.clear(connection, incident_id, now())
+                queue_incident(connection, incident, "cleared", pipeline.config)

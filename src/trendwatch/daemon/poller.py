@@ -1,192 +1,270 @@
-"""Polls one source, tries again while it fails, and keeps its state in the store."""
+"""Polls one source when it is due, tries again while it fails, and keeps its state in the store."""
 
+import itertools
 import json
 import logging
 import math
 import time
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from threading import Event
+from typing import Any
 
 from trendwatch._errors import InputError, TrendwatchError, public_reason
 from trendwatch._timeouts import backoff_seconds
 from trendwatch._times import iso, now
-from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.daemon import incidents
 from trendwatch.pipeline.ingest import IngestOptions, Pipeline
 from trendwatch.sources import PollContext, Source, SourceError
-from trendwatch.storage.incidents import Incident
 from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import ReleaseWriter
 from trendwatch.storage.source_state import SourceState, load_state, save_state
 
 logger = logging.getLogger(__name__)
 
-# In seconds. The wait doubles from the first, and `run --once` gives up rather than wait for long.
-_FIRST_WAIT, _LONGEST_WAIT_ONCE, _TRIES_ONCE = 1.0, 30, 3
+# A poll starts no later than this after it is due.
+_MAX_CHECK_INTERVAL_SECONDS = 1.0
 
-# A schedule that was kept further into the future than this was kept by a clock that has been put right.
-_WRONG_CLOCK = timedelta(days=1)
+# The wait after a first failure. It doubles after each further one.
+_FIRST_WAIT_SECONDS = 1.0
+
+# `run --once` has to end soon, so it gives up rather than make more attempts or wait for longer.
+_ONCE_MAX_ATTEMPTS = 3
+_ONCE_MAX_WAIT_SECONDS = 30
+
+# If a schedule was served further into the future than this, the clock was wrong and has been put right.
+_MAX_CLOCK_ERROR = timedelta(days=1)
 
 
-@dataclass
 class Poller:
-    pipeline: Pipeline
-    source: Source
-    stop: Event
-    once: bool
-    locks: DaemonLocks
-    _polled_at: float = -math.inf  # by the monotonic clock, which no change of the time disturbs
-    _failure: str | None = None  # logged when it starts and when it ends, though it may last for days
+    """Polls one source, for the daemon or, with ``once``, for ``run --once``.
+
+    The daemon calls ``poll_if_due`` again and again. ``run --once`` calls ``poll_with_retries`` directly.
+    """
+
+    def __init__(
+        self, pipeline: Pipeline, source: Source, locks: DaemonLocks, stop: Event, *, once: bool = False
+    ) -> None:
+        self._pipeline = pipeline
+        self._database = pipeline.database
+        self._timing = pipeline.config.timing(source.dataset)
+        self._source = source
+        self._locks = locks
+        self._stop = stop
+        self._once = once
+        # By the monotonic clock, which no change of the time disturbs.
+        self._last_polled_at = -math.inf
+        # A failure may last for days, so it is logged only when its reason changes, and when it ends.
+        self._logged_failure: str | None = None
+
+    # When to poll
 
     @property
-    def interval(self) -> float:
-        """Between ticks, in seconds."""
-        return min(self.source.every, 1.0)
+    def check_interval(self) -> float:
+        """The seconds between calls of ``poll_if_due``."""
+        return min(self._source.every, _MAX_CHECK_INTERVAL_SECONDS)
 
-    def tick(self) -> None:
-        if self.source.dataset in self.locks.datasets and self._is_due():
-            self._polled_at = time.monotonic()
-            self.run()
+    def poll_if_due(self) -> None:
+        """Poll the source if its time has come, and its dataset is assigned to this daemon."""
+        if self._is_assigned() and self._is_due():
+            self._last_polled_at = time.monotonic()
+            self.poll_with_retries()
+
+    def _is_assigned(self) -> bool:
+        return self._source.dataset in self._locks.datasets
 
     def _is_due(self) -> bool:
-        """The store knows how far a schedule was kept, so no tick is lost or doubled, whoever was down."""
-        source, database = self.source, self.pipeline.database
-        if not source.schedule:
-            return time.monotonic() - self._polled_at > source.every - self.interval / 2
-        state = load_state(database, source.key)
-        if state.served_at is None or state.served_at > now() + _WRONG_CLOCK:
-            save_state(database, source.key, state._replace(served_at=now()))
+        if self._source.schedule:
+            return self._is_due_by_schedule(self._source.schedule)
+        # Without the tolerance, a check that comes an instant early would put the poll off to the next one.
+        tolerance = self.check_interval / 2
+        return time.monotonic() - self._last_polled_at > self._source.every - tolerance
+
+    def _is_due_by_schedule(self, schedule: str) -> bool:
+        """Return whether a scheduled time has passed since the schedule was last served.
+
+        That time is kept in the store, so no poll is lost or doubled, whichever daemon was down. If the
+        store has no usable time, the schedule starts now.
+        """
+        state = load_state(self._database, self._source.key)
+        if state.served_at is None or state.served_at > now() + _MAX_CLOCK_ERROR:
+            save_state(self._database, self._source.key, state._replace(served_at=now()))
             return False
-        return self._timing.next_tick(source.schedule, state.served_at) <= now()
+        return self._timing.next_tick(schedule, state.served_at) <= now()
 
-    @property
-    def _timing(self) -> ReleaseTiming:
-        return self.pipeline.config.timing(self.source.dataset)
+    # Retries
 
-    def run(self) -> bool:
-        """Whether the source was read. The daemon tries until it is, or is stopped, or loses the dataset."""
-        tries = 0
-        while (error := self._attempt()) and not self.stop.is_set():
-            tries += 1
-            passing = isinstance(error, SourceError) and error.is_transient
-            retry_after = error.retry_after if isinstance(error, SourceError) else 0
-            wait = backoff_seconds(
-                tries, first=_FIRST_WAIT, longest=self.source.longest_wait_seconds, retry_after=retry_after
-            )
-            if self.once and (not passing or tries == _TRIES_ONCE or wait > _LONGEST_WAIT_ONCE):
+    def poll_with_retries(self) -> bool:
+        """Poll the source until that succeeds, and return whether it did.
+
+        The daemon gives up only when it stops, or when the dataset passes to another daemon.
+        """
+        for attempts in itertools.count(1):
+            error = self._poll_unless_locked()
+            if error is None:
+                return True
+            if not self._wait_for_retry(error, attempts):
                 break
-            if self.stop.wait(wait) or not (self.once or self.source.dataset in self.locks.datasets):
-                break
-        return error is None
+        return False
 
-    def _attempt(self) -> Exception | None:
+    def _wait_for_retry(self, error: Exception, attempts: int) -> bool:
+        """Wait until the next attempt is due and return True, or return False if there is to be none."""
+        if self._stop.is_set():
+            return False
+        seconds = backoff_seconds(
+            attempts,
+            first=_FIRST_WAIT_SECONDS,
+            longest=self._source.longest_wait_seconds,
+            retry_after=_retry_after(error),
+        )
+        if self._once:
+            is_over_limit = attempts >= _ONCE_MAX_ATTEMPTS or seconds > _ONCE_MAX_WAIT_SECONDS
+            if is_over_limit or not _is_transient(error):
+                return False
+        was_stopped = self._stop.wait(seconds)
+        if was_stopped:
+            return False
+        return self._once or self._is_assigned()
+
+    # One attempt
+
+    def _poll_unless_locked(self) -> Exception | None:
+        """Make one attempt, unless another daemon is polling the source. Return its error, if any."""
         try:
-            with self.locks.polling(self.source.key) as is_free:
-                return self._poll() if is_free else None
+            with self._locks.polling(self._source.key) as has_lock:
+                return self._poll() if has_lock else None
         except TrendwatchError as error:
-            self._report(error)
+            self._log_failure(error)
             return error
 
     def _poll(self) -> Exception | None:
-        source, state, started = self.source, None, now()
+        """Poll the source, and record how that went. Return the error, if there was one."""
+        started_at = now()
+        state = None
         try:
-            state = load_state(self.pipeline.database, source.key)
-            if state.not_before and (left := (state.not_before - now()).total_seconds()) > 0:
-                asked = SourceError(
-                    f"the service asked not to be polled before {iso(state.not_before)}",
-                    is_transient=True,
-                    retry_after=left,
-                )
-                if not self._failure:
-                    self._report(asked)
-                return asked
-            poll = PollContext(
-                ingest=self._ingest,
-                report_rejection=self._reject,
-                timezone=self._timing.zone,
-                stop=self.stop,
-                once=self.once,
-                cursor=json.loads(state.cursor),
-                newest_release_time=self._newest,
-            )
-            source.poll(poll)
-            if source.is_remote or source.schedule or state.error:
-                # A poll that a stop cut short has not kept the schedule.
-                served_at = (
-                    state.served_at if self.stop.is_set() else max(started, state.served_at or started)
-                )
-                done = SourceState(json.dumps(poll.cursor), now(), served_at=served_at)
-                save_state(self.pipeline.database, source.key, done)
-            self._clear("source_failing")
+            state = load_state(self._database, self._source.key)
+            postponement = _postponement_error(state)
+            if postponement is not None:
+                if not self._logged_failure:
+                    self._log_failure(postponement)
+                return postponement
+            context = self._create_context(cursor=json.loads(state.cursor))
+            self._source.poll(context)
+            self._record_success(state, context.cursor, started_at)
         except Exception as error:
-            if not self.stop.is_set():
-                reason = self._report(error)
-                with suppress(TrendwatchError):  # the database may be what failed
-                    self._record(state, error, reason)
+            if self._stop.is_set():  # The stop cut the poll short, which is not the source's fault.
+                return error
+            reason = self._log_failure(error)
+            if state is not None:
+                with suppress(TrendwatchError):  # The database may be what failed.
+                    self._record_failure(state, error, reason)
             return error
-        if self._failure:
-            logger.info("%s: the %s source works again", source.dataset, source.type)
-        self._failure = None
+        self._log_recovery()
         return None
 
-    def _report(self, error: Exception) -> str:
-        expected = isinstance(error, TrendwatchError | OSError)
-        reason = self.source.redact(public_reason(error) or str(error) if expected else repr(error))
-        if reason != self._failure:
-            # A traceback would repeat the message with its secrets.
+    def _record_success(self, state: SourceState, cursor: dict[str, Any], started_at: datetime) -> None:
+        source = self._source
+        # An inbox has no cursor and is polled often, so its state is written only if there is a need.
+        if source.is_remote or source.schedule or state.error:
+            if self._stop.is_set():
+                served_at = state.served_at  # A poll that a stop cut short has not served the schedule.
+            else:
+                served_at = max(started_at, state.served_at or started_at)
+            new_state = SourceState(cursor=json.dumps(cursor), succeeded_at=now(), served_at=served_at)
+            save_state(self._database, source.key, new_state)
+        incidents.clear_for_source(self._pipeline, source, "source_failing")
+
+    def _record_failure(self, state: SourceState, error: Exception, reason: str) -> None:
+        """Store the failure, and start an incident if it has lasted or will last."""
+        source = self._source
+        failing_since = state.failing_since or now()
+        retry_after = _retry_after(error)
+        not_before = now() + timedelta(seconds=retry_after) if retry_after > 0 else None
+        new_state = state._replace(failing_since=failing_since, error=reason, not_before=not_before)
+        if new_state != state:
+            save_state(self._database, source.key, new_state)
+
+        has_lasted = (now() - failing_since).total_seconds() >= source.failing_after
+        # A wrong address or a bad file will not mend itself. It is reported at once, unless the
+        # configuration sets its own delay.
+        will_last = isinstance(error, InputError | SourceError) and not _is_transient(error)
+        has_configured_delay = "failing_after" in source.model_fields_set
+        if has_lasted or (will_last and not has_configured_delay):
+            incidents.start_source_failing(self._pipeline, source, reason)
+
+    def _log_failure(self, error: Exception) -> str:
+        """Log a failure unless it is the last one again, and return its reason without secrets."""
+        is_known_error = isinstance(error, TrendwatchError | OSError)
+        message = (public_reason(error) or str(error)) if is_known_error else repr(error)
+        reason = self._source.redact(message)
+        if reason != self._logged_failure:
             logger.error(
                 "%s: the %s source failed, and will be tried again: %s",
-                *(self.source.dataset, self.source.type, reason),
-                exc_info=not (expected or self.source.is_remote),
+                self._source.dataset,
+                self._source.type,
+                reason,
+                # For a remote source, a traceback would repeat the message with its secrets.
+                exc_info=not is_known_error and not self._source.is_remote,
             )
-        self._failure = reason
+        self._logged_failure = reason
         return reason
 
-    def _record(self, state: SourceState | None, error: Exception, reason: str) -> None:
-        if state is None:
-            return
-        asked = error.retry_after if isinstance(error, SourceError) else 0
-        not_before = now() + timedelta(seconds=asked) if asked > 0 else None
-        failing = state._replace(
-            failing_since=state.failing_since or now(), error=reason, not_before=not_before
-        )
-        if failing != state:
-            save_state(self.pipeline.database, self.source.key, failing)
-        # A wrong address or a bad file will not mend itself, and is told at once.
-        source, failed_for = self.source, (now() - (failing.failing_since or now())).total_seconds()
-        is_transient = isinstance(error, SourceError) and error.is_transient
-        is_lasting = isinstance(error, InputError | SourceError) and not is_transient
-        if failed_for >= source.failing_after or (
-            is_lasting and "failing_after" not in source.model_fields_set
-        ):
-            incidents.start(
-                self.pipeline, Incident(source.dataset, "source_failing", source.key, source.address, reason)
-            )
+    def _log_recovery(self) -> None:
+        if self._logged_failure:
+            logger.info("%s: the %s source works again", self._source.dataset, self._source.type)
+        self._logged_failure = None
 
-    def _reject(self, name: str, reason: str) -> None:
-        name, reason = (text.encode(errors="replace").decode().replace("\0", "") for text in (name, reason))
-        incidents.start(
-            self.pipeline, Incident(self.source.dataset, "file_rejected", self.source.key, name, reason)
-        )
+    # What the source calls during a poll
 
-    def _clear(self, event: str) -> None:
-        own = event, self.source.key
-        incidents.clear(self.pipeline, self.source.dataset, lambda each: (each.event, each.source_key) == own)
+    def _create_context(self, cursor: dict[str, Any]) -> PollContext:
+        return PollContext(
+            ingest=self._ingest,
+            report_rejection=partial(incidents.start_file_rejected, self._pipeline, self._source),
+            timezone=self._timing.zone,
+            stop=self._stop,
+            once=self._once,
+            cursor=cursor,
+            newest_release_time=self._newest_release_time,
+        )
 
     def _ingest(
         self, data: bytes, name: str, released_at: datetime | None, receipt: str | None = None
     ) -> None:
-        source = self.source
-        reading = source.reader_options(self._timing.zone)
-        intake = IngestOptions(source.mode, reading, source.force, source.is_remote, receipt)
-        outcome = self.pipeline.ingest(source.dataset, data, name, released_at, intake)
-        if outcome.release or not source.is_remote:
-            outcome.log()
-        self._clear("file_rejected")
+        source = self._source
+        options = IngestOptions(
+            mode=source.mode,
+            reading=source.reader_options(self._timing.zone),
+            force=source.force,
+            is_polled=source.is_remote,
+            receipt=receipt,
+        )
+        result = self._pipeline.ingest(source.dataset, data, name, released_at, options)
+        # Most polls of a remote source bring nothing new, and those are not logged.
+        if result.release or not source.is_remote:
+            result.log()
+        incidents.clear_for_source(self._pipeline, source, "file_rejected")
 
-    def _newest(self) -> datetime | None:
-        with self.pipeline.database.reading() as connection:
-            newest = ReleaseWriter(connection, self.source.dataset).newest(with_file=True)
-        return newest.released_at if newest else None
+    def _newest_release_time(self) -> datetime | None:
+        with self._database.reading() as connection:
+            release = ReleaseWriter(connection, self._source.dataset).newest(with_file=True)
+        return release.released_at if release else None
+
+
+def _postponement_error(state: SourceState) -> SourceError | None:
+    """Return an error with the remaining wait, if the service asked not to be polled yet."""
+    if state.not_before is None:
+        return None
+    seconds_left = (state.not_before - now()).total_seconds()
+    if seconds_left <= 0:
+        return None
+    reason = f"the service asked not to be polled before {iso(state.not_before)}"
+    return SourceError(reason, is_transient=True, retry_after=seconds_left)
+
+
+def _is_transient(error: Exception) -> bool:
+    return isinstance(error, SourceError) and error.is_transient
+
+
+def _retry_after(error: Exception) -> float:
+    return error.retry_after if isinstance(error, SourceError) else 0

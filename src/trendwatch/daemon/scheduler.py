@@ -59,11 +59,15 @@ def run_once(pipeline: Pipeline, stop: Event) -> bool:
     """Poll every source and send what is due. False if one of them could not be done."""
     with closing(DaemonLocks(pipeline.database)) as locks:
         _prepare(pipeline, stop)
-        polls = [Poller(pipeline, source, stop, True, locks) for source in pipeline.config.sources]
+        polls = [Poller(pipeline, source, locks, stop, once=True) for source in pipeline.config.sources]
         # Datasets do not wait for each other, and the sources of one go in their order.
-        groups = group_positions(poll.source.dataset for poll in polls).values()
+        groups = group_positions(source.dataset for source in pipeline.config.sources).values()
         with futures.ThreadPoolExecutor(max(1, len(groups))) as pool:
-            polled = list(pool.map(lambda numbers: all([polls[number].run() for number in numbers]), groups))  # noqa: C419
+            polled = list(
+                pool.map(
+                    lambda numbers: all([polls[number].poll_with_retries() for number in numbers]), groups
+                )
+            )  # noqa: C419
         return all([*polled, *(job.run() for job in _chores(pipeline, stop))])
 
 
@@ -89,8 +93,8 @@ class Shift:
         jobs += [(_Job("the pulse", self._pulse), _TICK_SECONDS), (_Job("the trim", trim_memory), 10.0)]
         jobs += [(job, _TICK_SECONDS) for job in _chores(pipeline, self._stop)]
         for source in config.sources:
-            poller = Poller(pipeline, source, self._stop, False, self._locks)
-            jobs.append((_Job(f"{source.dataset}: the schedule", poller.tick), poller.interval))
+            poller = Poller(pipeline, source, self._locks, self._stop)
+            jobs.append((_Job(f"{source.dataset}: the schedule", poller.poll_if_due), poller.check_interval))
             zone = config.timing(source.dataset).zone
             rhythm = f"at {source.schedule} ({zone})" if source.schedule else f"every {source.every:g} s"
             logger.info("%s: polling its %s %s", source.dataset, source.type, rhythm)
