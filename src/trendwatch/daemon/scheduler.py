@@ -1,159 +1,171 @@
-"""The daemon's work under one configuration: once, or on a schedule."""
+"""Runs the pollers and the other jobs of one configuration, either once or repeatedly."""
 
 import logging
 import time
-from collections.abc import Callable
+from collections import defaultdict
 from concurrent import futures
 from contextlib import closing
-from dataclasses import dataclass
 from datetime import UTC
-from functools import partial
 from threading import Event
 
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from trendwatch._arrays import group_positions
-from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
-from trendwatch.alerts.dispatcher import dispatch
-from trendwatch.daemon import incidents
+from trendwatch.daemon.jobs import Job, apply_configuration, create_alert_jobs, polled_datasets
 from trendwatch.daemon.memory import trim_memory
 from trendwatch.daemon.poller import Poller
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.locks import DaemonLocks
-from trendwatch.storage.release_writer import datasets
 
 logger = logging.getLogger(__name__)
 
-# The outbox is polled, since other processes add to it and embargoes end.
-_TICK_SECONDS = 1
+# This soon after a daemon has joined or left, its datasets are assigned anew. The job also keeps the session
+# that holds the locks from being idle, which PostgreSQL would take for a frozen daemon.
+_ASSIGNMENT_INTERVAL_SECONDS = 1
 
+# If the configuration could not be applied to the store, that is tried again this often.
+_CONFIGURATION_RETRY_SECONDS = 10
 
-@dataclass
-class _Job:
-    """Work that may fail for days. Each failure is logged when it starts, and when it ends."""
+# Memory is freed after a release, and there is no hurry to return it.
+_TRIM_INTERVAL_SECONDS = 10
 
-    name: str
-    work: Callable[[], None]
-    failure: str | None = None
+# The heartbeat is a job that only notes the time, which shows that jobs are still being started.
+_HEARTBEAT_INTERVAL_SECONDS = 1
 
-    def run(self) -> bool:
-        try:
-            self.work()
-        except Exception as error:
-            if self.failure != repr(error):
-                expected = isinstance(error, TrendwatchError | OSError)
-                logger.error(
-                    "%s failed, and will be tried again: %s", self.name, error, exc_info=not expected
-                )
-            self.failure = repr(error)
-            return False
-        if self.failure:
-            logger.info("%s works again", self.name)
-        self.failure = None
-        return True
+# Even a busy machine does not delay the heartbeat for this long.
+_HEARTBEAT_TIMEOUT_SECONDS = 60
+
+# A smaller change of the wall clock delays the jobs too little to matter.
+_CLOCK_JUMP_SECONDS = 2
+
+_JOB_DEFAULTS = {
+    "max_instances": 1,  # A job does not start while its last run is still going.
+    "coalesce": True,  # Missed runs are made up by one.
+    "misfire_grace_time": None,  # A late run is never dropped.
+}
 
 
 def run_once(pipeline: Pipeline, stop: Event) -> bool:
-    """Poll every source and send what is due. False if one of them could not be done."""
+    """Poll every source and send the messages that are due. Return False if any of that work failed."""
     with closing(DaemonLocks(pipeline.database)) as locks:
-        _prepare(pipeline, stop)
-        polls = [Poller(pipeline, source, locks, stop, once=True) for source in pipeline.config.sources]
-        # Datasets do not wait for each other, and the sources of one go in their order.
-        groups = group_positions(source.dataset for source in pipeline.config.sources).values()
-        with futures.ThreadPoolExecutor(max(1, len(groups))) as pool:
-            polled = list(
-                pool.map(
-                    lambda numbers: all([polls[number].poll_with_retries() for number in numbers]), groups
-                )
-            )  # noqa: C419
-        return all([*polled, *(job.run() for job in _chores(pipeline, stop))])
+        apply_configuration(pipeline, stop)
+
+        pollers_by_dataset = defaultdict(list)
+        for source in pipeline.config.sources:
+            pollers_by_dataset[source.dataset].append(Poller(pipeline, source, locks, stop, once=True))
+        # Each dataset has a thread, so that none waits for another.
+        with futures.ThreadPoolExecutor(max(1, len(pollers_by_dataset))) as pool:
+            poll_successes = list(pool.map(_poll_in_order, pollers_by_dataset.values()))
+
+        job_successes = [job.run() for job in create_alert_jobs(pipeline, stop)]
+        return all(poll_successes) and all(job_successes)
 
 
-class Shift:
-    """The scheduled work under one configuration."""
+def _poll_in_order(pollers: list[Poller]) -> bool:
+    """Poll each source, even if an earlier one fails, and return whether all succeeded."""
+    successes = [poller.poll_with_retries() for poller in pollers]
+    return all(successes)
+
+
+class Scheduler:
+    """Repeats the jobs of one configuration on background threads, from ``start`` until ``stop``.
+
+    It cannot be started again. When the configuration is reloaded, a new one takes its place.
+    """
 
     def __init__(self, pipeline: Pipeline, locks: DaemonLocks) -> None:
-        self._pipeline, self._locks, self._stop = pipeline, locks, Event()
-        self._offset, self._ticked_at = time.time() - time.monotonic(), time.monotonic()
-        self._scheduler = BackgroundScheduler(
-            timezone=UTC, job_defaults={"coalesce": True, "max_instances": 1, "misfire_grace_time": None}
-        )
-        self._is_prepared = False
+        self._pipeline = pipeline
+        self._locks = locks
+        self._stop = Event()
+        self._apscheduler = BackgroundScheduler(timezone=UTC, job_defaults=_JOB_DEFAULTS)
+        self._is_configuration_applied = False
+        self._last_heartbeat_at = time.monotonic()
+        self._clock_offset = _wall_clock_offset()
 
-    def begin(self) -> None:
-        pipeline, config = self._pipeline, self._pipeline.config
-        jobs = [
-            (_Job("sharing the work", self._share), 1.0),
-            (_Job("applying the settings", self._prepare), 10.0),
+    def start(self) -> None:
+        """Assign the datasets and apply the configuration, and then start repeating all jobs."""
+        setup_jobs = [
+            Job("sharing the work", self._assign_datasets, _ASSIGNMENT_INTERVAL_SECONDS),
+            Job("applying the settings", self._apply_configuration_once, _CONFIGURATION_RETRY_SECONDS),
         ]
-        for job, _ in jobs:
+        for job in setup_jobs:
             job.run()
-        jobs += [(_Job("the pulse", self._pulse), _TICK_SECONDS), (_Job("the trim", trim_memory), 10.0)]
-        jobs += [(job, _TICK_SECONDS) for job in _chores(pipeline, self._stop)]
-        for source in config.sources:
-            poller = Poller(pipeline, source, self._locks, self._stop)
-            jobs.append((_Job(f"{source.dataset}: the schedule", poller.poll_if_due), poller.check_interval))
-            zone = config.timing(source.dataset).zone
-            rhythm = f"at {source.schedule} ({zone})" if source.schedule else f"every {source.every:g} s"
-            logger.info("%s: polling its %s %s", source.dataset, source.type, rhythm)
-        # It warns of every turn that a job skips while its last one is still going, which is normal here.
-        logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        self._scheduler.add_executor(ThreadPoolExecutor(len(jobs)))  # none waits for another
-        for job, seconds in jobs:
-            self._scheduler.add_job(job.run, "interval", seconds=seconds, next_run_time=now())
-        self._pulse()
-        self._scheduler.start()
 
-    def end(self) -> None:
+        jobs = [
+            *setup_jobs,
+            Job("the pulse", self._record_heartbeat, _HEARTBEAT_INTERVAL_SECONDS),
+            Job("the trim", trim_memory, _TRIM_INTERVAL_SECONDS),
+            *create_alert_jobs(self._pipeline, self._stop),
+            *self._create_polling_jobs(),
+        ]
+        # APScheduler warns whenever it skips a job whose last run is still going, which is normal here.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        # Each job has a thread, so that none waits for another.
+        self._apscheduler.add_executor(ThreadPoolExecutor(len(jobs)))
+        for job in jobs:
+            self._apscheduler.add_job(job.run, "interval", seconds=job.interval, next_run_time=now())
+        self._record_heartbeat()  # The setup may have taken longer than the heartbeat's time-out.
+        self._apscheduler.start()
+
+    def stop(self) -> None:
+        """Tell the running jobs to stop, and wait until they have."""
         self._stop.set()
-        if self._scheduler.running:
-            self._scheduler.shutdown()
+        if self._apscheduler.running:
+            self._apscheduler.shutdown()
 
     def is_alive(self) -> bool:
-        return not self._scheduler.running or time.monotonic() - self._ticked_at < 60
+        """Return False if APScheduler's thread has died or hangs, so that a restart would help.
 
-    def mind_the_clock(self) -> None:
-        """The scheduler waits by the wall clock, and would sleep for as long as that was set back."""
-        offset, self._offset = self._offset, time.time() - time.monotonic()
-        if abs(self._offset - offset) > 2:
-            logger.warning("the clock has jumped by %+.0f s", self._offset - offset)
-            for job in self._scheduler.get_jobs():
+        The answer is True during the setup and after ``stop``, when no heartbeat is due. Applying new
+        settings or finishing a release may take minutes, and a restart would only interrupt that.
+        """
+        if not self._apscheduler.running:
+            return True
+        return time.monotonic() - self._last_heartbeat_at < _HEARTBEAT_TIMEOUT_SECONDS
+
+    def reschedule_if_clock_jumped(self) -> None:
+        """Make every job due now, if the wall clock has been changed since the last call.
+
+        APScheduler waits by the wall clock, and would sleep for as long as that was set back.
+        """
+        offset = _wall_clock_offset()
+        jump = offset - self._clock_offset
+        self._clock_offset = offset
+        if abs(jump) > _CLOCK_JUMP_SECONDS:
+            logger.warning("the clock has jumped by %+.0f s", jump)
+            for job in self._apscheduler.get_jobs():
                 job.modify(next_run_time=now())
 
-    def _pulse(self) -> None:
-        self._ticked_at = time.monotonic()
+    def _create_polling_jobs(self) -> list[Job]:
+        """Return a job for each source, and log when it will poll."""
+        config = self._pipeline.config
+        jobs = []
+        for source in config.sources:
+            poller = Poller(self._pipeline, source, self._locks, self._stop)
+            jobs.append(Job(f"{source.dataset}: the schedule", poller.poll_if_due, poller.check_interval))
+            zone = config.timing(source.dataset).zone
+            when = f"at {source.schedule} ({zone})" if source.schedule else f"every {source.every:g} s"
+            logger.info("%s: polling its %s %s", source.dataset, source.type, when)
+        return jobs
 
-    def _prepare(self) -> None:
-        if not self._is_prepared:
-            _prepare(self._pipeline, self._stop)
-        self._is_prepared = True
+    def _assign_datasets(self) -> None:
+        """Agree with the other daemons on which datasets this one polls, and log any change."""
+        assigned_before = self._locks.datasets
+        self._locks.share(set(polled_datasets(self._pipeline)))
+        assigned = self._locks.datasets
+        if assigned != assigned_before and not self._pipeline.database.is_sqlite:
+            logger.info("this daemon now polls: %s", ", ".join(sorted(assigned)) or "nothing")
 
-    def _share(self) -> None:
-        locks, before = self._locks, self._locks.datasets
-        locks.share({source.dataset for source in self._pipeline.config.sources})
-        if locks.datasets != before and not self._pipeline.database.is_sqlite:
-            logger.info("this daemon now polls: %s", ", ".join(sorted(locks.datasets)) or "nothing")
+    def _apply_configuration_once(self) -> None:
+        if not self._is_configuration_applied:
+            apply_configuration(self._pipeline, self._stop)
+            self._is_configuration_applied = True
 
-
-def _prepare(pipeline: Pipeline, stop: Event) -> None:
-    with pipeline.database.reading() as connection:
-        stored = datasets(connection)
-    for dataset in stored:
-        if not stop.is_set() and (outcome := pipeline.apply_settings(dataset)):
-            outcome.log()
-    for dataset in {source.dataset for source in pipeline.config.sources}:
-        incidents.clear_orphans(pipeline, dataset)
+    def _record_heartbeat(self) -> None:
+        self._last_heartbeat_at = time.monotonic()
 
 
-def _chores(pipeline: Pipeline, stop: Event) -> list[_Job]:
-    config = pipeline.config
-    watched = dict.fromkeys(source.dataset for source in config.sources)
-    checks = [
-        _Job(f"the check on {each}", partial(incidents.check_overdue, pipeline, each)) for each in watched
-    ]
-    return checks + [
-        _Job(f"channel {each.name}", partial(dispatch, pipeline.database, each, stop))
-        for each in config.channels
-    ]
+def _wall_clock_offset() -> float:
+    """Return the wall clock minus the monotonic clock, which changes when the wall clock is set."""
+    return time.time() - time.monotonic()
