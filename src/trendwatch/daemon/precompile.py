@@ -1,4 +1,7 @@
-"""Compiles the kernels of forecasts and turns in a second process, while the first compiles the filters."""
+"""Shortens the demo's first run, by compiling part of the engine in a second process.
+
+That process compiles the functions for forecasts and turns, while the first compiles those for filters.
+"""
 
 import subprocess
 import sys
@@ -12,10 +15,21 @@ from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.assessment import assess
 
+# Five years of months are enough to fit the forecasting model.
+_PERIODS = 60
+
+# The usual filter for monthly series. It leaves the last 6 trend values provisional.
+_FILTER_LENGTH = 13
+
 
 @contextmanager
-def compiling_ahead() -> Iterator[None]:
-    """The machine code passes through numba's cache. What does not arrive, the caller compiles itself."""
+def compiling_in_background() -> Iterator[None]:
+    """Run this module in a second process for as long as the block lasts.
+
+    The machine code reaches the caller through numba's cache. What is not there in time, the caller compiles
+    itself, so a failure of the second process does no harm.
+    """
+    # With -P, no module in the working directory is imported in place of an installed one.
     command = [sys.executable, "-P", "-m", __name__]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
@@ -24,15 +38,23 @@ def compiling_ahead() -> Iterator[None]:
             process.kill()
 
 
-def assess_a_wave() -> int:
-    """It stands for its own trend, so nothing has to be smoothed. Returns the number of its turns."""
-    y = np.sin(np.arange(60.0) / 4)[None]
-    panel = Panel.of(y, from_json('{"periods_per_year": 12}'), Timeline(y.size, 12, None))
+def assess_sine_wave() -> int:
+    """Assess the turns of a sine wave, which compiles the functions for that, and return their number."""
+    values = np.sin(np.arange(_PERIODS) / 4)[np.newaxis]
+    settings = from_json('{"periods_per_year": 12}')
+    panel = Panel.of(values, settings, Timeline(_PERIODS, 12, None))
+    last_final_position = _PERIODS - 1 - _FILTER_LENGTH // 2
+    # The wave serves as its own trend, so no filter has to be compiled.
     smoothed = Smoothed(
-        trend=y, final=np.array([53]), lengths=np.array([13]), problems={}, blocked=np.array([False])
+        trend=values,
+        final=np.array([last_final_position]),
+        lengths=np.array([_FILTER_LENGTH]),
+        problems={},
+        blocked=np.array([False]),
     )
-    return len(assess(panel, smoothed)[0])
+    turns = assess(panel, smoothed)[0]
+    return len(turns)
 
 
 if __name__ == "__main__":
-    assess_a_wave()
+    assess_sine_wave()
