@@ -1,14 +1,15 @@
-"""The trends of a file, without a store."""
+"""Estimates the trends of a file's series without a store, for ``trendwatch estimate``."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from trendwatch._arrays import Floats, Ints, group_positions
+from trendwatch._arrays import Floats, Ints
 from trendwatch._errors import TrendwatchError
 from trendwatch._periods import to_pandas
+from trendwatch.analysis.file_panels import panels_of
 from trendwatch.engine.interventions import ignored_interventions
 from trendwatch.engine.options import resolve
 from trendwatch.engine.seasonality import looks_seasonal
@@ -20,75 +21,81 @@ from trendwatch.pipeline.validation import seasonal_notices
 from trendwatch.readers.delivery import Delivery
 
 
-def panels_of(delivery: Delivery, declared: int | None) -> Iterator[tuple[list[str], Floats, Timeline]]:
-    """The names, values and time axis of a file's series of each frequency."""
-    frequencies = [delivery.frequency(row, declared) for row in range(len(delivery.names))]
-    for periods_per_year, chosen in group_positions(frequencies).items():
-        rows, periods, observed, _ = delivery.select(np.array(chosen), periods_per_year)
-        first, last = (int(periods.min()), int(periods.max())) if periods.size else (0, 0)
-        values = np.full((len(chosen), last - first + 1), np.nan)
-        values[rows, periods - first] = observed
-        yield (
-            [delivery.names[row] for row in chosen],
-            values,
-            Timeline(values.shape[1], periods_per_year, first),
-        )
-
-
 def estimate_file(
     delivery: Delivery, options: Mapping[str, Any], table: str, notify: Callable[[str], None]
 ) -> pd.DataFrame:
-    """One of the tables of ``trendwatch estimate``."""
-    parts, has_trend = [], False
+    """Smooth every series of a delivery, and return the table of the given name.
+
+    ``notify`` is called with each notice about a series. It is an error if no series has a trend.
+    """
+    frames = []
+    has_any_trend = False
     for names, values, timeline in panels_of(delivery, options.get("periods_per_year")):
-        settings, index = resolve({**options, "periods_per_year": timeline.periods_per_year}), pd.Index(names)
+        settings = resolve({**options, "periods_per_year": timeline.periods_per_year})
         panel = Panel.of(values, settings, timeline)
         smoothed = panel.smooth()
-        problems = [f"{names[row]} has no trend: {problem}" for row, problem in smoothed.problems.items()]
-        stops = timeline.size - np.isnan(values)[:, ::-1].argmin(axis=1)
-        seasonal = seasonal_notices(names, looks_seasonal(values, stops, timeline.periods_per_year))
-        for notice in ignored_interventions(settings, timeline, values, index) + seasonal + problems:
+        if len(smoothed.problems) < len(names):
+            has_any_trend = True
+
+        index = pd.Index(names)
+        is_seasonal = looks_seasonal(values, _stops(values), timeline.periods_per_year)
+        notices = [
+            *ignored_interventions(settings, timeline, values, index),
+            *seasonal_notices(names, is_seasonal),
+            *(f"{names[row]} has no trend: {problem}" for row, problem in smoothed.problems.items()),
+        ]
+        for notice in notices:
             notify(notice)
-        has_trend |= len(problems) < len(names)
-        parts.append(_TABLES[table](panel, smoothed, index))
-    if not has_trend:
+        frames.append(_TABLES[table](panel, smoothed, index))
+    if not has_any_trend:
         raise TrendwatchError(f"{delivery.source}: no series has a trend")
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat(frames, ignore_index=True)
 
 
-def _trend(panel: Panel, smoothed: Smoothed, names: "pd.Index", **more: Floats) -> pd.DataFrame:
-    cells = rows, columns = np.nonzero(~(np.isnan(panel.values) & np.isnan(smoothed.trend)))
-    numbers = {"value": panel.values, "trend": smoothed.trend, **more}
-    return _frame(names[rows], panel.timeline, columns, {name: each[cells] for name, each in numbers.items()})
+def _trend_table(panel: Panel, smoothed: Smoothed, names: "pd.Index", **more_panels: Floats) -> pd.DataFrame:
+    """List the periods that have a value or a trend. Each of ``more_panels`` adds a column."""
+    is_empty = np.isnan(panel.values) & np.isnan(smoothed.trend)
+    rows, positions = np.nonzero(~is_empty)
+    panels = {"value": panel.values, "trend": smoothed.trend, **more_panels}
+    columns = {name: numbers[rows, positions] for name, numbers in panels.items()}
+    return pd.DataFrame({"series": names[rows], "period": _periods_at(positions, panel.timeline), **columns})
 
 
-def _bands(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
+def _bands_table(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
     lower, upper = panel.bands()
-    return _trend(panel, smoothed, names, lower=lower, upper=upper)
+    return _trend_table(panel, smoothed, names, lower=lower, upper=upper)
 
 
-def _intervals(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
-    lower, upper = assess(panel, smoothed)[1].interval(panel.timeline.size)
-    return _trend(panel, smoothed, names, revision_lower=lower, revision_upper=upper)
+def _intervals_table(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
+    _, assessment = assess(panel, smoothed)
+    lower, upper = assessment.interval(panel.timeline.size)
+    return _trend_table(panel, smoothed, names, revision_lower=lower, revision_upper=upper)
 
 
-def _forecasts(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
-    forecasts = end_diagnostics(panel)[1]
-    cells = rows, ahead = np.nonzero(~np.isnan(forecasts))
-    stops = panel.timeline.size - np.isnan(smoothed.trend)[:, ::-1].argmin(axis=1)
-    return _frame(names[rows], panel.timeline, stops[rows] + ahead, {"forecast": forecasts[cells]})
-
-
-def _frame(names: "pd.Index", timeline: Timeline, columns: Ints, numbers: dict[str, Floats]) -> pd.DataFrame:
-    months = ((timeline.first or 0) + columns) * (12 // timeline.periods_per_year)
-    periods = to_pandas(months, np.array([timeline.periods_per_year]))
-    return pd.DataFrame({"series": names, "period": periods, **numbers})
+def _forecasts_table(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> pd.DataFrame:
+    """List the forecasts that the end filters imply. They start after each series' last trend value."""
+    _, forecasts = end_diagnostics(panel)
+    rows, steps = np.nonzero(~np.isnan(forecasts))
+    periods = _periods_at(_stops(smoothed.trend)[rows] + steps, panel.timeline)
+    return pd.DataFrame({"series": names[rows], "period": periods, "forecast": forecasts[rows, steps]})
 
 
 _TABLES: dict[str, Callable[[Panel, Smoothed, "pd.Index"], pd.DataFrame]] = {
-    "trend": _trend,
-    "bands": _bands,
-    "intervals": _intervals,
-    "forecasts": _forecasts,
+    "trend": _trend_table,
+    "bands": _bands_table,
+    "intervals": _intervals_table,
+    "forecasts": _forecasts_table,
     "diagnostics": series_diagnostics,
 }
+
+
+def _stops(values: Floats) -> Ints:
+    """Return the position after the last number in each row."""
+    trailing_gaps = np.isnan(values)[:, ::-1].argmin(axis=1)
+    return np.asarray(values.shape[1] - trailing_gaps)
+
+
+def _periods_at(positions: Ints, timeline: Timeline) -> "pd.Index":
+    months_per_period = 12 // timeline.periods_per_year
+    months = ((timeline.first or 0) + positions) * months_per_period
+    return to_pandas(months, np.array([timeline.periods_per_year]))

@@ -113,6 +113,7 @@ def backtest(
     them.
     """
     from trendwatch.analysis.backtest import runner, samples
+    from trendwatch.analysis.backtest.plan import BacktestPlan
     from trendwatch.analysis.backtest.tables import Tables
     from trendwatch.engine.options import check
     from trendwatch.reports.plots import plot_backtest
@@ -120,8 +121,12 @@ def backtest(
     if bool(files) + bool(dataset) + bool(simulate) != 1:
         raise typer.BadParameter("give files, --dataset or --simulate: one of the three")
     with misuse():
-        planned = runner.Trial(
-            _methods(method or _USUAL_METHODS), check(options), since, leave_out, min_probability
+        planned = BacktestPlan(
+            methods=_methods(method or _USUAL_METHODS),
+            shared_options=check(options),
+            first_observation=since,
+            leave_out=leave_out,
+            min_probability=min_probability,
         )
     found: list[samples.Sample] = []
     notices: list[str] = []
@@ -140,7 +145,7 @@ def backtest(
         raise TrendwatchError(f"no series matches {', '.join(series)}" if series else "there is no series")
 
     with progress_bar("Backtesting") as progress:
-        scores = runner.run(planned, found, progress)
+        scores = runner.run_backtest(planned, found, progress)
     notices += scores.notices
     for notice in notices[:_MOST_NOTICES]:
         notify(notice)

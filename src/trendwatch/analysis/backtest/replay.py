@@ -1,55 +1,123 @@
-"""What each vintage of some series said, from a replay or from their stored releases."""
+"""Computes what each vintage of some series showed, by replaying the data or from their real releases.
 
+A vintage is known by its *date*: the position of its last period on the panel's time axis.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Records
+from trendwatch._arrays import Bools, Floats, Ints, Records
 from trendwatch._turns import TURN, sort_turns
-from trendwatch.analysis.backtest.samples import Sample
+from trendwatch.analysis.backtest.samples import ReleaseChanges
 from trendwatch.engine.evaluation.backtest_scores import depth_for
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.assessment import assess, assess_replay
 
 
-class Playback(NamedTuple):
-    """As in ``History``, with the series first. The rows of signals count dates within series."""
+class VintageEstimates(NamedTuple):
+    """The recent trend, turns and revision intervals in every vintage of a panel's series."""
 
+    # [series, date, q]: the trend of period date − q in the vintage of that date, or NaN without one.
     tails: Floats
+    # The recent turns, shown and expected, sorted. A turn's row is series × number of dates + date.
     signals: Records
+    # [series, date, q, edge]: the lower and upper edge of the revision interval of period date − q.
     intervals: Floats
 
-
-def replayed(panel: Panel, due: Bools) -> Playback:
-    """``due`` marks the dates whose vintages count."""
-    estimates = panel.replay(depth_for(panel.settings), int(np.append(due.any(axis=0), True).argmax()))
-    tails, size = np.full_like(estimates, np.nan), panel.timeline.size
-    for q in range(min(size, depth_for(panel.settings))):
-        tails[:, q:, q] = estimates[:, : size - q, q]
-    tails[~due | np.isnan(tails[:, :, 0])] = np.nan
-    signals, outlook = assess_replay(panel, tails)
-    return Playback(tails, signals, np.dstack([outlook.lower, outlook.upper]).reshape(*due.shape, -1, 2))
+    def signals_of(self, series: int) -> Records:
+        """Return the turns of one series, each with its vintage's date as its row."""
+        date_count = self.tails.shape[1]
+        first_row = series * date_count
+        start, stop = np.searchsorted(self.signals["row"], [first_row, first_row + date_count])
+        signals = self.signals[start:stop].copy()
+        signals["row"] -= first_row
+        return signals
 
 
-def released(panel: Panel, sample: Sample, due: Bools) -> Playback:
-    """The vintage of a date is the first that has that period."""
-    values, q, size = np.full(due.shape, np.nan), np.arange(depth_for(panel.settings)), panel.timeline.size
-    tails, newest = np.full((*due.shape, q.size), np.nan), np.full(len(values), -1)
-    signals, intervals = [np.zeros(0, TURN)], np.full((*due.shape, panel.settings.h, 2), np.nan)
-    for rows, columns, changed in sample.releases or ():
-        values[rows, columns] = changed
-        last = np.where(np.isnan(values), -1, np.arange(size)).max(axis=1)
-        grown = np.flatnonzero((last > newest) & due[np.arange(last.size), last])
-        newest, last = np.maximum(newest, last), last[grown]
-        smoothed = (vintage := replace(panel, values=values[grown])).smooth()
-        trend = np.pad(smoothed.trend, ((0, 0), (q.size, 0)), constant_values=np.nan)
-        own = np.take_along_axis(trend, last[:, None] + q.size - q, axis=1)
-        tails[grown, last] = np.where(np.isnan(own[:, :1]), np.nan, own)
-        turns, outlook = assess(vintage, smoothed)
-        intervals[grown, last] = np.dstack([outlook.lower, outlook.upper])
-        is_recent = last[turns["row"]] - turns["period"] < q.size - panel.settings.turn_before
-        turns = turns[is_recent & ~np.isnan(own[turns["row"], 0])]
-        turns["row"] = (grown * size + last)[turns["row"]]
+class _NewVintages(NamedTuple):
+    """The series to which one release added a period."""
+
+    rows: Ints
+    dates: Ints
+    values: Floats  # a row for each of those series, as it stood after the release
+
+
+def estimate_by_replay(panel: Panel, is_counted: Bools) -> VintageEstimates:
+    """Estimate the vintages that result from cutting the data short at each date.
+
+    ``is_counted[series, date]`` marks the vintages that count.
+    """
+    date_count = panel.timeline.size
+    depth = depth_for(panel.settings)
+    counted_dates = np.flatnonzero(is_counted.any(axis=0))
+    first_date = int(counted_dates[0]) if counted_dates.size else date_count
+
+    # The engine lists the estimates by period. That of period t with q later periods has the date t + q.
+    by_period = panel.replay(depth, first_date)
+    tails = np.full_like(by_period, np.nan)
+    for q in range(min(date_count, depth)):
+        tails[:, q:, q] = by_period[:, : date_count - q, q]
+    lacks_last_trend = np.isnan(tails[:, :, 0])
+    tails[~is_counted | lacks_last_trend] = np.nan
+
+    signals, assessment = assess_replay(panel, tails)
+    intervals = np.dstack([assessment.lower, assessment.upper]).reshape(*is_counted.shape, -1, 2)
+    return VintageEstimates(tails, signals, intervals)
+
+
+def estimate_from_releases(
+    panel: Panel, releases: Sequence[ReleaseChanges], is_counted: Bools
+) -> VintageEstimates:
+    """Estimate the real vintages. That of a date is the first one that has the period.
+
+    ``is_counted[series, date]`` marks the vintages that count.
+    """
+    date_count = panel.timeline.size
+    depth = depth_for(panel.settings)
+    tails = np.full((*is_counted.shape, depth), np.nan)
+    intervals = np.full((*is_counted.shape, panel.settings.h, 2), np.nan)
+    signals = [np.zeros(0, TURN)]
+    for rows, dates, values in _new_vintages(releases, is_counted):
+        vintages = replace(panel, values=values)
+        smoothed = vintages.smooth()
+        turns, assessment = assess(vintages, smoothed)
+        new_tails = _tails_at(dates, smoothed.trend, depth)
+        tails[rows, dates] = new_tails
+        intervals[rows, dates] = np.dstack([assessment.lower, assessment.upper])
+
+        # Keep the turns that a replay would see: those that the tail alone is long enough to show.
+        periods_back = dates[turns["row"]] - turns["period"]
+        is_in_tail = periods_back < depth - panel.settings.turn_before
+        has_last_trend = ~np.isnan(new_tails[turns["row"], 0])
+        turns = turns[is_in_tail & has_last_trend]
+        signal_rows = rows * date_count + dates
+        turns["row"] = signal_rows[turns["row"]]
         signals.append(turns)
-    return Playback(tails, sort_turns(np.concatenate(signals)), intervals)
+    return VintageEstimates(tails, sort_turns(np.concatenate(signals)), intervals)
+
+
+def _new_vintages(releases: Sequence[ReleaseChanges], is_counted: Bools) -> Iterator[_NewVintages]:
+    """Apply the releases in order, and yield for each the series that first reach a date that counts."""
+    series_count, date_count = is_counted.shape
+    values = np.full(is_counted.shape, np.nan)
+    reached_dates = np.full(series_count, -1)
+    for release in releases:
+        values[release.rows, release.columns] = release.values
+        dates = np.where(np.isnan(values), -1, np.arange(date_count)).max(axis=1)
+        has_grown = dates > reached_dates
+        reached_dates = np.maximum(reached_dates, dates)
+        rows = np.flatnonzero(has_grown & is_counted[np.arange(series_count), dates])
+        yield _NewVintages(rows, dates[rows], values[rows])
+
+
+def _tails_at(dates: Ints, trend: Floats, depth: int) -> Floats:
+    """Return each row's trend at date − q, for q below ``depth``. Without a trend at its date, all is NaN."""
+    # The padding gives NaN for periods before the first.
+    padded = np.pad(trend, ((0, 0), (depth, 0)), constant_values=np.nan)
+    periods = dates[:, None] - np.arange(depth)
+    tails = np.take_along_axis(padded, depth + periods, axis=1)
+    tails[np.isnan(tails[:, 0])] = np.nan
+    return tails

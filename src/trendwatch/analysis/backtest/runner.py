@@ -1,168 +1,159 @@
 """Runs each method over the vintages of each series, and scores it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from trendwatch._errors import InputError
-from trendwatch._turns import KINDS
-from trendwatch.analysis.backtest.replay import released, replayed
-from trendwatch.analysis.backtest.samples import DATA_OPTIONS, Sample
+from trendwatch.analysis.backtest.plan import BacktestPlan
+from trendwatch.analysis.backtest.replay import VintageEstimates, estimate_by_replay, estimate_from_releases
+from trendwatch.analysis.backtest.samples import Sample
+from trendwatch.analysis.backtest.scores import ScoreKey, Scores
 from trendwatch.engine.evaluation.backtest_scores import EstimateHistory
 from trendwatch.engine.flags import SKIPPED
 from trendwatch.engine.interventions import ignored_interventions
-from trendwatch.engine.options import check, override, resolve
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.trend.smoother import is_fitted
 
-# They take δ̂ from the symmetric fit, which reads the future and needs no cap on the I/C ratio.
-_HINDSIGHT = {"lc-hindsight": "lc-local", "ql-hindsight": "ql-local"}
+# By periods a year, the observation at which a replay starts: the first after six years of past values.
+_FIRST_REPLAYED_OBSERVATION = {12: 73, 4: 25}
 
-# By periods a year: the observation from which a series is replayed, and how many last periods do not count.
-_SINCE, _LEFT_OUT = {12: 73, 4: 25}, {12: 16, 4: 6}
-
-
-@dataclass(frozen=True)
-class Trial:
-    methods: Mapping[str, Mapping[str, Any]]  # by label, each with its own options
-    shared: Mapping[str, Any]  # options for every method that takes them
-    since: int | None = None
-    leave_out: int | None = None
-    min_probability: float | None = None
-
-    def __post_init__(self) -> None:
-        options = [self._options(label) for label in self.methods]
-        for unused in (name for name in self.shared if not any(name in each for each in options)):
-            raise InputError(f"{unused} has no meaning for any of the methods {', '.join(self.methods)}")
-        for each in options:
-            resolve(each)
-        for label in self.methods:
-            if not isinstance(least := self.threshold(label) or 0, int | float) or not 0 <= least <= 1:
-                raise InputError(f"min_probability must be from 0 to 1, not {least!r}")
-
-    def threshold(self, label: str) -> float | None:
-        least: float | None = self.methods[label].get("min_probability", self.min_probability)
-        return least
-
-    def settings(self, label: str, sample: Sample) -> Settings:
-        hindsight = self.methods[label]["method"] in _HINDSIGHT
-        if hindsight and sample.releases is not None:
-            raise InputError(f"method {label} reads the future of one vintage, so it needs a file")
-        return replace(_resolved(self._options(label), sample), hindsight=hindsight)
-
-    def baseline(self, sample: Sample) -> Settings:
-        """Musgrave's filters with X-11's I/C ratio."""
-        kept = [*DATA_OPTIONS, *(["length"] if isinstance(self.shared.get("length"), int) else [])]
-        return _resolved({name: self.shared.get(name) for name in kept} | {"method": "lc"}, sample)
-
-    def _options(self, label: str) -> dict[str, Any]:
-        own = {name: value for name, value in self.methods[label].items() if name != "min_probability"}
-        if own["method"] not in _HINDSIGHT:
-            return override(self.shared, check(own))
-        return override(
-            {"max_ic": np.inf, **self.shared}, check({**own, "method": _HINDSIGHT[own["method"]]})
-        )
+# By periods a year, how many last periods a replay does not score, since their trend is not settled.
+_LEFT_OUT_OF_REPLAY = {12: 16, 4: 6}
 
 
-@dataclass
-class Scores:
-    """Rows for tables, each led by a method's label, the periods a year and the series."""
+class _LeftOut(NamedTuple):
+    """Stands for the estimates of a series that cannot be scored."""
 
-    revisions: list[tuple[Any, ...]] = field(default_factory=list)
-    alerts: list[tuple[Any, ...]] = field(default_factory=list)
-    turns: list[tuple[Any, ...]] = field(default_factory=list)
-    calibration: list[tuple[Any, ...]] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    reason: str
 
 
-def run(trial: Trial, samples: Sequence[Sample], progress: Callable[[int, int], None]) -> Scores:
-    scores, done = Scores(), 0
-    total = len(trial.methods) * sum(len(sample.names) for sample in samples)
+def run_backtest(
+    plan: BacktestPlan, samples: Sequence[Sample], progress: Callable[[int, int], None]
+) -> Scores:
+    """Score every method of the plan on every series.
+
+    ``progress`` is told how many pairs of a method and a series are done, and how many there are.
+    """
+    scores = Scores()
+    total = len(plan.methods) * sum(len(sample.names) for sample in samples)
+    done = itertools.count(1)
     for sample in samples:
-        baseline, when = trial.baseline(sample), sample.timeline.name
-        scores.notices += ignored_interventions(
-            baseline, sample.timeline, sample.values, pd.Index(sample.names)
-        )
-        usual = {
-            name: history.revisions()[:, 0]
-            for name, history in _histories(trial, sample, baseline)
-            if isinstance(history, EstimateHistory)
-        }
-        for label in trial.methods:
-            for name, history in _histories(trial, sample, trial.settings(label, sample)):
-                done += 1
-                progress(done, total)
-                if isinstance(history, str):
-                    scores.notices.append(f"{name} is left out: {history}")
-                    continue
-                key = label, sample.timeline.periods_per_year, name
-                floors = dict(enumerate(usual.get(name, ())))
-                scores.revisions += [
-                    (*key, q, *row, row[0] / floors[q] if floors.get(q) else np.nan, *covered)
-                    for q, (row, covered) in enumerate(
-                        zip(history.revisions().tolist(), history.coverage(), strict=True)
-                    )
-                ]
-                scores.calibration += [
-                    (*key, decile / 10, *row) for decile, row in enumerate(history.calibration())
-                ]
-                alerts, turns = history.turns(
-                    sample.cycle, max(baseline.h, 2 * baseline.turn_after), trial.threshold(label)
-                )
-                scores.alerts += [
-                    (*key, when(t), KINDS[kind], when(at), *rest) for t, kind, at, *rest in alerts
-                ]
-                scores.turns += [(*key, when(t), KINDS[kind], *rest) for t, kind, *rest in turns]
+        _score_sample(plan, sample, scores, on_series=lambda: progress(next(done), total))
+    # Each method repeats the notices about a series.
     scores.notices = list(dict.fromkeys(scores.notices))
     return scores
 
 
-def _resolved(options: Mapping[str, Any], sample: Sample) -> Settings:
-    return resolve({**sample.options, **check(options), "periods_per_year": sample.timeline.periods_per_year})
+def _score_sample(plan: BacktestPlan, sample: Sample, scores: Scores, on_series: Callable[[], None]) -> None:
+    """Add the scores of every method on one sample."""
+    timeline = sample.timeline
+    baseline = plan.baseline_settings(sample)
+    scores.notices += ignored_interventions(baseline, timeline, sample.values, pd.Index(sample.names))
+    baseline_revisions = _revision_sizes(plan, sample, baseline)
+    # A turn is missed if it is not shown within this many periods. All methods have the same deadline.
+    deadline = max(baseline.h, 2 * baseline.turn_after)
+
+    for label in plan.methods:
+        for name, estimates in _estimate_series(plan, sample, plan.settings(label, sample)):
+            on_series()
+            if isinstance(estimates, _LeftOut):
+                scores.notices.append(f"{name} is left out: {estimates.reason}")
+                continue
+            key = ScoreKey(label, timeline.periods_per_year, name)
+            alerts, detections = estimates.turns(sample.cycle_turns, deadline, plan.alert_threshold(label))
+            scores.add_revisions(key, estimates, baseline_revisions.get(name, {}))
+            scores.add_calibration(key, estimates)
+            scores.add_alerts(key, alerts, timeline)
+            scores.add_turns(key, detections, timeline)
 
 
-def _histories(
-    trial: Trial, sample: Sample, settings: Settings
-) -> Iterator[tuple[str, EstimateHistory | str]]:
-    """Each series' history, or why it has none."""
-    if is_fitted(settings) and len(sample.names) > 1 and sample.releases is None:
-        for row in range(len(sample.names)):  # one by one, for the sake of the progress bar
-            yield from _histories(trial, sample.take([row]), settings)
-        return
-    timeline, is_replay = sample.timeline, sample.releases is None
-    panel = Panel.of(sample.values, settings, timeline)
-    known = ~np.isnan(sample.values) & (panel.marks & SKIPPED == 0)
-    since = trial.since or (_SINCE[timeline.periods_per_year] if is_replay else 1)
-    due = known & (known.cumsum(axis=1) >= since)
-    if is_replay:
-        tails, signals, intervals = replayed(panel, due)
+def _revision_sizes(plan: BacktestPlan, sample: Sample, settings: Settings) -> dict[str, dict[int, float]]:
+    """Return the mean absolute revision to the final trend, by series and by q."""
+    sizes = {}
+    for name, estimates in _estimate_series(plan, sample, settings):
+        if not isinstance(estimates, _LeftOut):
+            sizes[name] = {q: size for q, (size, *_) in enumerate(estimates.revisions())}
+    return sizes
+
+
+def _estimate_series(
+    plan: BacktestPlan, sample: Sample, settings: Settings
+) -> Iterator[tuple[str, EstimateHistory | _LeftOut]]:
+    """Yield each series' name with its successive estimates, or with the reason why it has none."""
+    if is_fitted(settings) and sample.is_replayed:
+        # Fitting a model at every date is slow, so go one series at a time to keep the progress bar moving.
+        for row in range(len(sample.names)):
+            yield from _estimate_together(plan, sample.take([row]), settings)
     else:
-        tails, signals, intervals = released(panel, sample, due)
+        yield from _estimate_together(plan, sample, settings)
 
-    # Real vintages are few, so no more of them are left out than have no final trend yet.
-    usual = _LEFT_OUT[timeline.periods_per_year] if is_replay else 0
-    left_out = trial.leave_out
-    if left_out is None:
-        left_out = max(usual, *(each.h + each.turn_after for each in _all(trial, sample)))
+
+def _estimate_together(
+    plan: BacktestPlan, sample: Sample, settings: Settings
+) -> Iterator[tuple[str, EstimateHistory | _LeftOut]]:
+    """Do the work of ``_estimate_series`` on all the sample's series as one panel."""
+    panel = Panel.of(sample.values, settings, sample.timeline)
+    first_observation = _first_observation(plan, sample)
+    vintages = _estimate_vintages(panel, sample, first_observation)
+    leave_out = _periods_left_out(plan, sample)
     final = panel.smooth()
+
     for row, name in enumerate(sample.names):
-        dates = np.flatnonzero(~np.isnan(tails[row, :, 0]))
+        dates = np.flatnonzero(~np.isnan(vintages.tails[row, :, 0]))
+        scored_periods = range(dates[0], dates[-1] + 1 - leave_out) if dates.size else range(0)
         if row in final.problems:
-            yield name, final.problems[row]
-        elif dates.size and (scored := range(dates[0], dates[-1] + 1 - left_out)):
-            own = signals[
-                slice(*np.searchsorted(signals["row"], [row * timeline.size, (row + 1) * timeline.size]))
-            ].copy()
-            own["row"] %= timeline.size
-            yield name, EstimateHistory(tails[row], final.trend[row], scored, settings, own, intervals[row])
+            yield name, _LeftOut(final.problems[row])
+        elif not scored_periods:
+            yield name, _too_few_vintages(dates.size, leave_out + 1, first_observation)
         else:
-            needs = f"{left_out + 1} periods with a vintage" + (f" from observation {since} on" * (since > 1))
-            yield name, f"it has {dates.size} of the {needs}; see --from and --leave-out"
+            estimates = EstimateHistory(
+                tails=vintages.tails[row],
+                final=final.trend[row],
+                scored=scored_periods,
+                settings=settings,
+                signals=vintages.signals_of(row),
+                intervals=vintages.intervals[row],
+            )
+            yield name, estimates
 
 
-def _all(trial: Trial, sample: Sample) -> list[Settings]:
-    return [trial.baseline(sample), *(trial.settings(label, sample) for label in trial.methods)]
+def _estimate_vintages(panel: Panel, sample: Sample, first_observation: int) -> VintageEstimates:
+    """Estimate the vintage that ends at each observation, from the given one on."""
+    is_skipped = (panel.marks & SKIPPED) != 0
+    is_observed = ~np.isnan(sample.values) & ~is_skipped
+    is_counted = is_observed & (is_observed.cumsum(axis=1) >= first_observation)
+    if sample.releases is None:
+        return estimate_by_replay(panel, is_counted)
+    return estimate_from_releases(panel, sample.releases, is_counted)
+
+
+def _first_observation(plan: BacktestPlan, sample: Sample) -> int:
+    """Return how many observations a series must have for its vintage to count."""
+    if plan.first_observation:
+        return plan.first_observation
+    if sample.is_replayed:
+        return _FIRST_REPLAYED_OBSERVATION[sample.timeline.periods_per_year]
+    return 1
+
+
+def _periods_left_out(plan: BacktestPlan, sample: Sample) -> int:
+    """Return how many last periods are not scored. It is the same for all methods, so that they compare."""
+    if plan.leave_out is not None:
+        return plan.leave_out
+    all_settings = [plan.baseline_settings(sample), *(plan.settings(label, sample) for label in plan.methods)]
+    unconfirmed = max(settings.h + settings.turn_after for settings in all_settings)
+    if sample.is_replayed:
+        return max(unconfirmed, _LEFT_OUT_OF_REPLAY[sample.timeline.periods_per_year])
+    # Real vintages are few, so only the periods whose turns cannot yet be confirmed are left out.
+    return unconfirmed
+
+
+def _too_few_vintages(count: int, needed: int, first_observation: int) -> _LeftOut:
+    periods = f"{needed} periods with a vintage"
+    if first_observation > 1:
+        periods += f" from observation {first_observation} on"
+    return _LeftOut(f"it has {count} of the {periods}; see --from and --leave-out")

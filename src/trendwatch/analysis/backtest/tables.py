@@ -1,63 +1,86 @@
-"""The scores of a backtest as tables. docs/backtests.md defines the columns."""
+"""Sums up the scores of a backtest as tables. docs/backtests.md defines the columns."""
 
 from functools import cached_property
 
 import pandas as pd
 
-from trendwatch.analysis.backtest.runner import Scores
-from trendwatch.engine.evaluation.backtest_scores import Alert, Detection
+from trendwatch.analysis.backtest.scores import (
+    AlertRow,
+    CalibrationRow,
+    RevisionRow,
+    ScoreKey,
+    Scores,
+    TurnRow,
+)
 
-_METHOD = ["method", "periods_per_year"]
-_SERIES = [*_METHOD, "series"]
-_REVISIONS = ["q", "size", "consecutive_size", "to_final", "consecutive", "ratio", "covered", "intervals"]
+# Monthly and quarterly series are never pooled, since their delays are in different units.
+_BY_METHOD = ["method", "periods_per_year"]
+_BY_SERIES = [*_BY_METHOD, "series"]
+
+# A delay is a whole number of periods, or missing.
+_ALERT_TYPES = {"is_false": "bool", "delay": "Int64"}
+_TURN_TYPES = {
+    "is_target": "bool",
+    "is_missed": "bool",
+    "is_ripple": "bool",
+    "delay": "Int64",
+    "lasting_delay": "Int64",
+}
 
 
 class Tables:
+    """The tables of ``trendwatch backtest``. Each is the attribute of the name that ``--table`` takes."""
+
     def __init__(self, scores: Scores) -> None:
-        self._revisions = pd.DataFrame(scores.revisions, columns=[*_SERIES, *_REVISIONS])
-        self._deciles = pd.DataFrame(
-            scores.calibration, columns=[*_SERIES, "decile", "turns", "probability", "kept"]
-        )
-        self.alerts = _frame(scores.alerts, Alert._fields)
-        self.turns = _frame(scores.turns, Detection._fields)
-
-    @cached_property
-    def revisions(self) -> pd.DataFrame:
-        groups = self._revisions.groupby([*_METHOD, "q"], sort=False)
-        table = groups.agg({"ratio": "median", "to_final": "mean", "consecutive": "mean"})
-        return table.assign(coverage=self._coverage([*_METHOD, "q"])).reset_index()
-
-    @cached_property
-    def calibration(self) -> pd.DataFrame:
-        table = self._deciles.groupby([*_METHOD, "decile"], sort=False)[
-            ["turns", "probability", "kept"]
-        ].sum()
-        table = table[table["turns"] > 0].astype({"turns": int})
-        table[["probability", "kept"]] = table[["probability", "kept"]].div(table["turns"], axis=0)
-        return table.reset_index()
+        self._revision_rows = _to_frame(scores.revisions, RevisionRow._fields)
+        self._calibration_rows = _to_frame(scores.calibration, CalibrationRow._fields)
+        self.alerts = _to_frame(scores.alerts, AlertRow._fields).astype(_ALERT_TYPES)
+        self.turns = _to_frame(scores.turns, TurnRow._fields).astype(_TURN_TYPES)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        table = self._summed(_METHOD)
-        table.insert(0, "series", self._revisions[self._revisions["q"] == 0].groupby(_METHOD).size())
+        """The main measures of each method, and the number of series behind them."""
+        table = self._main_measures(_BY_METHOD)
+        table.insert(0, "series", self._first_estimate_rows().groupby(_BY_METHOD).size())
         return table.reset_index()
 
     @cached_property
     def series(self) -> pd.DataFrame:
-        return self._summed(_SERIES).reset_index()
+        """The main measures of each method on each series."""
+        return self._main_measures(_BY_SERIES).reset_index()
 
-    def _coverage(self, by: list[str]) -> "pd.Series":
-        sums = self._revisions.groupby(by)[["covered", "intervals"]].sum()
-        return sums["covered"] / sums["intervals"]
+    @cached_property
+    def revisions(self) -> pd.DataFrame:
+        """The revisions of each method, by the number q of later periods that an estimate had."""
+        by = [*_BY_METHOD, "q"]
+        groups = self._revision_rows.groupby(by, sort=False)
+        table = groups.agg({"ratio": "median", "to_final": "mean", "consecutive": "mean"})
+        return table.assign(coverage=self._coverage(by)).reset_index()
 
-    def _summed(self, by: list[str]) -> pd.DataFrame:
-        first = self._revisions[self._revisions["q"] == 0].groupby(by, sort=False)["ratio"].median()
-        alerts, targets = self.alerts.groupby(by), self.turns[self.turns["is_target"]].groupby(by)
+    @cached_property
+    def calibration(self) -> pd.DataFrame:
+        """By method and decile, the mean probability of unconfirmed turns and the share that was kept."""
+        groups = self._calibration_rows.groupby([*_BY_METHOD, "decile"], sort=False)
+        sums = groups[["turns", "probability", "kept"]].sum()
+        sums = sums[sums["turns"] > 0]
+        table = sums.assign(
+            turns=sums["turns"].astype(int),
+            probability=sums["probability"] / sums["turns"],
+            kept=sums["kept"] / sums["turns"],
+        )
+        return table.reset_index()
+
+    def _main_measures(self, by: list[str]) -> pd.DataFrame:
+        """Return a row for each group that was scored, even if it has no alert or no turn."""
+        revision_ratio = self._first_estimate_rows().groupby(by, sort=False)["ratio"].median()
+        scored_groups = revision_ratio.index
+        alerts = self.alerts.groupby(by)
+        targets = self.turns[self.turns["is_target"]].groupby(by)
         columns = {
-            "revision_ratio": first,
-            "alerts": alerts.size().reindex(first.index, fill_value=0),
+            "revision_ratio": revision_ratio,
+            "alerts": alerts.size().reindex(scored_groups, fill_value=0),
             "false_alerts": alerts["is_false"].mean(),
-            "turns": targets.size().reindex(first.index, fill_value=0),
+            "turns": targets.size().reindex(scored_groups, fill_value=0),
             "missed": targets["is_missed"].mean(),
             "delay": alerts["delay"].mean(),
             "lasting_delay": targets["lasting_delay"].mean(),
@@ -65,13 +88,17 @@ class Tables:
             "ripples": self.turns.groupby(by)["is_ripple"].mean(),
             "coverage": self._coverage(by),
         }
-        return pd.DataFrame({name: column.reindex(first.index) for name, column in columns.items()})
+        return pd.DataFrame({name: column.reindex(scored_groups) for name, column in columns.items()})
+
+    def _first_estimate_rows(self) -> pd.DataFrame:
+        """Return the revisions of the estimates without a later period: a row for each method and series."""
+        return self._revision_rows[self._revision_rows["q"] == 0]
+
+    def _coverage(self, by: list[str]) -> "pd.Series":
+        """Return each group's share of revision intervals that held the final trend."""
+        sums = self._revision_rows.groupby(by)[["covered", "intervals"]].sum()
+        return sums["covered"] / sums["intervals"]
 
 
-def _frame(rows: list[tuple[object, ...]], fields: tuple[str, ...]) -> pd.DataFrame:
-    types = {
-        name: bool if name.startswith("is_") else "Int64"
-        for name in fields
-        if name.startswith("is_") or name.endswith("delay")
-    }
-    return pd.DataFrame(rows, columns=[*_SERIES, *fields]).astype(types)
+def _to_frame(rows: list[tuple[object, ...]], fields: tuple[str, ...]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=[*ScoreKey._fields, *fields])
