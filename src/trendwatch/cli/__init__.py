@@ -14,7 +14,17 @@ import typer
 
 from trendwatch._errors import TrendwatchError
 from trendwatch._version import __version__
-from trendwatch.cli import alerts, analyse, backtest, estimate, filters, ingest, operate, query, upkeep
+from trendwatch.cli.commands import (
+    alerts,
+    backtest,
+    corrections,
+    estimate,
+    filters,
+    ingest,
+    revisions,
+    service,
+    show,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -24,23 +34,23 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    operate.demo,
-    operate.init,
-    operate.check,
-    operate.run,
-    operate.serve,
+    service.demo,
+    service.init,
+    service.check,
+    service.run,
+    service.serve,
     ingest.ingest,
     ingest.export,
-    query.show,
-    query.turns,
-    analyse.revisions,
-    analyse.what_if,
-    analyse.plot,
-    analyse.report,
-    query.status,
-    upkeep.verify,
-    upkeep.retract,
-    upkeep.retire,
+    show.show,
+    show.turns,
+    revisions.revisions,
+    revisions.what_if,
+    revisions.plot,
+    revisions.report,
+    show.status,
+    corrections.verify,
+    corrections.retract,
+    corrections.retire,
     estimate.estimate,
     filters.filters,
     backtest.backtest,
@@ -48,7 +58,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(alerts.app, name="alerts")
-app.add_typer(upkeep.db_app, name="db")
+app.add_typer(corrections.db_app, name="db")
 
 
 def _print_version(asked: bool) -> None:

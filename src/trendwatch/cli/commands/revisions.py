@@ -15,8 +15,8 @@ from trendwatch.cli.arguments import (
     PreviewOption,
     check_plot,
 )
+from trendwatch.cli.commands.show import Measure, NameArgument, given_time, opened
 from trendwatch.cli.output import notify, print_table
-from trendwatch.cli.query import Measure, NameArgument, given_time, opened
 
 
 class RevisionTable(StrEnum):

@@ -7,8 +7,8 @@ import typer
 
 from trendwatch._errors import TrendwatchError
 from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, FormatOption
+from trendwatch.cli.commands.show import opened
 from trendwatch.cli.output import print_table
-from trendwatch.cli.query import opened
 
 app = typer.Typer(rich_markup_mode=None)
 

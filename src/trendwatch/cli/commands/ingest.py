@@ -10,8 +10,8 @@ import typer
 
 from trendwatch._times import to_time
 from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, PreviewOption, misuse
+from trendwatch.cli.commands.show import Measure, given_time, opened
 from trendwatch.cli.output import print_outcome, print_table, progress_bar
-from trendwatch.cli.query import Measure, given_time, opened
 from trendwatch.cli.reading import with_reading
 
 

@@ -9,8 +9,8 @@ import typer
 
 from trendwatch._errors import TrendwatchError
 from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, FormatOption, PlotOption, misuse
+from trendwatch.cli.commands.show import opened
 from trendwatch.cli.output import notify, print_table, progress_bar
-from trendwatch.cli.query import opened
 from trendwatch.cli.reading import newest_of, with_reading
 from trendwatch.cli.settings import METHOD_NAMES, parse, with_settings
 

@@ -7,8 +7,8 @@ import typer
 
 from trendwatch._errors import TrendwatchError
 from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, FormatOption, PreviewOption
+from trendwatch.cli.commands.show import NameArgument, opened
 from trendwatch.cli.output import notify, print_outcome, print_table, progress_bar
-from trendwatch.cli.query import NameArgument, opened
 
 db_app = typer.Typer(rich_markup_mode=None, no_args_is_help=True, help="Back up, upgrade or copy the store.")
 
