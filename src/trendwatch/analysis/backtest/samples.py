@@ -111,7 +111,7 @@ def _stored_sample(names: list[str], changes: pd.DataFrame, settings: Mapping[st
     releases = []
     for _, changed in changes.groupby("release_id"):
         release = ReleaseChanges(
-            rows=index.get_indexer(changed["series"]),
+            rows=index.get_indexer(pd.Index(changed["series"])),
             columns=changed["period"].to_numpy() - first,
             values=changed["value"].to_numpy(),
         )
