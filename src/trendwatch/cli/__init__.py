@@ -1,6 +1,7 @@
 """Private. The command line: parses arguments, calls one function, prints.
 
-Each command imports what it needs when it runs, so that ``--help`` answers at once.
+The commands are in ``commands/``, and a command's docstring is its help. Each imports what it needs when it
+runs, so that ``--help`` answers at once.
 """
 
 import atexit
@@ -18,13 +19,51 @@ from trendwatch.cli.commands import (
     alerts,
     backtest,
     corrections,
+    db,
     estimate,
+    export,
     filters,
+    getting_started,
     ingest,
+    plot,
+    report,
     revisions,
     service,
     show,
+    status,
+    turns,
+    verify,
+    what_if,
 )
+
+# In the order in which the help lists them.
+_COMMANDS = (
+    getting_started.demo,
+    getting_started.init,
+    service.check,
+    service.run,
+    service.serve,
+    ingest.ingest,
+    export.export,
+    show.show,
+    turns.turns,
+    revisions.revisions,
+    what_if.what_if,
+    plot.plot,
+    report.report,
+    status.status,
+    verify.verify,
+    corrections.retract,
+    corrections.retire,
+    estimate.estimate,
+    filters.filters,
+    backtest.backtest,
+    backtest.simulate,
+)
+
+# How many objects are made between two runs of the garbage collector. At Python's own threshold, looking for
+# cycles among all that the libraries load takes a fifth of a short command's time.
+_GC_THRESHOLD = 200_000
 
 app = typer.Typer(
     add_completion=False,
@@ -33,36 +72,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (
-    service.demo,
-    service.init,
-    service.check,
-    service.run,
-    service.serve,
-    ingest.ingest,
-    ingest.export,
-    show.show,
-    show.turns,
-    revisions.revisions,
-    revisions.what_if,
-    revisions.plot,
-    revisions.report,
-    show.status,
-    corrections.verify,
-    corrections.retract,
-    corrections.retire,
-    estimate.estimate,
-    filters.filters,
-    backtest.backtest,
-    backtest.simulate,
-):
+for command in _COMMANDS:
     app.command()(command)
 app.add_typer(alerts.app, name="alerts")
-app.add_typer(corrections.db_app, name="db")
+app.add_typer(db.app, name="db")
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
+def _print_version(is_requested: bool) -> None:
+    if is_requested:
         print(f"trendwatch {__version__}")
         raise typer.Exit
 
@@ -81,19 +98,29 @@ def _trendwatch(
 
 
 def main() -> None:
-    # Looking for cycles among all that the libraries load takes a fifth of a short command's time.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-    # Arrow's own allocator would keep the room of a large file's cells, which NumPy then cannot use.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # What is piped or saved is UTF-8 like the files we read, and no terminal fails on a series' name.
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
+    """Run the command in ``sys.argv``. A known error is printed without a traceback, and exits with 1."""
+    _tune_memory()
+    _set_output_encoding()
     try:
         app(prog_name="trendwatch")
     except TrendwatchError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:
-        sys.exit(
-            f"Error: {os.fsdecode(error.filename)}: {error.strerror}" if error.filename else f"Error: {error}"
-        )
+        if error.filename:
+            sys.exit(f"Error: {os.fsdecode(error.filename)}: {error.strerror}")
+        sys.exit(f"Error: {error}")
+
+
+def _tune_memory() -> None:
+    gc.set_threshold(_GC_THRESHOLD)
+    # This spares the last search for cycles, as the interpreter exits.
+    atexit.register(gc.freeze)
+    # Arrow's own allocator would keep the memory of a large file's cells, which NumPy then cannot use.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+
+
+def _set_output_encoding() -> None:
+    """Write UTF-8 to pipes and files, like the files we read, and let no terminal fail on a series' name."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"  # None keeps the terminal's own
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")

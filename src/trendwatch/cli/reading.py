@@ -1,48 +1,64 @@
-"""The options of the readers as flags."""
+"""The options of the readers as flags, and the reading of a file under them."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from trendwatch.cli.arguments import misuse
-from trendwatch.cli.settings import with_flags
+from trendwatch.cli.arguments import as_usage_error
+from trendwatch.cli.flag_groups import CommandDecorator, Flag, with_flag_group
 
 if TYPE_CHECKING:
     from trendwatch.readers.delivery import Delivery
 
 _FLAGS = {
-    "sheet": ("NAME", "Read only this sheet of a workbook, or member of a zip file."),
-    "encoding": ("NAME", "The file's encoding, as cp1250. Default: UTF-8 or UTF-16, or else Windows-1252."),
-    "decimal": (".|,", "The decimal mark, where a file leaves it open."),
-    "date_order": ("dmy|mdy", "Whether the day or the month comes first, where a file leaves it open."),
-    "key_columns": ("NAME,...", "The columns, or SDMX components, that make a series' name."),
-    "series_name": ("NAME", "A name for a file's only series."),
-    "vintages": ("across|down|none", "Where a table has its release times."),
+    "sheet": Flag("NAME", "Read only this sheet of a workbook, or member of a zip file."),
+    "encoding": Flag(
+        "NAME", "The file's encoding, as cp1250. Default: UTF-8 or UTF-16, or else Windows-1252."
+    ),
+    "decimal": Flag(".|,", "The decimal mark, where a file leaves it open."),
+    "date_order": Flag("dmy|mdy", "Whether the day or the month comes first, where a file leaves it open."),
+    "key_columns": Flag("NAME,...", "The columns, or SDMX components, that make a series' name."),
+    "series_name": Flag("NAME", "A name for a file's only series."),
+    "vintages": Flag("across|down|none", "Where a table has its release times."),
 }
-_FREQUENCY = {"periods_per_year": ("12|4", "Months or quarters, where the dates leave it open.")}
+
+# The settings have a flag of this name too, so it is only for a command without those.
+_FREQUENCY_FLAG = Flag("12|4", "Months or quarters, where the dates leave it open.")
 
 
-def _parse(name: str, text: str) -> Any:
+class NewestVintage(NamedTuple):
+    """The values of a file's last vintage, and the notices about the file."""
+
+    delivery: "Delivery"
+    notices: list[str]
+
+
+def with_reading_flags(*, frequency: bool = False) -> CommandDecorator:
+    """Return a decorator that gives a command these flags in place of its parameter ``reading``."""
+    flags = dict(_FLAGS)
+    if frequency:
+        flags["periods_per_year"] = _FREQUENCY_FLAG
+    return with_flag_group("reading", flags, _parse_reading_option)
+
+
+def _parse_reading_option(name: str, text: str) -> object:
     if name == "periods_per_year" and text.isdecimal():
         return int(text)
-    return text.split(",") if name == "key_columns" else text
+    if name == "key_columns":
+        return text.split(",")
+    return text
 
 
-def with_reading(*, frequency: bool = False) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Gives a command these flags in place of its parameter ``reading``."""
-    return with_flags("reading", _FLAGS | (_FREQUENCY if frequency else {}), _parse)
-
-
-def newest_of(file: Path, reading: dict[str, Any], settings: dict[str, Any]) -> tuple["Delivery", list[str]]:
-    """The values that stand at the end of a file, and the notices about it."""
+def read_newest_vintage(file: Path, reading: dict[str, Any], periods_per_year: int | None) -> NewestVintage:
+    """Read a file under the flags in ``reading``. If it holds several vintages, a notice says so."""
     from trendwatch.readers.files import read_bytes
     from trendwatch.readers.limits import load
     from trendwatch.readers.options import read_options
 
-    with misuse():
-        options = read_options({**reading, "periods_per_year": settings.get("periods_per_year")})
+    with as_usage_error():
+        options = read_options({**reading, "periods_per_year": periods_per_year})
     contents = read_bytes(load(file), str(file), options)
-    history = [f"{file}: the last of its {len(contents.times):,} vintages is used"] * (
-        len(contents.times) > 1
-    )
-    return contents.newest(), [*contents.notices, *history]
+    delivery = contents.newest()
+    notices = list(contents.notices)
+    if len(contents.times) > 1:
+        notices.append(f"{file}: the last of its {len(contents.times):,} vintages is used")
+    return NewestVintage(delivery, notices)

@@ -1,19 +1,27 @@
-"""The commands about alerts and their delivery."""
+"""``trendwatch alerts`` lists the queued messages, retries them, or sends a test."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from trendwatch._errors import TrendwatchError
 from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, FormatOption
-from trendwatch.cli.commands.show import opened
-from trendwatch.cli.output import print_table
+from trendwatch.cli.logs import log_to_stderr
+from trendwatch.cli.store import open_store
+from trendwatch.cli.tables import print_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 app = typer.Typer(rich_markup_mode=None)
 
+_COLUMNS = ["alert_id", "channel", "state", "attempts", "due_at", "sent_at", "subject", "last_error"]
+
 
 class State(StrEnum):
+    """The states of a message in the outbox."""
+
     PENDING = "pending"
     SENT = "sent"
     FAILED = "failed"
@@ -27,26 +35,27 @@ def alerts(
     context: typer.Context,
     state: Annotated[State | None, typer.Option(help="Only messages in this state.")] = None,
     channel: ChannelOption = None,
-    style: FormatOption = Format.TABLE,
-    config: ConfigOption = None,
+    output_format: FormatOption = Format.TABLE,
+    config_path: ConfigOption = None,
     db: DatabaseOption = None,
 ) -> None:
     """List the messages for the channels, retry them, or send a test."""
     if context.invoked_subcommand:
-        own = {"config": config, "db": db}
-        context.default_map = {
-            context.invoked_subcommand: {name: value for name, value in own.items() if value}
-        }
+        # --config and --db may come before the subcommand too. Its own flags then take them as defaults.
+        values = {"config_path": config_path, "db": db}
+        defaults = {name: value for name, value in values.items() if value}
+        context.default_map = {context.invoked_subcommand: defaults}
         return
     from trendwatch.channels.text import render_text
 
-    with opened(config, db) as (store, _):
-        frame = store.alerts()
-    for column, wanted in (("state", state), ("channel", channel)):
-        frame = frame[frame[column] == wanted] if wanted else frame
-    frame = frame.assign(subject=[render_text(payload)[0] for payload in frame["payload"]])
-    columns = ["alert_id", "channel", "state", "attempts", "due_at", "sent_at", "subject", "last_error"]
-    print_table(frame[columns], style)
+    with open_store(config_path, db) as (store, _):
+        messages = store.alerts()
+    if state:
+        messages = messages[messages["state"] == state]
+    if channel:
+        messages = messages[messages["channel"] == channel]
+    subjects = [subject for subject, _ in map(render_text, messages["payload"])]
+    print_table(messages.assign(subject=subjects)[_COLUMNS], output_format)
 
 
 @app.command()
@@ -58,50 +67,62 @@ def retry(
         ),
     ] = None,
     channel: ChannelOption = None,
-    config: ConfigOption = None,
+    config_path: ConfigOption = None,
     db: DatabaseOption = None,
 ) -> None:
     """Make messages due at once, under their old ids. `trendwatch run` sends them."""
     from trendwatch.storage import outbox
     from trendwatch.storage.store import database_of
 
-    with opened(config, db) as (store, _):
-        frame = store.alerts()
-        frame = frame[frame["channel"] == channel] if channel else frame
-        for unknown in set(ids or ()) - set(frame["alert_id"]):
-            raise TrendwatchError(f"there is no message {unknown}; `trendwatch alerts` lists them")
-        chosen = frame["alert_id"][frame["alert_id"].isin(ids) if ids else frame["state"] != "sent"].tolist()
-        outbox.retry(database_of(store), chosen)
-    print(f"messages now due: {len(chosen):,}")
+    with open_store(config_path, db) as (store, _):
+        messages = store.alerts()
+        if channel:
+            messages = messages[messages["channel"] == channel]
+        due_ids = _ids_to_retry(messages, ids)
+        outbox.retry(database_of(store), due_ids)
+    print(f"messages now due: {len(due_ids):,}")
+
+
+def _ids_to_retry(messages: "pd.DataFrame", requested_ids: list[str] | None) -> list[str]:
+    """Return the requested ids, which must all exist. Without any, return those of the unsent messages."""
+    ids = messages["alert_id"]
+    if not requested_ids:
+        return ids[messages["state"] != State.SENT].tolist()
+    known_ids = set(ids)
+    for alert_id in requested_ids:
+        if alert_id not in known_ids:
+            raise TrendwatchError(f"there is no message {alert_id}; `trendwatch alerts` lists them")
+    return ids[ids.isin(requested_ids)].tolist()
 
 
 @app.command("test")
 def send_test(
     names: Annotated[list[str] | None, typer.Argument(metavar="[CHANNEL]...", help="Default: all.")] = None,
-    config: ConfigOption = None,
+    config_path: ConfigOption = None,
     db: DatabaseOption = None,
 ) -> None:
     """Send a test message now, past the queue. Nothing is stored."""
     from trendwatch.alerts.messages import build_test_message
     from trendwatch.channels import DeliveryError
-    from trendwatch.cli.output import log_to_stderr
     from trendwatch.config.loader import load_config
     from trendwatch.storage.outbox import new_alert_id
 
-    channels = {channel.name: channel for channel in load_config(config, db, sending=True).channels}
-    if unknown := [name for name in names or () if name not in channels]:
-        raise TrendwatchError(
-            f"there is no channel {unknown[0]!r}; there are: {', '.join(channels) or 'none'}"
-        )
+    config = load_config(config_path, db, sending=True)
+    channels = {channel.name: channel for channel in config.channels}
+    for name in names or ():
+        if name not in channels:
+            raise TrendwatchError(f"there is no channel {name!r}; there are: {', '.join(channels) or 'none'}")
     if not channels:
         raise TrendwatchError("the configuration has no [[channels]]")
+
     log_to_stderr()
-    failed = False
+    has_failed = False
     for name in names or channels:
         try:
             channels[name].deliver(new_alert_id(), build_test_message())
             print(f"{name}: sent")
         except DeliveryError as error:
             print(f"{name}: not delivered: {error}")
-            failed = True
-    raise typer.Exit(failed)
+            has_failed = True
+    if has_failed:
+        raise typer.Exit(1)

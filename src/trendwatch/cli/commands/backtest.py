@@ -1,28 +1,51 @@
-"""The commands that compare methods."""
+"""``trendwatch backtest`` compares methods, and ``trendwatch simulate`` prints series to compare them on."""
 
 import re
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from trendwatch._errors import TrendwatchError
-from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, FormatOption, PlotOption, misuse
-from trendwatch.cli.commands.show import opened
-from trendwatch.cli.output import notify, print_table, progress_bar
-from trendwatch.cli.reading import newest_of, with_reading
-from trendwatch.cli.settings import METHOD_NAMES, parse, with_settings
+from trendwatch.cli.arguments import (
+    MAX_INT32,
+    ConfigOption,
+    DatabaseOption,
+    Format,
+    FormatOption,
+    PlotOption,
+    as_usage_error,
+)
+from trendwatch.cli.output import notify, progress_bar
+from trendwatch.cli.reading import read_newest_vintage, with_reading_flags
+from trendwatch.cli.settings import METHOD_NAMES, parse_setting, with_setting_flags
+from trendwatch.cli.store import open_store
+from trendwatch.cli.tables import choose_tables, print_table
 
-_USUAL_METHODS = ["lc", "lc-local", "ql", "ql-local", "adaptive"]
-_MOST_NOTICES = 10
+if TYPE_CHECKING:
+    from trendwatch.analysis.backtest.samples import Sample
+    from trendwatch.analysis.backtest.tables import Tables
+
+_DEFAULT_METHODS = ["lc", "lc-local", "ql", "ql-local", "adaptive"]
+
+# A large file could have a notice for each series, so only the first few are printed.
+_MAX_NOTICES = 10
+
+# The seed that gives the 2024 paper's own series.
+_PAPER_SEED = 100
+
+# A comma separates two methods, unless a digit follows: then it is inside a list, as in bandwidths=3,3.
+_METHOD_SEPARATOR = re.compile(r",\s*(?!\d)")
 
 SeedOption = Annotated[
-    int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="The simulator's seed; 100 is the paper's.")
+    int, typer.Option(metavar="N", min=0, max=MAX_INT32, help="The simulator's seed; 100 is the paper's.")
 ]
 
 
 class Table(StrEnum):
+    """The choices of ``--table``. Each is an attribute of ``Tables``."""
+
     SUMMARY = "summary"
     REVISIONS = "revisions"
     SERIES = "series"
@@ -32,14 +55,16 @@ class Table(StrEnum):
 
 
 class Variability(StrEnum):
+    """The choices of ``--simulate``."""
+
     LOW = "low"
     MEDIUM = "medium"
     HIGH = "high"
     ALL = "all"
 
 
-@with_reading()
-@with_settings()
+@with_reading_flags()
+@with_setting_flags()
 def backtest(
     reading: dict[str, Any],
     options: dict[str, Any],
@@ -49,15 +74,16 @@ def backtest(
     dataset: Annotated[
         str | None, typer.Option(metavar="NAME", help="Use the real vintages of a stored dataset instead.")
     ] = None,
-    simulate: Annotated[
-        Variability | None, typer.Option(help="Use the 2024 paper's series of this variability instead.")
+    variability: Annotated[
+        Variability | None,
+        typer.Option("--simulate", help="Use the 2024 paper's series of this variability instead."),
     ] = None,
-    seed: SeedOption = 100,
-    series: Annotated[
+    seed: SeedOption = _PAPER_SEED,
+    patterns: Annotated[
         list[str] | None,
-        typer.Option(metavar="PATTERN", help="Only these series, as ipi_c*. May be repeated."),
+        typer.Option("--series", metavar="PATTERN", help="Only these series, as ipi_c*. May be repeated."),
     ] = None,
-    method: Annotated[
+    methods: Annotated[
         list[str] | None,
         typer.Option(
             "--method",
@@ -65,10 +91,10 @@ def backtest(
             metavar="NAME,...",
             help=f"{METHOD_NAMES}; lc-hindsight and ql-hindsight know the true slope and curvature. Each may "
             "carry options of its own, as lc:timeliness=100:ic=1. "
-            f"Default: {','.join(_USUAL_METHODS)}.",
+            f"Default: {','.join(_DEFAULT_METHODS)}.",
         ),
     ] = None,
-    since: Annotated[
+    first_observation: Annotated[
         int | None,
         typer.Option(
             "--from",
@@ -100,8 +126,8 @@ def backtest(
         Table | None, typer.Option(help="Only this table. csv and json default to summary.")
     ] = None,
     plot: PlotOption = None,
-    style: FormatOption = Format.TABLE,
-    config: ConfigOption = None,
+    output_format: FormatOption = Format.TABLE,
+    config_path: ConfigOption = None,
     db: DatabaseOption = None,
 ) -> None:
     """Compare methods by their revisions, delays, and false and missed turns.
@@ -112,74 +138,114 @@ def backtest(
     so is coverage, that of the 80% revision intervals. Settings given as flags go to every method that takes
     them.
     """
-    from trendwatch.analysis.backtest import runner, samples
     from trendwatch.analysis.backtest.plan import BacktestPlan
+    from trendwatch.analysis.backtest.runner import run_backtest
+    from trendwatch.analysis.backtest.samples import from_simulator, from_store
     from trendwatch.analysis.backtest.tables import Tables
     from trendwatch.engine.options import check
     from trendwatch.reports.plots import plot_backtest
 
-    if bool(files) + bool(dataset) + bool(simulate) != 1:
+    given_inputs = [given for given in (files, dataset, variability) if given]
+    if len(given_inputs) != 1:
         raise typer.BadParameter("give files, --dataset or --simulate: one of the three")
-    with misuse():
-        planned = BacktestPlan(
-            methods=_methods(method or _USUAL_METHODS),
+    with as_usage_error():
+        plan = BacktestPlan(
+            methods=_parse_methods(methods or _DEFAULT_METHODS),
             shared_options=check(options),
-            first_observation=since,
+            first_observation=first_observation,
             leave_out=leave_out,
             min_probability=min_probability,
         )
-    found: list[samples.Sample] = []
-    notices: list[str] = []
-    for file in files or ():
-        delivery, own = newest_of(file, reading, options)
-        found += samples.from_file(delivery, options.get("periods_per_year"), series or (), found)
-        notices += own
-        if delivery.in_logs and "transform" not in options:
-            notices.append(f"{file}: series with a transform code of 4 to 6 are smoothed in logs")
-    if dataset:
-        with opened(config, db) as (store, _):
-            found += samples.from_store(store, dataset, series or ())
-    if simulate:
-        found += samples.from_simulator(simulate, seed, series or ())
-    if not found:
-        raise TrendwatchError(f"no series matches {', '.join(series)}" if series else "there is no series")
+
+    patterns = patterns or []
+    file_notices: list[str] = []
+    if files:
+        title = ", ".join(file.name for file in files)
+        samples, file_notices = _read_files(files, reading, options, patterns)
+    elif dataset:
+        title = dataset
+        with open_store(config_path, db) as (store, _):
+            samples = list(from_store(store, dataset, patterns))
+    elif variability:
+        title = "Simulated series"
+        samples = list(from_simulator(variability, seed, patterns))
+    if not samples:
+        raise TrendwatchError(
+            f"no series matches {', '.join(patterns)}" if patterns else "there is no series"
+        )
 
     with progress_bar("Backtesting") as progress:
-        scores = runner.run_backtest(planned, found, progress)
-    notices += scores.notices
-    for notice in notices[:_MOST_NOTICES]:
-        notify(notice)
-    if len(notices) > _MOST_NOTICES:
-        notify(f"and {len(notices) - _MOST_NOTICES} more like these")
+        scores = run_backtest(plan, samples, progress)
+    _print_notices(file_notices + scores.notices)
     if not scores.revisions:
         raise TrendwatchError("no series could be scored")
+
     tables = Tables(scores)
     if plot:
-        plot_backtest(
-            plot, dataset or ", ".join(file.name for file in files or ()) or "Simulated series", tables
-        )
-    for number, name in enumerate([table] if table else list(Table)[: 2 if style is Format.TABLE else 1]):
-        frame = getattr(tables, name)
-        if style is Format.TABLE and frame["periods_per_year"].nunique() < 2:
-            frame = frame.drop(columns="periods_per_year")
-        print(end="\n" * number)
-        print_table(frame, style, decimals=4 if name is Table.REVISIONS else 3)
+        plot_backtest(plot, title, tables)
+    _print_tables(tables, table, output_format)
 
 
-def _methods(texts: list[str]) -> dict[str, dict[str, Any]]:
-    """``lc,ql:ic=1`` is two methods, one with an option. A comma before a digit goes on with a list."""
-    methods = {}
-    for label in re.split(r",\s*(?!\d)", ",".join(texts)):
-        name, *pairs = label.split(":")
-        if not all("=" in pair for pair in pairs):
+def _parse_methods(texts: list[str]) -> dict[str, dict[str, Any]]:
+    """Return each method's options by its label. ``lc,ql:ic=1`` is two methods, one with an option."""
+    labels = _METHOD_SEPARATOR.split(",".join(texts))
+    return {label: _parse_method(label) for label in labels}
+
+
+def _parse_method(label: str) -> dict[str, Any]:
+    """Turn ``ql:ic=1`` into ``{"ic": 1, "method": "ql"}``."""
+    method, *assignments = label.split(":")
+    options = {}
+    for assignment in assignments:
+        if "=" not in assignment:
             hint = f"write a method's options as lc:ic=1:timeliness=100, not {label!r}"
             raise typer.BadParameter(hint, param_hint="--method")
-        options = {key.replace("-", "_"): value for key, _, value in (pair.partition("=") for pair in pairs)}
-        methods[label] = {key: parse(key, value) for key, value in options.items()} | {"method": name}
-    return methods
+        name, text = assignment.split("=", maxsplit=1)
+        name = name.replace("-", "_")
+        options[name] = parse_setting(name, text)
+    options["method"] = method
+    return options
 
 
-def simulate(seed: SeedOption = 100, style: FormatOption = Format.TABLE) -> None:
+def _read_files(
+    files: list[Path], reading: dict[str, Any], options: dict[str, Any], patterns: list[str]
+) -> tuple[list["Sample"], list[str]]:
+    """Return the samples of the files' last vintages, and the notices about the files."""
+    from trendwatch.analysis.backtest.samples import from_file
+
+    periods_per_year = options.get("periods_per_year")
+    samples: list[Sample] = []
+    notices = []
+    for file in files:
+        newest = read_newest_vintage(file, reading, periods_per_year)
+        samples += list(from_file(newest.delivery, periods_per_year, patterns, earlier=samples))
+        notices += newest.notices
+        if newest.delivery.in_logs and "transform" not in options:
+            notices.append(f"{file}: series with a transform code of 4 to 6 are smoothed in logs")
+    return samples, notices
+
+
+def _print_notices(notices: list[str]) -> None:
+    for notice in notices[:_MAX_NOTICES]:
+        notify(notice)
+    if len(notices) > _MAX_NOTICES:
+        notify(f"and {len(notices) - _MAX_NOTICES} more like these")
+
+
+def _print_tables(tables: "Tables", requested: Table | None, output_format: Format) -> None:
+    table_names = choose_tables(requested, [Table.SUMMARY, Table.REVISIONS], output_format)
+    for position, table_name in enumerate(table_names):
+        frame = getattr(tables, table_name)
+        has_mixed_frequencies = frame["periods_per_year"].nunique() > 1
+        if output_format is Format.TABLE and not has_mixed_frequencies:
+            frame = frame.drop(columns="periods_per_year")
+        if position > 0:
+            print()
+        # Relative revisions are small, so they need one more decimal.
+        print_table(frame, output_format, decimals=4 if table_name is Table.REVISIONS else 3)
+
+
+def simulate(seed: SeedOption = _PAPER_SEED, output_format: FormatOption = Format.TABLE) -> None:
     """Print the nine simulated series of the 2024 paper.
 
     Each is a six-year cycle, a random walk and noise, of high, medium or low variability.
@@ -189,4 +255,4 @@ def simulate(seed: SeedOption = 100, style: FormatOption = Format.TABLE) -> None
     from trendwatch.engine.evaluation import simulation
 
     periods = [simulation.TIMELINE.name(position) for position in range(simulation.TIMELINE.size)]
-    print_table(pd.DataFrame({"period": periods, **simulation.simulate(seed)}), style)
+    print_table(pd.DataFrame({"period": periods, **simulation.simulate(seed)}), output_format)

@@ -1,4 +1,4 @@
-"""The command that smooths a file without storing it."""
+"""``trendwatch estimate`` smooths the series of a file without storing them."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,13 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
-from trendwatch.cli.arguments import Format, FormatOption, misuse
-from trendwatch.cli.output import notify, print_table
-from trendwatch.cli.reading import newest_of, with_reading
-from trendwatch.cli.settings import METHOD_NAMES, TURNS, with_settings
+from trendwatch.cli.arguments import Format, FormatOption, as_usage_error
+from trendwatch.cli.output import notify
+from trendwatch.cli.reading import read_newest_vintage, with_reading_flags
+from trendwatch.cli.settings import METHOD_NAMES, TURN_OPTIONS, with_setting_flags
+from trendwatch.cli.tables import print_table
 
 
 class Table(StrEnum):
+    """The choices of ``--table``."""
+
     TREND = "trend"
     BANDS = "bands"
     INTERVALS = "intervals"
@@ -20,8 +23,8 @@ class Table(StrEnum):
     DIAGNOSTICS = "diagnostics"
 
 
-@with_reading()
-@with_settings(omit=TURNS)
+@with_reading_flags()
+@with_setting_flags(omit=TURN_OPTIONS)
 def estimate(
     reading: dict[str, Any],
     options: dict[str, Any],
@@ -41,7 +44,7 @@ def estimate(
             "series' length, I/C ratio, months for cyclical dominance and scores."
         ),
     ] = Table.TREND,
-    style: FormatOption = Format.TABLE,
+    output_format: FormatOption = Format.TABLE,
 ) -> None:
     """Print the trend of each series in a file, or its diagnostics.
 
@@ -51,11 +54,11 @@ def estimate(
     from trendwatch.engine.options import resolve
 
     options["method"] = method
-    with misuse():
-        resolve(options)
-    delivery, notices = newest_of(file, reading, options)
+    with as_usage_error():
+        resolve(options)  # to refuse bad options before the file is read
+    delivery, notices = read_newest_vintage(file, reading, options.get("periods_per_year"))
     for notice in notices:
         notify(notice)
-    print_table(estimate_file(delivery, options, table, notify), style)
+    print_table(estimate_file(delivery, options, table, notify), output_format)
     if table is Table.BANDS:
         notify("the band shows noise alone: it ignores bias, and is no forecast of revisions")

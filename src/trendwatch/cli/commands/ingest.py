@@ -1,32 +1,45 @@
-"""The commands that take files into the store, and write them from it."""
+"""``trendwatch ingest`` stores files as releases."""
 
-import sys
 from contextlib import closing
+from datetime import datetime, tzinfo
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from trendwatch._times import to_time
-from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, PreviewOption, misuse
-from trendwatch.cli.commands.show import Measure, given_time, opened
-from trendwatch.cli.output import print_outcome, print_table, progress_bar
-from trendwatch.cli.reading import with_reading
+from trendwatch.cli.arguments import (
+    ConfigOption,
+    DatabaseOption,
+    Format,
+    PreviewOption,
+    as_usage_error,
+    parse_time,
+)
+from trendwatch.cli.output import print_ingest_result, print_ingest_summary, progress_bar
+from trendwatch.cli.reading import with_reading_flags
+from trendwatch.cli.tables import print_table
+
+if TYPE_CHECKING:
+    from trendwatch.pipeline.result import IngestResult
 
 
 class Mode(StrEnum):
+    """The choices of ``--mode``."""
+
     MERGE = "merge"
     SNAPSHOT = "snapshot"
 
 
-class FileFormat(StrEnum):
-    CSV = "csv"
-    XLSX = "xlsx"
-    SDMX_CSV = "sdmx-csv"
+class _Release(NamedTuple):
+    """A file to ingest, and the release time that the command line gives it."""
+
+    file: Path
+    released_at: datetime | None
 
 
-@with_reading(frequency=True)
+@with_reading_flags(frequency=True)
 def ingest(
     reading: dict[str, Any],
     files: Annotated[
@@ -60,7 +73,7 @@ def ingest(
         typer.Option("--dry-run", help="Show what is understood and what would change, and store nothing."),
     ] = False,
     preview: PreviewOption = False,
-    config: ConfigOption = None,
+    config_path: ConfigOption = None,
     db: DatabaseOption = None,
 ) -> None:
     """Store files as releases, with their trends and turns.
@@ -70,82 +83,53 @@ def ingest(
     """
     from trendwatch._config_types import dataset_name
     from trendwatch.config.loader import load_config
-    from trendwatch.pipeline.dry_run import dry_run_database, summarise_file
+    from trendwatch.pipeline.dry_run import dry_run_database
     from trendwatch.pipeline.ingest import IngestOptions, Pipeline
-    from trendwatch.pipeline.result import IngestResult
     from trendwatch.readers.limits import load
     from trendwatch.readers.options import read_options
-    from trendwatch.sources.filename_dates import time_from_name
     from trendwatch.storage.database import Database
 
-    def report(outcome: IngestResult | None) -> None:
-        if outcome:
-            if dry_run and outcome.contents:
-                line, series = summarise_file(outcome.contents, outcome.frequencies)
-                print(line)
-                print_table(series, Format.TABLE)
-            print_outcome(outcome, preview or dry_run, "would store" if dry_run else "stored")
-
-    with misuse("--dataset"):
+    with as_usage_error("--dataset"):
         dataset_name(dataset)
-    loaded = load_config(config, db)
-    zone = loaded.timing(dataset).zone
-    with misuse():
-        intake = IngestOptions(mode.value, read_options(reading, zone), force)
+    config = load_config(config_path, db)
+    zone = config.timing(dataset).zone
+    with as_usage_error():
+        options = IngestOptions(mode.value, read_options(reading, zone), force)
+    releases = _date_files(files, released_at, zone)
+    for release in releases:
+        release.file.stat()  # so that a missing file stops the command before any is stored
+
+    print_result = _print_dry_run if dry_run else partial(print_ingest_result, preview=preview)
+    opening = dry_run_database(config.database, dataset) if dry_run else closing(Database(config.database))
+    with opening as database, progress_bar("Releases") as progress:
+        files_done = 0
+        # The pipeline reports the share that it has done of the current file.
+        pipeline = Pipeline(database, config, lambda share: progress(files_done + share, len(releases)))
+        for file, time in releases:
+            print_result(pipeline.ingest(dataset, load(file), file.name, time, options))
+            files_done += 1
+        settings_result = pipeline.apply_settings(dataset)
+        if settings_result:
+            print_result(settings_result)
+
+
+def _date_files(files: list[Path], released_at: str | None, zone: tzinfo) -> list[_Release]:
+    """Give each file the time that ``--released-at`` says, and return them in the order of ingestion."""
+    from trendwatch.sources.filename_dates import time_from_name
+
     if released_at == "from-name":
         times = {file: time_from_name(file.name, zone) for file in files}
-        files = sorted(files, key=times.__getitem__)
-    else:
-        with misuse("--released-at"):
-            times = dict.fromkeys(files, to_time(released_at, zone)) if released_at is not None else {}
-    for file in files:
-        file.stat()  # a file that is missing should stop the command before any is stored
-
-    store = dry_run_database(loaded.database, dataset) if dry_run else closing(Database(loaded.database))
-    with store as database, progress_bar("Releases") as progress:
-        done = 0
-        pipeline = Pipeline(database, loaded, lambda share: progress(done + share, len(files)))
-        for file in files:
-            report(pipeline.ingest(dataset, load(file), file.name, times.get(file), intake))
-            done += 1
-        report(pipeline.apply_settings(dataset))
+        return [_Release(file, times[file]) for file in sorted(files, key=lambda file: times[file])]
+    time = parse_time(released_at, zone, "--released-at")
+    return [_Release(file, time) for file in files]
 
 
-def export(
-    name: Annotated[str, typer.Argument(metavar="DATASET[/SERIES]", help="A dataset, or one of its series.")],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Where to write. Default: standard output."),
-    ] = None,
-    style: Annotated[
-        FileFormat | None,
-        typer.Option("--format", help="Default: xlsx for a FILE that ends so, and otherwise csv."),
-    ] = None,
-    as_of: Annotated[str | None, typer.Option(metavar="TIME", help="Write what was known then.")] = None,
-    triangle: Annotated[
-        bool, typer.Option("--triangle", help="Write every vintage, as a revision triangle.")
-    ] = False,
-    measure: Annotated[
-        Measure | None,
-        typer.Option(help="What the values are. Default: observations, in a plain table beside their trend."),
-    ] = None,
-    preview: PreviewOption = False,
-    config: ConfigOption = None,
-    db: DatabaseOption = None,
-) -> None:
-    """Write stored series, or their revision triangle, to a file.
+def _print_dry_run(result: "IngestResult") -> None:
+    """Print what was understood of a file, and what would be stored. A dry run has no embargo to keep."""
+    from trendwatch.pipeline.dry_run import summarise_file
 
-    Every digit is kept, and `trendwatch ingest` reads the file back.
-    """
-    from trendwatch.reports import export
-
-    is_workbook = output is not None and output.suffix.lower() == ".xlsx"
-    style = style or (FileFormat.XLSX if is_workbook else FileFormat.CSV)
-    if is_workbook != (style is FileFormat.XLSX):
-        raise typer.BadParameter("the format xlsx goes with an --output that ends in .xlsx")
-    with opened(config, db, preview) as (store, loaded):
-        data = export.export(store, name, given_time(as_of, loaded, "--as-of"), measure, triangle, style)
-    if output:
-        output.write_bytes(data)
-    else:
-        sys.stdout.buffer.write(data)
+    if result.contents:
+        description, series = summarise_file(result.contents, result.frequencies)
+        print(description)
+        print_table(series, Format.TABLE)
+    print_ingest_summary(result, "would store")

@@ -1,9 +1,6 @@
-"""Commands that set up and run the service."""
+"""``trendwatch run`` and ``serve`` start the service, and ``check`` tests its configuration."""
 
-import shlex
-import shutil
 import signal
-import sys
 import threading
 from contextlib import closing
 from dataclasses import replace
@@ -13,72 +10,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from trendwatch._errors import TrendwatchError
-from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Format, LogFormat, misuse
-from trendwatch.cli.output import log_to_stderr, print_table, progress_bar
+from trendwatch.cli.arguments import ConfigOption, DatabaseOption, as_usage_error
+from trendwatch.cli.logs import LogFormat, log_to_stderr
 
 if TYPE_CHECKING:
     from trendwatch.config.loader import Config
 
+# Waits are short, because a signal that another thread receives does not end a long one.
+_WAIT_SECONDS = 0.2
+
 LogOption = Annotated[
     LogFormat, typer.Option(envvar="TRENDWATCH_LOG_FORMAT", help="json writes an object a line.")
 ]
-
-
-def demo(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the demo keeps its store.")] = Path(
-        "trendwatch-demo"
-    ),
-) -> None:
-    """Replay US employment through the 2008 recession.
-
-    Feeds ten years of real data to the daemon's pipeline, a month at a time, and prints when each sector's
-    peak and trough were flagged and confirmed. The store stays in DIR for you to explore.
-    """
-    from trendwatch.config.loader import load_config
-    from trendwatch.daemon.demo import DATASET, recession, replay_employment
-    from trendwatch.storage.store import connect
-
-    print("US employment by sector, 2006 to 2015. Source: US Bureau of Labor Statistics (public domain).")
-    print("This replays one vintage, that of November 2018: months are added and never revised, so a live")
-    print(
-        "service would have been less certain. Each month is released on the first day of the next.\n",
-        flush=True,
-    )
-    with progress_bar("Releases") as progress:
-        config = replay_employment(folder, progress)
-    with connect(load_config(config).database) as store:
-        print("Each sector's peak and trough, and the releases that flagged and confirmed them:\n")
-        print_table(recession(store), Format.TABLE)
-        states = store.turning_points(DATASET)["state"]
-        print(
-            f"\n{len(store.releases(DATASET))} releases flagged {len(states)} turns, small ones included, ",
-            end="",
-        )
-        print(f"and later withdrew {(states == 'withdrawn').sum()}.")
-        print(f"The alerts are in {folder / 'alerts.log'}.")
-    program = _program()
-    print("\nTry next:")
-    print(f"  export TRENDWATCH_CONFIG={shlex.quote(str(config))}")
-    print(f"  {program} serve    # the dashboard, at http://127.0.0.1:8420")
-    print(f"  {program} show {DATASET}/nonfarm --as-of 2008-06-01 --last 12")
-    print(f"  {program} turns {DATASET}/construction")
-    print(f"  {program} revisions {DATASET}/nonfarm --since 2015-12-01")
-    print(f"  {program} init my-office    # for your own data")
-
-
-def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to set up.")] = Path(),
-    dataset: Annotated[str, typer.Option(metavar="NAME", help="A name for your first dataset.")] = "main",
-) -> None:
-    """Write a commented trendwatch.toml and make an inbox."""
-    from trendwatch._config_types import dataset_name
-    from trendwatch.config.template import write_template
-
-    with misuse("--dataset"):
-        dataset_name(dataset)
-    config, inbox = write_template(folder, dataset)
-    print(f"Wrote {config}. Put a file of monthly or quarterly series in {inbox},")
-    print(f"and start the daemon:\n\n  {_program()} run --config {shlex.quote(str(config))}")
 
 
 def run(
@@ -86,7 +29,7 @@ def run(
         bool, typer.Option("--once", help="Poll every source, send what is due, and exit.")
     ] = False,
     log_format: LogOption = LogFormat.TEXT,
-    config: ConfigOption = None,
+    config_path: ConfigOption = None,
     db: DatabaseOption = None,
 ) -> None:
     """Watch the sources, store each release, send alerts and serve the dashboard.
@@ -94,22 +37,24 @@ def run(
     Runs until Ctrl-C or SIGTERM, and finishes the release in hand before it stops. SIGHUP reloads the
     configuration. Settings changed in it are applied to the stored series.
     """
-    stop = _set_by(signal.SIGTERM, signal.SIGINT)
+    # The signals are caught before the slow imports, so that an early one is handled like any other.
+    stop = _event_set_by(signal.SIGTERM, signal.SIGINT)
     # Windows has no SIGHUP, so there only a restart reads the configuration again.
-    reload = _set_by(signal.SIGHUP) if hasattr(signal, "SIGHUP") else threading.Event()
+    reload = _event_set_by(signal.SIGHUP) if hasattr(signal, "SIGHUP") else threading.Event()
 
     from trendwatch.daemon import scheduler, service
     from trendwatch.pipeline.ingest import Pipeline
     from trendwatch.storage.database import Database
 
-    loaded = _whole(config, db)
+    config = _load_daemon_config(config_path, db)
     log_to_stderr(log_format)
     if not once:
-        service.run(loaded, stop, reload, lambda: _whole(config, db))
+        service.run(config, stop, reload, lambda: _load_daemon_config(config_path, db))
         return
-    with closing(Database(loaded.database)) as database:
-        if not scheduler.run_once(Pipeline(database, loaded), stop):
-            raise typer.Exit(1)
+    with closing(Database(config.database)) as database:
+        has_succeeded = scheduler.run_once(Pipeline(database, config), stop)
+    if not has_succeeded:
+        raise typer.Exit(1)
 
 
 def serve(
@@ -117,14 +62,14 @@ def serve(
         str | None, typer.Option(metavar="HOST:PORT", help="Default: the configuration's, or 127.0.0.1:8420.")
     ] = None,
     log_format: LogOption = LogFormat.TEXT,
-    config: ConfigOption = None,
+    config_path: ConfigOption = None,
     db: DatabaseOption = None,
 ) -> None:
     """Serve the dashboard and the API alone. Nothing is polled, sent or written.
 
     Any address but loopback needs a token under [web], or proxy_authenticates.
     """
-    stop = _set_by(signal.SIGTERM, signal.SIGINT)
+    stop = _event_set_by(signal.SIGTERM, signal.SIGINT)
 
     from trendwatch.config.loader import load_config
     from trendwatch.storage.database import Database
@@ -132,45 +77,45 @@ def serve(
     from trendwatch.web.context import WebContext
     from trendwatch.web.server import serving
 
-    loaded = load_config(config, db, serving=True)
-    with misuse("--listen"):
-        loaded = replace(loaded, web=loaded.web.listening(listen)) if listen else loaded
-    loaded.web.check_exposure()
+    config = load_config(config_path, db, serving=True)
+    if listen:
+        with as_usage_error("--listen"):
+            config = replace(config, web=config.web.listening(listen))
+    config.web.check_exposure()
     log_to_stderr(log_format)
-    with Store(Database(loaded.database, upgrade=False)) as store, serving(WebContext(store, loaded)):
-        while not stop.wait(0.2):
+    with Store(Database(config.database, upgrade=False)) as store, serving(WebContext(store, config)):
+        while not stop.wait(_WAIT_SECONDS):
             pass
 
 
-def check(config: ConfigOption = None, db: DatabaseOption = None) -> None:
+def check(config_path: ConfigOption = None, db: DatabaseOption = None) -> None:
     """Check the configuration as `run` would, secrets included. Nothing is polled, sent or written."""
     from trendwatch.daemon.config_check import check_config
 
-    for line in check_config(_whole(config, db)):
+    for line in check_config(_load_daemon_config(config_path, db)):
         print(line)
 
 
-def _whole(config: Path | None, db: str | None) -> "Config":
+def _load_daemon_config(config_path: Path | None, db: str | None) -> "Config":
+    """Load the configuration with its secrets. Unlike other commands, the daemon needs a file."""
     from trendwatch.config.loader import load_config
 
-    loaded = load_config(config, db, sending=True)
-    if loaded.rules is None:
+    config = load_config(config_path, db, sending=True)
+    if config.rules is None:
         raise TrendwatchError(
             "there is no trendwatch.toml here; write one with `trendwatch init`, or give --config"
         )
-    return loaded
+    return config
 
 
-def _set_by(*numbers: int) -> threading.Event:
+def _event_set_by(*signal_numbers: int) -> threading.Event:
+    """Return an event that is set when the process receives one of these signals."""
     event = threading.Event()
-    for number in numbers:
+
+    def set_event(*_: object) -> None:
         # On another thread, since the signal may interrupt this one while it holds the event's lock.
-        signal.signal(number, lambda *_: threading.Thread(target=event.set).start())
+        threading.Thread(target=event.set).start()
+
+    for number in signal_numbers:
+        signal.signal(number, set_event)
     return event
-
-
-def _program() -> str:
-    """How to call trendwatch again from the same shell."""
-    if shutil.which("trendwatch"):
-        return "trendwatch"
-    return shlex.join([sys.executable, "-m", "trendwatch"] if sys.argv[0].endswith(".py") else sys.argv[:1])

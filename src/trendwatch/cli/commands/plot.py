@@ -1,0 +1,40 @@
+"""``trendwatch plot`` draws a stored series to a file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from trendwatch.cli.arguments import (
+    AsOfOption,
+    ConfigOption,
+    DatabaseOption,
+    PreviewOption,
+    SeriesArgument,
+    check_plot_path,
+    parse_time,
+)
+from trendwatch.cli.store import open_store
+
+
+def plot(
+    name: SeriesArgument,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", callback=check_plot_path, help="A .png, .svg or .pdf."
+        ),
+    ],
+    as_of: AsOfOption = None,
+    years: Annotated[int, typer.Option(metavar="N", min=0, help="The last N years; 0 is all.")] = 5,
+    preview: PreviewOption = False,
+    config_path: ConfigOption = None,
+    db: DatabaseOption = None,
+) -> None:
+    """Draw a series with its trend, band and turns."""
+    from trendwatch.reports.plots import series_picture
+
+    image_format = output.suffix.removeprefix(".").lower()
+    with open_store(config_path, db, preview) as (store, config):
+        time = parse_time(as_of, config.timezone, "--as-of")
+        output.write_bytes(series_picture(store, name, time, years, image_format))
