@@ -1,32 +1,36 @@
-"""What in a batch of vintages a channel might want to hear, before any channel's filter."""
+"""Collects the events of a release that a channel might want, before any channel's filter is applied."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Floats, Ints
+from trendwatch._arrays import Bools, Floats, Ints, Records
 from trendwatch._periods import label
 from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch.engine.settings import Settings
+from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import VintageBatch
+
+# This many periods after a shock are read to tell a level shift from an outlier.
+_PERIODS_AFTER_SHOCK = 3
 
 
 class TurnChange(NamedTuple):
-    """A turn that changed."""
+    """What one release did to one turning point."""
 
     series: str
     series_id: int
     periods_per_year: int
     turn_id: int
-    events: int
+    events: int  # The bits of Event. A turn that only became likelier, or major, has none.
     kind: str
     period: int
     previous_period: int
-    state: str  # the last that it had, if it is gone
+    state: str  # A turn that is gone keeps the last state that it had.
     is_gone: bool
-    is_recent: bool
+    is_recent: bool  # New periods alone could have caused the change; see _is_recent.
     probability: float
     previous_probability: float
     is_major: bool
@@ -34,91 +38,140 @@ class TurnChange(NamedTuple):
     phase_length: int
     phase_size: float
     phase_percent: float
-    weight: float  # the phase's size over that of the series' mean phase
+    relative_size: float  # The size of the phase that the turn ends, over the series' mean phase size.
+
+
+class Shock(NamedTuple):
+    """A new value that is far from its forecast."""
+
+    series: str
+    period: str
+    value: float
+    forecast: float
+    score: float
+    suggested_setting: str  # The setting that would keep it out of the trend: outliers or level_shifts.
+
+
+class LargeRevisionsStarted(NamedTuple):
+    """The largest revision of a series that has started to have unusually large ones."""
+
+    series: str
+    period: str
+    value: float
+    old_value: float
+    score: float
+
+
+class LargeRevisionsCleared(NamedTuple):
+    """A series whose revisions are of the usual size again."""
+
+    series: str
+
+
+Anomaly = Shock | LargeRevisionsStarted | LargeRevisionsCleared
 
 
 @dataclass
 class ReleaseEvents:
-    steps: list[TurnChange] = field(default_factory=list)
-    anomalies: list[dict[str, Any]] = field(default_factory=list)  # as a message has them
+    """The turn changes and anomalies of one release, collected a batch of series at a time."""
 
-    def add(
-        self,
-        vintages: VintageBatch,
-        names: Sequence[str],
-        settings: Sequence[Settings],
-        heeded: Sequence[bool],
-    ) -> None:
-        """Of the series that are heeded and had a trend before: a first trend is the past, and no news."""
-        counts = (vintages.old.final >= 0) & np.array(heeded)
-        self.steps += _steps(vintages, names, np.array([each.turn_after for each in settings]), counts)
-        self.anomalies += _anomalies(vintages, names, counts)
+    only_series: Container[str] | None = None  # If this is given, other series bring no events.
+    turn_changes: list[TurnChange] = field(default_factory=list)
+    anomalies: list[Anomaly] = field(default_factory=list)
+
+    def add(self, vintages: VintageBatch, names: Sequence[str], settings: Sequence[Settings]) -> None:
+        """Add the events of a batch. A series' first trend describes the past, so it brings none."""
+        is_reported = vintages.old.final >= 0
+        if self.only_series is not None:
+            is_reported &= np.array([name in self.only_series for name in names])
+        turn_after = np.array([series_settings.turn_after for series_settings in settings])
+        self.turn_changes += _turn_changes(vintages, names, turn_after, is_reported)
+        self.anomalies += _new_anomalies(vintages, names, is_reported)
+        self.anomalies += _cleared_anomalies(vintages, names, is_reported)
 
 
-def _steps(
-    vintages: VintageBatch, names: Sequence[str], after: Ints, counts: np.ndarray
+def _turn_changes(
+    vintages: VintageBatch, names: Sequence[str], turn_after: Ints, is_reported: Bools
 ) -> Iterator[TurnChange]:
-    """A step is recent if new periods alone could have caused it, that is, if the turn's rule reads a trend
-    value that was not final in the previous vintage. Any other comes from revised history.
-    """
-    old, new, steps = vintages.old, vintages.new, vintages.turn_changes
-    # A channel may have been waiting for a turn to become likelier, or major.
-    rose = (steps["probability"] > steps["previous_probability"]) | (steps["is_major"] > steps["was_major"])
-    steps = steps[counts[steps["row"]] & (rose | steps["is_gone"] | (steps["events"] != 0))]
-    rows, (sizes, percents) = steps["row"], phase_sizes(steps, new.trend, new.first)
-    columns = {
+    new = vintages.new
+    changes = vintages.turn_changes
+    changes = changes[is_reported[changes["row"]] & _may_cause_alert(changes)]
+    rows = changes["row"]
+    sizes, percents = phase_sizes(changes, new.trend, new.first)
+    derived = {
         "series": np.array(names, object)[rows],
         "series_id": new.ids[rows],
         "periods_per_year": np.full(rows.size, new.periods_per_year),
-        "turn_id": new.turn_ids(steps),
-        "kind": kind_names(steps),
-        "state": state_names(steps),
-        "is_recent": np.maximum(steps["period"], steps["previous_period"]) + after[rows] > old.final[rows],
+        "turn_id": new.turn_ids(changes),
+        "kind": kind_names(changes),
+        "state": state_names(changes),
+        "is_recent": _is_recent(changes, turn_after[rows], vintages.old.final[rows]),
         "phase_size": sizes,
         "phase_percent": percents,
-        "weight": np.nan_to_num(np.abs(sizes) / _mean_phases(vintages)[rows]),
+        "relative_size": np.nan_to_num(np.abs(sizes) / _mean_phase_sizes(new)[rows]),
     }
-    return map(
-        TurnChange,
-        *((columns[name] if name in columns else steps[name]).tolist() for name in TurnChange._fields),
-    )
+    # The other fields of TurnChange are fields of the records too.
+    columns = [derived[name] if name in derived else changes[name] for name in TurnChange._fields]
+    return map(TurnChange, *(column.tolist() for column in columns))
 
 
-def _mean_phases(vintages: VintageBatch) -> Floats:
+def _may_cause_alert(changes: Records) -> Bools:
+    """Tell which changes can matter. A channel may be waiting for a turn to become likelier, or major."""
+    has_events = changes["events"] != 0
+    became_likelier = changes["probability"] > changes["previous_probability"]
+    became_major = changes["is_major"] & ~changes["was_major"]
+    return np.asarray(has_events | changes["is_gone"] | became_likelier | became_major)
+
+
+def _is_recent(changes: Records, turn_after: Ints, previous_final: Ints) -> Bools:
+    """Tell which changes new periods alone could have caused.
+
+    That is so if the turn's rule reads a trend value that was not final in the previous vintage.
+    Any other change comes from revised past values.
+    """
+    last_period_read = np.maximum(changes["period"], changes["previous_period"]) + turn_after
+    return np.asarray(last_period_read > previous_final)
+
+
+def _mean_phase_sizes(states: SeriesStates) -> Floats:
+    """Return each series' mean absolute phase size, or 1 for a series without a phase."""
+    sizes, _ = phase_sizes(states.turns, states.trend, states.first)
+    sizes = np.nan_to_num(np.abs(sizes))
+    rows = states.turns["row"]
+    totals = np.bincount(rows, weights=sizes, minlength=states.ids.size)
+    counts = np.bincount(rows, weights=sizes > 0, minlength=states.ids.size)
+    return np.where(totals > 0, totals, 1) / np.maximum(counts, 1)
+
+
+def _new_anomalies(vintages: VintageBatch, names: Sequence[str], is_reported: Bools) -> Iterator[Anomaly]:
+    """Yield every shock, and the large revision of each series whose previous vintage had none."""
     new = vintages.new
-    sizes = np.nan_to_num(np.abs(phase_sizes(new.turns, new.trend, new.first)[0]))
-    total, count = (np.bincount(new.turns["row"], each, new.ids.size) for each in (sizes, sizes > 0))
-    return np.where(total > 0, total, 1) / np.maximum(count, 1)
+    had_usual_revisions = vintages.old.revision_scores <= 1
+    for row, period, event, value, reference_value, raw_score in vintages.anomalies.tolist():
+        if not is_reported[row]:
+            continue
+        period_label = label(period, new.periods_per_year)
+        score = round(abs(raw_score), 1)
+        if event == b"shock":
+            next_column = period - new.first + 1
+            later_values = new.values[row, next_column : next_column + _PERIODS_AFTER_SHOCK]
+            setting = _suggest_setting(value, reference_value, later_values)
+            yield Shock(names[row], period_label, value, reference_value, score, setting)
+        elif had_usual_revisions[row]:
+            yield LargeRevisionsStarted(names[row], period_label, value, reference_value, score)
 
 
-def _anomalies(vintages: VintageBatch, names: Sequence[str], counts: np.ndarray) -> Iterator[dict[str, Any]]:
-    old, new = vintages.old, vintages.new
-    for row, period, event, value, expected, score in vintages.anomalies.tolist():
-        if counts[row] and (event == b"shock" or old.revision_scores[row] <= 1):
-            found = {
-                "series": names[row],
-                "period": label(period, new.periods_per_year),
-                "kind": "rise" if value > expected else "fall",
-                "event": event.decode(),
-                "value": value,
-                "expected": expected,
-                "score": round(abs(score), 1),
-            }
-            later = new.values[row, period - new.first + 1 :][:3]
-            yield found | (
-                {"setting": _remedy(value, expected, later)} if event == b"shock" else {"state": "started"}
-            )
-    for row in np.flatnonzero(counts & (old.revision_scores > 1) & (new.revision_scores <= 1)).tolist():
-        yield {
-            "series": names[row],
-            "period": None,
-            "kind": None,
-            "event": "large_revision",
-            "state": "cleared",
-        }
+def _cleared_anomalies(vintages: VintageBatch, names: Sequence[str], is_reported: Bools) -> Iterator[Anomaly]:
+    has_cleared = (vintages.old.revision_scores > 1) & (vintages.new.revision_scores <= 1)
+    for row in np.flatnonzero(is_reported & has_cleared).tolist():
+        yield LargeRevisionsCleared(names[row])
 
 
-def _remedy(value: float, expected: float, later: Floats) -> str:
-    """Until later values stay near the new level, a shock is taken for passing."""
-    later = later[~np.isnan(later)]
-    return "level_shifts" if later.size and abs(later[-1] - value) < abs(later[-1] - expected) else "outliers"
+def _suggest_setting(value: float, forecast: float, later_values: Floats) -> str:
+    """Take a shock for an outlier, unless the latest value after it is nearer to it than to the forecast."""
+    later_values = later_values[~np.isnan(later_values)]
+    if later_values.size == 0:
+        return "outliers"
+    latest = later_values[-1]
+    stays_at_new_level = abs(latest - value) < abs(latest - forecast)
+    return "level_shifts" if stays_at_new_level else "outliers"

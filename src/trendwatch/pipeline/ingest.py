@@ -178,7 +178,7 @@ class Pipeline:
         outcome: IngestResult,
         watched: Container[str] | None = None,
     ) -> ReleaseEvents:
-        news = ReleaseEvents()
+        news = ReleaseEvents(watched)
         done = 0
         for names, old, observed in batches:
             self.progress(done / len(settings))
@@ -196,7 +196,7 @@ class Pipeline:
             vintages, notices = estimate(old, observed, names, chosen, list(filter(None, causes)))
             writer.append(release, vintages)
             if self.config.subscriptions:
-                news.add(vintages, names, chosen, [watched is None or name in watched for name in names])
+                news.add(vintages, names, chosen)
             outcome.count(vintages, names)
             outcome.notices += notices
         return news
