@@ -1,9 +1,10 @@
-"""``ingest --dry-run``: what was understood of a file, and a store that forgets."""
+"""``ingest --dry-run``: a database that keeps nothing, and a summary of what was read from a file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,46 +13,80 @@ import sqlalchemy as sa
 from trendwatch._periods import FREQUENCIES, label
 from trendwatch._times import iso
 from trendwatch.readers.contents import Contents
+from trendwatch.readers.delivery import Delivery
 from trendwatch.storage.database import Database
+
+
+class FileSummary(NamedTuple):
+    """What was read from a file."""
+
+    headline: str
+    series: pd.DataFrame  # It has a row for each series, as that stands after the file's last release.
+
+
+class _SeriesRow(NamedTuple):
+    """A row of the summary. The names of the fields are printed as its header."""
+
+    series: str
+    frequency: str
+    values: int
+    first: str | None
+    last: str | None
+    last_value: str | None
+    unit: str | None
+    title: str | None
 
 
 @contextmanager
 def dry_run_database(url: sa.URL, dataset: str) -> Iterator[Database]:
+    """Open a database whose writes are all rolled back. A SQLite file that is missing is not created."""
     with ExitStack() as stack:
         if url.drivername == "sqlite" and not Path(url.database or "").exists():
-            url = url.set(database=str(Path(stack.enter_context(TemporaryDirectory())) / "store.db"))
+            folder = Path(stack.enter_context(TemporaryDirectory()))
+            url = url.set(database=str(folder / "store.db"))
         database = stack.enter_context(closing(Database(url)))
         with database.dry_running(dataset):
             yield database
 
 
-def summarise_file(contents: Contents, frequencies: dict[str, int]) -> tuple[str, pd.DataFrame]:
-    """A line about the file, and a row for each series as it stands in the last release."""
-    newest, times = contents.newest(), contents.times
-    layouts = "; ".join(part.layout for part in contents.parts)
-    line = f"{contents.source}: {layouts}; {len(newest.names):,} series"
-    if times:
-        line += (
-            f"; {len(times):,} vintages, {iso(times[0])} to {iso(times[-1])}"
-            if times[1:]
-            else f"; released at {iso(times[0])}"
-        )
-    edges, rows = np.searchsorted(newest.rows, np.arange(len(newest.names) + 1)).tolist(), []
+def summarise_file(contents: Contents, frequencies: Mapping[str, int]) -> FileSummary:
+    """Describe a file's layout, release times and series. Columns that no series fills are left out."""
+    newest = contents.newest()
+    # The values of series number k are those from starts[k] up to starts[k + 1].
+    starts = np.searchsorted(newest.rows, np.arange(len(newest.names) + 1)).tolist()
+    rows = []
     for row, name in enumerate(newest.names):
-        per_year, first, stop = frequencies.get(name) or newest.frequency(row), edges[row], edges[row + 1]
-        ends: list[object] = [None] * 3
-        if stop > first:
-            ends = [label(int(newest.months[at]) * per_year // 12, per_year) for at in (first, stop - 1)]
-            ends.append(f"{newest.values[stop - 1]:.15g} {newest.statuses[stop - 1].decode()}".strip())
-        rows.append(
-            (
-                name,
-                FREQUENCIES[per_year],
-                stop - first,
-                *ends,
-                newest.units.get(name),
-                newest.titles.get(name),
-            )
-        )
-    columns = ["series", "frequency", "values", "first", "last", "last_value", "unit", "title"]
-    return line, pd.DataFrame(rows, columns=columns).dropna(axis=1, how="all")
+        periods_per_year = frequencies.get(name) or newest.frequency(row)
+        rows.append(_summarise_series(newest, name, range(starts[row], starts[row + 1]), periods_per_year))
+    series = pd.DataFrame(rows, columns=list(_SeriesRow._fields)).dropna(axis=1, how="all")
+    return FileSummary(_headline(contents, len(newest.names)), series)
+
+
+def _headline(contents: Contents, series_count: int) -> str:
+    layouts = "; ".join(part.layout for part in contents.parts)
+    headline = f"{contents.source}: {layouts}; {series_count:,} series"
+    times = contents.times
+    if len(times) > 1:
+        return f"{headline}; {len(times):,} vintages, {iso(times[0])} to {iso(times[-1])}"
+    if times:
+        return f"{headline}; released at {iso(times[0])}"
+    return headline
+
+
+def _summarise_series(delivery: Delivery, name: str, positions: range, periods_per_year: int) -> _SeriesRow:
+    def period_at(position: int) -> str:
+        return label(int(delivery.months[position]) * periods_per_year // 12, periods_per_year)
+
+    def value_at(position: int) -> str:
+        return f"{delivery.values[position]:.15g} {delivery.statuses[position].decode()}".strip()
+
+    return _SeriesRow(
+        series=name,
+        frequency=FREQUENCIES[periods_per_year],
+        values=len(positions),
+        first=period_at(positions[0]) if positions else None,
+        last=period_at(positions[-1]) if positions else None,
+        last_value=value_at(positions[-1]) if positions else None,
+        unit=delivery.units.get(name),
+        title=delivery.titles.get(name),
+    )
