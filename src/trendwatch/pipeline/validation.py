@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Ints
+from trendwatch._arrays import Bools, Ints
 from trendwatch._errors import InputError
 from trendwatch._periods import label, period_of
 from trendwatch._times import now
 from trendwatch.engine.seasonality import looks_seasonal
+from trendwatch.pipeline.rebasing import detect_rebasing
 from trendwatch.storage.latest_state import SeriesStates
-
-# A common factor, in logs, is a new base from 2% over a year of values or more. Over a few it takes 10%.
-_MANY, _FEW, _SMALL_FACTOR, _LARGE_FACTOR = 12, 3, 0.02, 0.1
 
 
 def check_years(observed: SeriesStates, names: Sequence[str], source: str) -> None:
@@ -50,7 +48,7 @@ def check_bases(
     ``given`` marks the cells for which the release has a value.
     """
     kept = ~given & ~np.isnan(observed.values)
-    factors = _factors(old.values, observed.values, given, kept)
+    factors = detect_rebasing(old.values, observed.values, given, kept)
     rebased = np.flatnonzero(factors)
     spliced = rebased[kept[rebased].any(axis=1)]
     if spliced.size and not force:
@@ -64,46 +62,6 @@ def check_bases(
         return []
     factor = f"{np.exp(factors[rebased[0]]):.4g}"
     return [f"{_some(names, rebased)} looks rebased or rescaled, by a factor of {factor}, in {source}"]
-
-
-def _factors(old: Floats, new: Floats, given: Bools, kept: Bools) -> Floats:
-    """The logarithm of the factor by which each series changed its base, or 0."""
-    factors = np.zeros(len(old))
-    both = given & ~np.isnan(old) & (old != 0)
-    counts = both.sum(axis=1)
-    with np.errstate(all="ignore"):
-        rows = np.flatnonzero((counts >= _FEW) & ((both & (old != new)).sum(axis=1) >= 0.9 * counts))
-        logs = np.log(new[rows] / old[rows])
-        usable = both[rows] & np.isfinite(logs)
-        size = usable.sum(axis=1)
-        mean = logs.sum(axis=1, where=usable) / size
-        spread = np.sqrt(((logs - mean[:, None]) ** 2).sum(axis=1, where=usable) / size)
-        is_common = (size >= 0.9 * counts[rows]) & (np.abs(mean) > np.maximum(2 * spread, _SMALL_FACTOR))
-        factors[rows[is_common]] = mean[is_common]
-        for row in np.flatnonzero((factors != 0) & (counts < _MANY)):
-            least = max(_LARGE_FACTOR, 5 * _usual_step(old[row]))
-            before = old[row, : given[row].argmax() + 1]
-            seam = np.abs(np.diff(np.log(before[~np.isnan(before)][-2:]))).sum()
-            factors[row] *= abs(factors[row]) > least and abs(factors[row]) > 3 * seam
-
-        # With nothing to compare, only a jump by a power of ten shows: units for thousands, say.
-        rows = np.flatnonzero((counts < _FEW) & given.any(axis=1) & kept.any(axis=1))
-        firsts, lasts = given[rows].argmax(axis=1), kept.shape[1] - 1 - kept[rows, ::-1].argmax(axis=1)
-        jumps = np.log(new[rows, firsts] / new[rows, lasts])
-        for at in np.flatnonzero((np.abs(jumps) > 2) & (lasts < firsts)):
-            row, power = rows[at], np.log(10) * np.round(jumps[at] / np.log(10))
-            step = _usual_step(old[row])
-            if step < _LARGE_FACTOR and abs(jumps[at] - power) < max(3 * step, _SMALL_FACTOR):
-                factors[row] = power
-    return factors
-
-
-def _usual_step(values: Floats) -> float:
-    """The median change in logs over the last values. Infinite where they are few, or not all positive."""
-    recent = values[~np.isnan(values)][-60:]
-    if recent.size < _MANY or recent.min() <= 0:
-        return np.inf
-    return float(np.median(np.abs(np.diff(np.log(recent)))))
 
 
 def _some(names: Sequence[str], rows: Ints) -> str:
