@@ -10,7 +10,7 @@ from tests.daemon.test_service import source
 from tests.office import as_csv, wave
 from trendwatch._times import now
 from trendwatch.daemon import scheduler
-from trendwatch.pipeline import ingest
+from trendwatch.pipeline import release_rules
 from trendwatch.sources import inbox_files
 
 
@@ -40,6 +40,6 @@ def test_file_left_by_a_crash_is_not_stored_over_a_later_release(office, tmp_pat
 
 def test_release_after_the_clock_is_set_back_is_stored_and_shown(office, monkeypatch):
     for periods, hours in ((20, 1), (21, 0)):
-        monkeypatch.setattr(ingest, "now", lambda hours=hours: now() + timedelta(hours=hours))
+        monkeypatch.setattr(release_rules, "now", lambda hours=hours: now() + timedelta(hours=hours))
         office.ingest(wave(periods))
     assert len(office.known("value")) == 21

@@ -9,13 +9,13 @@ from tests.office import LOG_CHANNEL, as_csv, wave
 from tests.server import Server
 from trendwatch._times import now
 from trendwatch.daemon import incidents, poller, scheduler
-from trendwatch.pipeline import ingest
+from trendwatch.pipeline import release_rules
 
 
 @pytest.fixture
 def later(monkeypatch):
     def later(days):
-        for module in (incidents, ingest, poller):
+        for module in (incidents, release_rules, poller):
             monkeypatch.setattr(module, "now", lambda: now() + timedelta(days))
 
     return later

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import trendwatch as tw
 from tests.office import LOG_CHANNEL, Office, as_csv, monthly, wave
 from tests.statements import counting_statements
-from trendwatch.pipeline import ingest
+from trendwatch.pipeline import pending_release, release_rules
 from trendwatch.pipeline.verify import verify
 from trendwatch.storage import release_writer, tables
 
@@ -137,7 +137,7 @@ def test_older_release_is_refused_with_both_times_unless_it_is_stored(office):
 
 def test_arrival_survives_a_clock_set_back_but_does_not_jump_a_future_release(office, monkeypatch):
     first = office.ingest(wave(30)).release
-    monkeypatch.setattr(ingest, "now", lambda: first.ingested_at - datetime.timedelta(minutes=5))
+    monkeypatch.setattr(release_rules, "now", lambda: first.ingested_at - datetime.timedelta(minutes=5))
     assert office.ingest(wave(31)).release.released_at == first.released_at
     assert "until 2199-01-01" in office.ingest(wave(32), "2199-01-01").embargo
     with pytest.raises(tw.InputError, match="2199-01-01"):
@@ -204,14 +204,14 @@ def test_stored_frequency_settles_a_delivery_of_few_values(office):
 
 def test_release_that_fails_at_its_last_step_leaves_nothing(office, monkeypatch):
     office.ingest(wave(19))
-    before, queue = office.rows(COUNTS), ingest.queue_release
+    before, queue = office.rows(COUNTS), pending_release.queue_release
 
     def queue_and_fail(*arguments):
         assert queue(*arguments) == 1
         raise OSError("the disk is full")
 
     with monkeypatch.context() as patched:
-        patched.setattr(ingest, "queue_release", queue_and_fail)
+        patched.setattr(pending_release, "queue_release", queue_and_fail)
         with pytest.raises(OSError, match="full"):
             office.ingest(as_csv(wave(24), wave(24, "b")))
     assert office.rows(COUNTS) == before

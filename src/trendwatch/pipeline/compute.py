@@ -1,178 +1,150 @@
-"""From the newest states of some series, and what a release says of them, to their next vintages."""
+"""Builds the next vintage of each series in a batch, from the engine's estimates and the stored vintage."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from trendwatch._arrays import (
-    ROUNDING,
-    Bools,
-    Floats,
-    Ints,
-    Records,
-    Texts,
-    concatenate_records,
-    differs,
-    group_positions,
-    make_records,
-)
-from trendwatch._turns import TURN, phase_sizes, sort_turns
-from trendwatch.engine.interventions import flags_for, ignored_interventions
+from trendwatch._arrays import Bools, Ints, Records, differs, group_positions
+from trendwatch._turns import TURN, phase_sizes
 from trendwatch.engine.options import to_json
 from trendwatch.engine.settings import Settings
-from trendwatch.engine.timeline import Timeline
-from trendwatch.engine.trend.panel import Panel
-from trendwatch.engine.turning_points.assessment import assess
 from trendwatch.engine.turning_points.tracking import follow_turns
-from trendwatch.pipeline.large_revisions import rate_revisions
+from trendwatch.pipeline.estimates import RowsBySettings, estimate_batch, intervention_notices
+from trendwatch.pipeline.large_revisions import score_revisions
+from trendwatch.pipeline.merge import Batch, undo_rounding_changes
 from trendwatch.storage.latest_state import SeriesStates
-from trendwatch.storage.release_writer import ANOMALY, INTERVAL, VintageBatch
+from trendwatch.storage.release_writer import VintageBatch
+
+# The other two fields of a turn say which turn it is.
+_MUTABLE_TURN_FIELDS = [name for name in TURN.names or () if name not in ("row", "number")]
 
 
-def observe(old: SeriesStates, gone: Bools, cells: Ints, values: Floats, statuses: Texts) -> SeriesStates:
-    """The states less what is gone, with a release's observations in some flat cells, and the old trend."""
-    new_values = np.where(gone, np.nan, old.values)
-    new_statuses = old.statuses.astype(np.promote_types(old.statuses.dtype, statuses.dtype))
-    new_statuses[gone] = b""
-    new_values.reshape(-1)[cells], new_statuses.reshape(-1)[cells] = values, statuses
-    return replace(old, values=_beyond_rounding(old.values, new_values), statuses=new_statuses)
+class ComputedVintages(NamedTuple):
+    """The next vintages of a batch, and notices about them for the user."""
+
+    vintages: VintageBatch
+    notices: list[str]
 
 
-def has_new_data(old: SeriesStates, observed: SeriesStates) -> Bools:
-    return np.asarray(
-        (differs(old.values, observed.values) | (old.statuses != observed.statuses)).any(axis=1)
+def compute_vintages(batch: Batch, settings: Sequence[Settings], causes: Sequence[str]) -> ComputedVintages:
+    """Estimate each series with its settings, and compare the result with its stored vintage.
+
+    ``causes`` says why each series gets a vintage: ``data``, ``settings`` or ``data+settings``.
+    """
+    stored = batch.stored
+    rows_by_settings = group_positions(settings)
+    estimates = estimate_batch(batch, rows_by_settings)
+    undo_rounding_changes(stored.trend, estimates.trend)
+
+    turns, turn_changes, previous_positions = follow_turns(stored.turns, estimates.turns, stored.turn_counts)
+    new_turn_counts = np.bincount(turns["row"][previous_positions < 0], minlength=len(settings))
+    in_logs = np.array([series_settings.transform == "log" for series_settings in settings])
+    revisions = score_revisions(stored, batch.merged, estimates.forecast_errors, in_logs)
+    new = replace(
+        batch.merged,
+        trend=estimates.trend,
+        final=estimates.final,
+        turns=turns,
+        turn_counts=stored.turn_counts + new_turn_counts,
+        usual_revisions=revisions.usual_revisions,
+        revision_scores=revisions.scores,
     )
 
-
-def estimate(
-    old: SeriesStates,
-    observed: SeriesStates,
-    names: Sequence[str],
-    settings: Sequence[Settings],
-    causes: Sequence[str],
-) -> tuple[VintageBatch, list[str]]:
-    """The vintages, and notices about them."""
-    groups = group_positions(settings)
-    found, notices = _compute(old, observed, names, groups)
-    turns, steps, previous = follow_turns(old.turns, found.turns, old.turn_counts)
-    counts = old.turn_counts + np.bincount(turns["row"][previous < 0], minlength=len(names))
-    trend = _beyond_rounding(old.trend, found.trend)
-    new = replace(observed, trend=trend, final=found.final, turns=turns, turn_counts=counts)
-    in_logs = np.array([each.transform == "log" for each in settings])
-    new, revised = rate_revisions(old, new, found.spreads, in_logs)
-
-    causes = list(causes)
-    for row, (each, length) in enumerate(zip(settings, found.lengths.tolist(), strict=True)):
-        if each.length not in (0, length):
-            causes[row] = "data+settings" if causes[row] == "data" else causes[row]
-            notices.append(f"the length of series {names[row]} changes from {each.length} to {length} terms")
-    steps, anomalies = _changed(steps, previous, old, new), np.concatenate([found.shocks, revised])
-    recorded = _recorded(groups, found.lengths)
-    vintages = VintageBatch(old, new, recorded, causes, found.problems, steps, found.intervals, anomalies)
-    return vintages, notices + _stalled(new, names, found.problems)
-
-
-class _Found(NamedTuple):
-    """What the engine gives for a batch, with periods for positions."""
-
-    trend: Floats
-    final: Ints
-    lengths: Ints
-    spreads: Floats
-    problems: dict[int, str]
-    turns: Records
-    intervals: Records
-    shocks: Records
-
-
-def _compute(
-    old: SeriesStates, observed: SeriesStates, names: Sequence[str], groups: Mapping[Settings, list[int]]
-) -> tuple[_Found, list[str]]:
-    timeline, first = (
-        Timeline(observed.values.shape[1], observed.periods_per_year, observed.first),
-        observed.first,
+    length_changes = _find_length_changes(settings, estimates.lengths)
+    vintages = VintageBatch(
+        old=stored,
+        new=new,
+        settings=_settings_as_json(rows_by_settings, estimates.lengths),
+        causes=_with_length_changes(causes, length_changes),
+        problems=estimates.problems,
+        turn_changes=_drop_unchanged_turns(turn_changes, previous_positions, stored, new),
+        intervals=estimates.intervals,
+        anomalies=np.concatenate([estimates.shocks, revisions.anomalies]),
     )
-    marks, notices = np.empty(observed.values.shape, np.uint8), []
-    alike, lengths = defaultdict[Settings, list[int]](list), np.zeros(len(names), np.int64)
-    for each, own in groups.items():
-        marks[own], lengths[own] = flags_for(each, timeline), each.length
-        if each != each.without_dates():
-            notices += ignored_interventions(
-                each, timeline, observed.values[own], pd.Index([names[row] for row in own])
-            )
-        alike[each.without_dates()] += own
-
-    # What a series brings with its first trend is the past, and no shock.
-    since = np.where(old.final < 0, timeline.size, old.spans()[1])
-    trend, final, spreads = np.empty(marks.shape), old.final.copy(), np.empty(len(names))
-    problems, turns, intervals, shocks = dict[int, str](), [], [], []
-    for each, own in alike.items():
-        rows = np.sort(own)
-        panel = Panel(observed.values[rows], marks[rows], each, timeline)
-        smoothed = panel.smooth()
-        found, outlook = assess(panel, smoothed, since[rows])
-        trend[rows], spreads[rows], works = smoothed.trend, outlook.spreads, smoothed.final >= 0
-        final[rows[works]], lengths[rows[works]] = first + smoothed.final[works], smoothed.lengths[works]
-        problems |= {int(rows[row]): problem for row, problem in smoothed.problems.items()}
-
-        found["row"], found["period"] = rows[found["row"]], first + found["period"]
-        # One stray value, such as a zero under logs, says nothing against a series' turns.
-        turns += [found, old.turns[np.isin(old.turns["row"], rows[smoothed.blocked])]]
-        cells = at, back = np.nonzero(np.isfinite(outlook.lower + outlook.upper))
-        edges = [rows[at], first + outlook.ends[at] - back, outlook.lower[cells], outlook.upper[cells]]
-        intervals.append(make_records(INTERVAL, *edges))
-        at, columns, expected, scores = (
-            outlook.shocks[name] for name in ("row", "period", "expected", "score")
-        )
-        shocks.append(
-            make_records(
-                ANOMALY, rows[at], first + columns, "shock", panel.values[at, columns], expected, scores
-            )
-        )
-    found_records = (
-        sort_turns(concatenate_records(*turns)),
-        concatenate_records(*intervals),
-        concatenate_records(*shocks),
-    )
-    return _Found(trend, final, lengths, spreads, problems, *found_records), notices
+    notices = [
+        *intervention_notices(batch, rows_by_settings),
+        *(change.notice(batch.names) for change in length_changes),
+        *_missing_end_notices(new, batch.names, estimates.problems),
+    ]
+    return ComputedVintages(vintages, notices)
 
 
-def _changed(steps: Records, previous: Ints, old: SeriesStates, new: SeriesStates) -> Records:
-    """The steps of the turns that are new, gone, or different in any way that is stored."""
-    changed, kept = np.ones(steps.size, bool), np.flatnonzero(previous >= 0)
-    was, now = old.turns.take(previous[kept]), new.turns.take(kept)
-    before, after = (phase_sizes(turns, each.trend, each.first) for turns, each in ((was, old), (now, new)))
-    resized = (differs(before[0], after[0]) | differs(before[1], after[1])) & ~np.isnan(after[0])
-    changed[kept] = np.any([resized, *(was[name] != now[name] for name in (TURN.names or ())[2:])], axis=0)
-    return steps.compress(changed)
+class _LengthChange(NamedTuple):
+    """A series whose length rule has left the length that it chose before."""
+
+    row: int
+    old: int
+    new: int
+
+    def notice(self, names: Sequence[str]) -> str:
+        return f"the length of series {names[self.row]} changes from {self.old} to {self.new} terms"
 
 
-def _recorded(groups: Mapping[Settings, list[int]], lengths: Ints) -> list[str]:
-    """Each series' settings as JSON, with the length that was used."""
+def _find_length_changes(settings: Sequence[Settings], lengths: Ints) -> list[_LengthChange]:
+    changes = []
+    for row, used_length in enumerate(lengths.tolist()):
+        old_length = settings[row].length
+        is_first_choice = old_length == 0
+        if not is_first_choice and used_length != old_length:
+            changes.append(_LengthChange(row, old_length, used_length))
+    return changes
+
+
+def _with_length_changes(causes: Sequence[str], length_changes: Sequence[_LengthChange]) -> list[str]:
+    """Count a new length as a change of settings."""
+    updated = list(causes)
+    for change in length_changes:
+        if updated[change.row] == "data":
+            updated[change.row] = "data+settings"
+    return updated
+
+
+def _settings_as_json(rows_by_settings: RowsBySettings, lengths: Ints) -> list[str]:
+    """Return each series' settings as JSON, with the length that was used."""
     texts = np.empty(lengths.size, object)
-    for each, rows in groups.items():
-        for length in np.unique(lengths[rows]).tolist():
-            texts[np.compress(lengths[rows] == length, rows)] = to_json(replace(each, length=length))
+    for settings, rows in rows_by_settings.items():
+        group_lengths = lengths[rows]
+        for length in np.unique(group_lengths).tolist():
+            rows_of_length = np.compress(group_lengths == length, rows)
+            texts[rows_of_length] = to_json(replace(settings, length=length))
     return list(texts)
 
 
-def _beyond_rounding(old: Floats, new: Floats) -> Floats:
-    """Put the old values back among the new where the two differ by rounding alone."""
-    cells = np.flatnonzero(old != new)
-    was, now = old.take(cells), new.take(cells)
-    with np.errstate(over="ignore", invalid="ignore"):
-        is_rounding = np.abs(now - was) <= ROUNDING * np.minimum(np.abs(was), np.abs(now))
-    new.put(cells[is_rounding], was[is_rounding])
-    return new
+def _drop_unchanged_turns(
+    turn_changes: Records, previous_positions: Ints, old: SeriesStates, new: SeriesStates
+) -> Records:
+    """Keep the changes of the turns that are new, gone, or different in any way that is stored.
+
+    ``turn_changes`` starts with a record for each of ``new.turns``.
+    ``previous_positions`` says where each of those stood in ``old.turns``, and is −1 for a new turn.
+    """
+    continued = np.flatnonzero(previous_positions >= 0)
+    before = old.turns.take(previous_positions[continued])
+    after = new.turns.take(continued)
+
+    is_different = _has_other_phase_size(before, old, after, new)
+    for name in _MUTABLE_TURN_FIELDS:
+        is_different |= before[name] != after[name]
+
+    is_kept = np.ones(turn_changes.size, bool)
+    is_kept[continued] = is_different
+    return turn_changes.compress(is_kept)
 
 
-def _stalled(new: SeriesStates, names: Sequence[str], problems: dict[int, str]) -> list[str]:
-    untrended = np.isnan(new.trend[np.arange(len(names)), new.spans()[1] - 1])
-    rows = [row for row in np.flatnonzero(untrended).tolist() if row not in problems]
+def _has_other_phase_size(before: Records, old: SeriesStates, after: Records, new: SeriesStates) -> Bools:
+    old_sizes, old_percents = phase_sizes(before, old.trend, old.first)
+    new_sizes, new_percents = phase_sizes(after, new.trend, new.first)
+    is_resized = differs(old_sizes, new_sizes) | differs(old_percents, new_percents)
+    return np.asarray(is_resized & ~np.isnan(new_sizes))
+
+
+def _missing_end_notices(new: SeriesStates, names: Sequence[str], problems: Mapping[int, str]) -> list[str]:
+    """Return one notice for the series that have a trend, but none at their last period."""
+    _, stops = new.spans()
+    last_trends = new.trend[np.arange(len(names)), stops - 1]
+    rows = [row for row in np.flatnonzero(np.isnan(last_trends)).tolist() if row not in problems]
     if not rows:
         return []
     others = f" and {len(rows) - 1} more series" if len(rows) > 1 else ""

@@ -1,4 +1,4 @@
-"""Looks at a release's observations before they are stored, for what would give a wrong trend."""
+"""Checks a release's values before they are stored, for what would give a wrong trend."""
 
 from collections.abc import Sequence
 
@@ -9,60 +9,82 @@ from trendwatch._errors import InputError
 from trendwatch._periods import label, period_of
 from trendwatch._times import now
 from trendwatch.engine.seasonality import looks_seasonal
+from trendwatch.pipeline.merge import Batch, DeliveredBatch
 from trendwatch.pipeline.rebasing import detect_rebasing
 from trendwatch.storage.latest_state import SeriesStates
 
 
-def check_years(observed: SeriesStates, names: Sequence[str], source: str) -> None:
+def validate(batch: DeliveredBatch, source: str, *, force: bool) -> list[str]:
+    """Raise InputError for what must not be stored, and return notices of what is doubtful."""
+    _refuse_mistyped_years(batch, source)
+    return _check_bases(batch, source, force) + _check_seasonality(batch)
+
+
+def seasonal_notices(names: Sequence[str], is_seasonal: Bools) -> list[str]:
+    """Return one notice for all the series that look seasonal, or none."""
+    rows = np.flatnonzero(is_seasonal)
+    if rows.size == 0:
+        return []
+    advice = "the method needs seasonally adjusted data, and its turns will follow the seasons"
+    return [f"{_name_some(names, rows)} looks seasonal; {advice}"]
+
+
+def _refuse_mistyped_years(batch: Batch, source: str) -> None:
     """Refuse a value over a year ahead of both today and its series, which would end the series for good."""
-    per_year = observed.periods_per_year
-    horizon = max(period_of(now(), per_year) + per_year - observed.first, 0)
-    for row in np.flatnonzero(~np.isnan(observed.values[:, horizon:]).all(axis=1)).tolist():
-        present = np.flatnonzero(~np.isnan(observed.values[row]))
-        if (jumps := np.flatnonzero((present[1:] >= horizon) & (np.diff(present) > per_year))).size:
-            before, after = (label(observed.first + t, per_year) for t in present[jumps[0] : jumps[0] + 2])
+    merged = batch.merged
+    year = merged.periods_per_year
+    horizon = max(period_of(now(), year) + year - merged.first, 0)  # This is the column of a year from today.
+    reaches_horizon = ~np.isnan(merged.values[:, horizon:]).all(axis=1)
+    for row in np.flatnonzero(reaches_horizon).tolist():
+        columns = np.flatnonzero(~np.isnan(merged.values[row]))
+        is_jump = (columns[1:] >= horizon) & (np.diff(columns) > year)
+        if is_jump.any():
+            first_jump = is_jump.argmax()
+            before = label(merged.first + columns[first_jump], year)
+            after = label(merged.first + columns[first_jump + 1], year)
             raise InputError(
-                f"{source}: series {names[row]} jumps from {before} to {after}; is the year mistyped?"
+                f"{source}: series {batch.names[row]} jumps from {before} to {after}; is the year mistyped?"
             )
 
 
-def seasonal_notices(names: Sequence[str], chosen: Bools) -> list[str]:
-    rows = np.flatnonzero(chosen)
-    advice = "the method needs seasonally adjusted data, and its turns will follow the seasons"
-    return [f"{_some(names, rows)} looks seasonal; {advice}"] if rows.size else []
+def _check_bases(batch: DeliveredBatch, source: str, force: bool) -> list[str]:
+    """Warn of series on a new base, and refuse those that would keep some values on the old one."""
+    is_kept = ~batch.is_delivered & ~np.isnan(batch.merged.values)
+    log_factors = detect_rebasing(batch.stored.values, batch.merged.values, batch.is_delivered, is_kept)
+    rebased = np.flatnonzero(log_factors)
+    if rebased.size == 0:
+        return []
 
+    def describe(rows: Ints) -> str:
+        factor = np.exp(log_factors[rows[0]])
+        return f"{_name_some(batch.names, rows)} looks rebased or rescaled, by a factor of {factor:.4g}"
 
-def newly_seasonal(old: SeriesStates, observed: SeriesStates, names: Sequence[str]) -> list[str]:
-    found = looks_seasonal(observed.values, observed.spans()[1], observed.periods_per_year)
-    if found.any():
-        before = old.take(found)
-        found[found] = ~looks_seasonal(before.values, before.spans()[1], old.periods_per_year)
-    return seasonal_notices(names, found)
-
-
-def check_bases(
-    old: SeriesStates, observed: SeriesStates, given: Bools, names: Sequence[str], source: str, force: bool
-) -> list[str]:
-    """Warn of series on a new base, and refuse those that would keep some values on the old one.
-
-    ``given`` marks the cells for which the release has a value.
-    """
-    kept = ~given & ~np.isnan(observed.values)
-    factors = detect_rebasing(old.values, observed.values, given, kept)
-    rebased = np.flatnonzero(factors)
-    spliced = rebased[kept[rebased].any(axis=1)]
+    spliced = rebased[is_kept[rebased].any(axis=1)]
     if spliced.size and not force:
-        row = spliced[0]
+        kept_count = is_kept[spliced[0]].sum()
         raise InputError(
-            f"{source}: {_some(names, spliced)} looks rebased or rescaled, by a factor of "
-            f"{np.exp(factors[row]):.4g}, and a merge would splice it to {kept[row].sum():,} stored values "
+            f"{source}: {describe(spliced)}, and a merge would splice it to {kept_count:,} stored values "
             "on the old base. Send the whole series, or use mode snapshot to withdraw those values, or force"
         )
-    if not rebased.size:
+    return [f"{describe(rebased)}, in {source}"]
+
+
+def _check_seasonality(batch: Batch) -> list[str]:
+    """Warn of series that look seasonal now, and did not before."""
+    is_seasonal = _looks_seasonal(batch.merged)
+    if not is_seasonal.any():
         return []
-    factor = f"{np.exp(factors[rebased[0]]):.4g}"
-    return [f"{_some(names, rebased)} looks rebased or rescaled, by a factor of {factor}, in {source}"]
+    was_seasonal = np.zeros_like(is_seasonal)
+    was_seasonal[is_seasonal] = _looks_seasonal(batch.stored.take(is_seasonal))
+    return seasonal_notices(batch.names, is_seasonal & ~was_seasonal)
 
 
-def _some(names: Sequence[str], rows: Ints) -> str:
-    return f"series {names[rows[0]]}" + (f", like {rows.size - 1:,} more," if rows.size > 1 else "")
+def _looks_seasonal(states: SeriesStates) -> Bools:
+    _, stops = states.spans()
+    return looks_seasonal(states.values, stops, states.periods_per_year)
+
+
+def _name_some(names: Sequence[str], rows: Ints) -> str:
+    """Name the first of some series, and count the others."""
+    first = f"series {names[rows[0]]}"
+    return f"{first}, like {rows.size - 1:,} more," if rows.size > 1 else first

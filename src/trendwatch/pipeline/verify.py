@@ -1,32 +1,29 @@
-"""``trendwatch verify``: makes each stored vintage again from its observations and settings."""
+"""``trendwatch verify``: computes each stored vintage again from its observations and settings."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from trendwatch._arrays import Bools, Floats, Records, differs
+from trendwatch._arrays import Floats, Records
 from trendwatch._periods import label, period_of
-from trendwatch._turns import KINDS, TURN
-from trendwatch.engine.options import from_json
-from trendwatch.pipeline.compute import estimate
+from trendwatch.pipeline.comparison import Mismatch, compare_turns, compare_values
+from trendwatch.pipeline.compute import compute_vintages
+from trendwatch.pipeline.merge import Batch
+from trendwatch.pipeline.series_settings import parse_settings
 from trendwatch.storage import latest_state, rebuild, tables
 from trendwatch.storage.dataframes import fetch
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.rebuild import RebuiltRelease
 from trendwatch.storage.store import Store, reading
 
-# Against a series' largest value. Another processor or library version may round differently.
-_TOLERANCE = 1e-9
-
-_Found = tuple[int, str, int | None, object, object]  # row, what, period, stored and recomputed
-
 
 class Difference(NamedTuple):
+    """A stored figure that is not the recomputed one. The names of the fields are printed as a header."""
+
     dataset: str
     series: str
     release_id: int
@@ -37,162 +34,190 @@ class Difference(NamedTuple):
 
 
 @dataclass
-class Audit:
+class Verification:
+    """How many vintages were checked, and the first difference of each kind in each of them."""
+
     vintages: int = 0
-    differences: list[Difference] = field(default_factory=list)  # the first of each kind in each vintage
+    differences: list[Difference] = field(default_factory=list)
 
 
-def verify(store: Store, name: str | None, progress: Callable[[int, int], None]) -> Audit:
-    audit, done, chosen = Audit(), 0, store.series(name)
-    for _, group in chosen.groupby(["dataset", "periods_per_year"]):
-        for start in range(0, len(group), rebuild.PLAYED_AT_ONCE):
-            progress(done, len(chosen))
-            with reading(store) as connection:
-                _verify_some(connection, group[start : start + rebuild.PLAYED_AT_ONCE], audit)
-            done += min(rebuild.PLAYED_AT_ONCE, len(group) - start)
-    return audit
+class _SeriesGroup(NamedTuple):
+    """Series of one dataset and frequency that are verified together."""
+
+    dataset: str
+    periods_per_year: int
+    names: list[str]
 
 
-def _verify_some(connection: sa.Connection, some: pd.DataFrame, audit: Audit) -> None:
-    dataset, per_year, names = (
-        some["dataset"].iloc[0],
-        int(some["periods_per_year"].iloc[0]),
-        some["series"].tolist(),
-    )
-    s = tables.series
-    id_of = {
-        row.name: row.id
-        for row in connection.execute(sa.select(s).where(s.c.dataset == dataset, s.c.name.in_(names)))
-    }
-    ids = [id_of[name] for name in names]
-    visible = set(
-        fetch(connection, "SELECT id FROM tw_timed_release WHERE dataset = :name", {"name": dataset})["id"]
-    )
-    texts = {row.id: row.settings for row in connection.execute(sa.select(tables.settings))}
+class _Intervals(NamedTuple):
+    """The edges of revision intervals as two panels, with NaN where a period has no interval."""
 
-    def report(frame: RebuiltRelease, found: Iterator[_Found]) -> None:
-        for row, what, period, stored, recomputed in found:
-            when = None if period is None else label(period, per_year)
-            audit.differences.append(
-                Difference(dataset, names[row], frame.release_id, what, when, str(stored), str(recomputed))
-            )
-
-    last = None
-    for frame in rebuild.rebuild_states(connection, dataset, ids, per_year):
-        if frame.release_id not in visible:
-            return
-        before = last.states if last else latest_state.blank(ids, per_year, _span(frame.states), 1)
-        report(frame, _recomputed(connection, before, frame, texts))
-        audit.vintages += len(frame.vintages)
-        last = frame
-    if last:
-        report(last, _packed(connection, last.states))
+    lower: Floats
+    upper: Floats
 
 
-_settings = cache(from_json)
+def verify(store: Store, name: str | None, progress: Callable[[int, int], None]) -> Verification:
+    """Verify a dataset, a series or the whole store. ``progress`` gets the series done and their total."""
+    verification = Verification()
+    series = store.series(name)
+    done = 0
+    for group in _groups(series):
+        progress(done, len(series))
+        with reading(store) as connection:
+            _verify_group(connection, group, verification)
+        done += len(group.names)
+    return verification
 
 
-def _recomputed(
-    connection: sa.Connection, before: SeriesStates, frame: RebuiltRelease, texts: Mapping[int, str]
-) -> Iterator[_Found]:
-    rows = sorted(frame.vintages)
-    is_changed, vintages = np.isin(np.arange(before.ids.size), rows), [frame.vintages[row] for row in rows]
-    old, stored = before.take(is_changed), frame.states.take(is_changed)
-    settings = [_settings(texts[vintage.settings_id]) for vintage in vintages]
-    observed = replace(old, values=stored.values, statuses=stored.statuses)
-    made = estimate(old, observed, [""] * len(rows), settings, ["data"] * len(rows))[0]
+def _groups(series: pd.DataFrame) -> Iterator[_SeriesGroup]:
+    for _, rows in series.groupby(["dataset", "periods_per_year"]):
+        dataset = rows["dataset"].iloc[0]
+        periods_per_year = int(rows["periods_per_year"].iloc[0])
+        names = rows["series"].tolist()
+        for start in range(0, len(names), rebuild.PLAYED_AT_ONCE):
+            yield _SeriesGroup(dataset, periods_per_year, names[start : start + rebuild.PLAYED_AT_ONCE])
 
-    i, edges = tables.interval, np.full((2, 2, *stored.trend.shape), np.nan)
-    query = sa.select(i).where(i.c.release_id == frame.release_id, i.c.series_id.in_(stored.ids.tolist()))
-    row_of = {series_id: row for row, series_id in enumerate(stored.ids.tolist())}
-    for each in connection.execute(query):
-        column = np.clip(
-            period_of(each.period, stored.periods_per_year) - stored.first, 0, edges.shape[-1] - 1
-        )
-        edges[0, :, row_of[each.series_id], column] = each.low, each.high
-    edges[1][:, made.intervals["row"], made.intervals["period"] - stored.first] = (
-        made.intervals["low"],
-        made.intervals["high"],
-    )
 
-    found = [
-        *_cells("trend", stored, stored.trend, made.new.trend),
-        *_cells("revision_lower", stored, *edges[:, 0]),
-        *_cells("revision_upper", stored, *edges[:, 1]),
-        *_turns("turn", stored.turns, made.new.turns),
+def _verify_group(connection: sa.Connection, group: _SeriesGroup, verification: Verification) -> None:
+    """Check each release in turn against the one before it, and then the packed state against the last."""
+    ids = _series_ids(connection, group)
+    visible_release_ids = _visible_release_ids(connection, group.dataset)
+    settings_texts = {row.id: row.settings for row in connection.execute(sa.select(tables.settings))}
+
+    previous = None
+    for release in rebuild.rebuild_states(connection, group.dataset, ids, group.periods_per_year):
+        if release.release_id not in visible_release_ids:
+            return  # This release is under embargo, and so are the later ones and the packed state.
+        if previous:
+            before = previous.states
+        else:
+            before = latest_state.blank(ids, group.periods_per_year, _period_range(release.states), 1)
+        mismatches = _check_release(connection, before, release, settings_texts)
+        verification.differences += _as_differences(group, release.release_id, mismatches)
+        verification.vintages += len(release.vintages)
+        previous = release
+    if previous:
+        packed_mismatches = _check_packed_state(connection, previous.states)
+        verification.differences += _as_differences(group, previous.release_id, packed_mismatches)
+
+
+def _check_release(
+    connection: sa.Connection,
+    before: SeriesStates,
+    release: RebuiltRelease,
+    settings_texts: Mapping[int, str],
+) -> Iterator[Mismatch]:
+    """Compute the vintages of one release again, and yield what differs from the stored ones."""
+    rows = sorted(release.vintages)
+    vintage_rows = [release.vintages[row] for row in rows]
+    has_vintage = np.isin(np.arange(before.ids.size), rows)
+    old = before.take(has_vintage)
+    stored = release.states.take(has_vintage)
+
+    # Names and causes appear only in notices and in the vintages' own rows, which are not compared.
+    batch = Batch([""] * len(rows), old, merged=replace(old, values=stored.values, statuses=stored.statuses))
+    settings = [parse_settings(settings_texts[vintage.settings_id]) for vintage in vintage_rows]
+    recomputed = compute_vintages(batch, settings, ["data"] * len(rows)).vintages
+
+    stored_intervals = _load_intervals(connection, release.release_id, stored)
+    recomputed_intervals = _intervals_as_panels(recomputed.intervals, stored)
+    mismatches = [
+        *compare_values("trend", stored.first, stored.trend, recomputed.new.trend),
+        *compare_values("revision_lower", stored.first, stored_intervals.lower, recomputed_intervals.lower),
+        *compare_values("revision_upper", stored.first, stored_intervals.upper, recomputed_intervals.upper),
+        *compare_turns("turn", stored.turns, recomputed.new.turns),
     ]
-    for row, vintage in enumerate(vintages):
-        if (vintage.problem is None) != (row not in made.problems):
-            found.append((row, "problem", None, vintage.problem, made.problems.get(row)))
-        elif stored.final[row] != made.new.final[row]:
-            one, other = (label(each.final[row], old.periods_per_year) for each in (stored, made.new))
-            found.append((row, "final_period", None, one, other))
-    yield from ((rows[row], *rest) for row, *rest in found)  # type: ignore[misc]
-    yield from (
-        (row, "old_value", None, "another", "the value that stood") for row in sorted(frame.unchained)
-    )
+    for row, vintage in enumerate(vintage_rows):
+        problem = recomputed.problems.get(row)
+        if (vintage.problem is None) != (problem is None):
+            mismatches.append(Mismatch(row, "problem", None, vintage.problem, problem))
+        elif stored.final[row] != recomputed.new.final[row]:
+            stored_final = label(stored.final[row], stored.periods_per_year)
+            recomputed_final = label(recomputed.new.final[row], stored.periods_per_year)
+            mismatches.append(Mismatch(row, "final_period", None, stored_final, recomputed_final))
+
+    for mismatch in mismatches:
+        yield mismatch._replace(row=rows[mismatch.row])
+    for row in sorted(release.unchained):
+        yield Mismatch(row, "old_value", None, "another", "the value that stood")
 
 
-def _packed(connection: sa.Connection, played: SeriesStates) -> Iterator[_Found]:
-    """The copy from which the next release starts. A missing one is no fault: it is made again."""
-    ids, head = played.ids.tolist(), tables.head
-    present = np.isin(
-        ids, connection.scalars(sa.select(head.c.series_id).where(head.c.series_id.in_(ids))).all()
-    )
-    packed = latest_state.load(connection, ids, played.periods_per_year, _span(played))
-    lead = played.first - packed.first
-    widths = (0, 0), (lead, packed.values.shape[1] - played.values.shape[1] - lead)
-    found = list(_turns("packed turn", packed.turns, played.turns))
-    for name in ("values", "trend"):
-        found += _cells(
-            f"packed {name}",
-            packed,
-            getattr(packed, name),
-            np.pad(getattr(played, name), widths, constant_values=np.nan),
-        )
-    return (each for each in found if present[each[0]])
+def _check_packed_state(connection: sa.Connection, rebuilt: SeriesStates) -> list[Mismatch]:
+    """Check the copy from which the next release starts. A missing copy is no fault: it is made again."""
+    ids = rebuilt.ids.tolist()
+    packed_ids = sa.select(tables.head.c.series_id).where(tables.head.c.series_id.in_(ids))
+    is_packed = np.isin(ids, connection.scalars(packed_ids).all())
+    packed = latest_state.load(connection, ids, rebuilt.periods_per_year, _period_range(rebuilt))
 
+    columns_before = rebuilt.first - packed.first
+    columns_after = packed.values.shape[1] - rebuilt.values.shape[1] - columns_before
 
-def _cells(what: str, like: SeriesStates, stored: Floats, made: Floats) -> Iterator[_Found]:
-    scale = np.fmax.reduce(np.abs(made), axis=1, keepdims=True)
-    with np.errstate(invalid="ignore"):
-        wrong: Bools = differs(stored, made) & ~(np.abs(stored - made) <= _TOLERANCE * scale)
-    for row in np.flatnonzero(wrong.any(axis=1)).tolist():
-        column = int(wrong[row].argmax())
-        yield row, what, like.first + column, stored[row, column], made[row, column]
+    def on_packed_columns(panel: Floats) -> Floats:
+        return np.pad(panel, [(0, 0), (columns_before, columns_after)], constant_values=np.nan)
 
-
-def _turns(what: str, stored: Records, made: Records) -> Iterator[_Found]:
-    if np.array_equal(stored, made):
-        return
-    sides = [
-        {(turn["row"], turn["period"], turn["kind"]): turn for turn in turns} for turns in (stored, made)
+    mismatches = [
+        *compare_turns("packed turn", packed.turns, rebuilt.turns),
+        *compare_values("packed values", packed.first, packed.values, on_packed_columns(rebuilt.values)),
+        *compare_values("packed trend", packed.first, packed.trend, on_packed_columns(rebuilt.trend)),
     ]
-    reported = set[int]()
-    for key in sorted(sides[0].keys() | sides[1].keys()):
-        one, other = (side.get(key) for side in sides)
-        if key[0] not in reported and not _agree(one, other):
-            reported.add(key[0])
-            yield int(key[0]), what, int(key[1]), _in_words(one), _in_words(other)
+    return [mismatch for mismatch in mismatches if is_packed[mismatch.row]]
 
 
-def _agree(one: Any, other: Any) -> bool:
-    """Rounding may move one of the simulated futures, and so the probability's last digit."""
-    if one is None or other is None:
-        return False
-    exact = set(TURN.names or ()) - {"probability"}
-    return (
-        all(one[name] == other[name] for name in exact)
-        and abs(one["probability"] - other["probability"]) < 0.011
-    )
+def _load_intervals(connection: sa.Connection, release_id: int, states: SeriesStates) -> _Intervals:
+    ids = states.ids.tolist()
+    row_of_series = {series_id: row for row, series_id in enumerate(ids)}
+    table = tables.interval
+    query = sa.select(table).where(table.c.release_id == release_id, table.c.series_id.in_(ids))
+    intervals = _no_intervals(states)
+    last_column = states.trend.shape[1] - 1
+    for interval in connection.execute(query):
+        row = row_of_series[interval.series_id]
+        # An interval outside the series is put on its edge, where it shows as a difference.
+        column = np.clip(period_of(interval.period, states.periods_per_year) - states.first, 0, last_column)
+        intervals.lower[row, column] = interval.low
+        intervals.upper[row, column] = interval.high
+    return intervals
 
 
-def _in_words(turn: Any) -> str:
-    if turn is None:
-        return "none"
-    size = "major" if turn["is_major"] else "minor"
-    return f"{size} {KINDS[turn['kind']]}, probability {turn['probability']:g}"
+def _intervals_as_panels(records: Records, states: SeriesStates) -> _Intervals:
+    intervals = _no_intervals(states)
+    columns = records["period"] - states.first
+    intervals.lower[records["row"], columns] = records["low"]
+    intervals.upper[records["row"], columns] = records["high"]
+    return intervals
 
 
-def _span(like: SeriesStates) -> list[int]:
-    return [like.first, like.first + like.values.shape[1] - 1]
+def _no_intervals(states: SeriesStates) -> _Intervals:
+    return _Intervals(np.full(states.trend.shape, np.nan), np.full(states.trend.shape, np.nan))
+
+
+def _series_ids(connection: sa.Connection, group: _SeriesGroup) -> list[int]:
+    table = tables.series
+    query = sa.select(table).where(table.c.dataset == group.dataset, table.c.name.in_(group.names))
+    id_of_name = {row.name: row.id for row in connection.execute(query)}
+    return [id_of_name[name] for name in group.names]
+
+
+def _visible_release_ids(connection: sa.Connection, dataset: str) -> set[int]:
+    query = "SELECT id FROM tw_timed_release WHERE dataset = :name"
+    return set(fetch(connection, query, {"name": dataset})["id"])
+
+
+def _as_differences(group: _SeriesGroup, release_id: int, mismatches: Iterable[Mismatch]) -> list[Difference]:
+    return [
+        Difference(
+            dataset=group.dataset,
+            series=group.names[mismatch.row],
+            release_id=release_id,
+            what=mismatch.what,
+            period=None if mismatch.period is None else label(mismatch.period, group.periods_per_year),
+            stored=str(mismatch.stored),
+            recomputed=str(mismatch.recomputed),
+        )
+        for mismatch in mismatches
+    ]
+
+
+def _period_range(states: SeriesStates) -> list[int]:
+    """Return the periods of the first and the last column."""
+    return [states.first, states.first + states.values.shape[1] - 1]

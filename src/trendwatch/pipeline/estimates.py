@@ -1,0 +1,161 @@
+"""Runs the engine on a batch of series that may have different settings."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from trendwatch._arrays import Flags, Floats, Ints, Records, concatenate_records, make_records
+from trendwatch._turns import sort_turns
+from trendwatch.engine.interventions import flags_for, ignored_interventions
+from trendwatch.engine.settings import Settings
+from trendwatch.engine.timeline import Timeline
+from trendwatch.engine.trend.panel import Panel, Smoothed
+from trendwatch.engine.turning_points.assessment import Assessment, assess
+from trendwatch.pipeline.merge import Batch
+from trendwatch.storage.release_writer import ANOMALY, INTERVAL
+
+# The rows of a batch that have each distinct set of settings.
+RowsBySettings = Mapping[Settings, list[int]]
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """What the engine gives for a batch. Rows are those of the batch, and dates are periods, not columns."""
+
+    trend: Floats
+    final: Ints  # The last period whose trend is final. A series without a trend keeps its stored one.
+    lengths: Ints  # The filter length that was used.
+    forecast_errors: Floats  # The standard deviation of the one-step forecast error.
+    problems: dict[int, str]  # Why a series has no trend, by row.
+    turns: Records
+    intervals: Records
+    shocks: Records
+
+
+@dataclass(frozen=True)
+class _PanelResult:
+    """What the engine gives for one panel, and where that panel lies in the batch."""
+
+    rows: Ints  # The row in the batch of each series of the panel.
+    first_period: int
+    values: Floats
+    smoothed: Smoothed
+    turns: Records
+    assessment: Assessment
+
+
+def estimate_batch(batch: Batch, rows_by_settings: RowsBySettings) -> Estimates:
+    """Estimate the trends, turns, revision intervals and shocks of a batch from its merged values."""
+    timeline = _timeline(batch)
+    flags = np.empty(batch.merged.values.shape, np.uint8)
+    lengths = np.zeros(len(batch.names), np.int64)
+    # Series whose settings differ only in their dates share a panel, because the flags carry the dates.
+    rows_by_panel = defaultdict[Settings, list[int]](list)
+    for settings, rows in rows_by_settings.items():
+        flags[rows] = flags_for(settings, timeline)
+        lengths[rows] = settings.length
+        rows_by_panel[settings.without_dates()] += rows
+
+    shocks_since = _first_new_columns(batch)
+    results = [
+        _estimate_panel(batch, np.sort(rows), settings, flags, shocks_since)
+        for settings, rows in rows_by_panel.items()
+    ]
+    return _combine(batch, results, lengths)
+
+
+def intervention_notices(batch: Batch, rows_by_settings: RowsBySettings) -> list[str]:
+    """Return a notice for each declared outlier, level shift or suspension that has no effect."""
+    notices = []
+    for settings, rows in rows_by_settings.items():
+        if settings != settings.without_dates():
+            names = pd.Index([batch.names[row] for row in rows])
+            notices += ignored_interventions(settings, _timeline(batch), batch.merged.values[rows], names)
+    return notices
+
+
+def _timeline(batch: Batch) -> Timeline:
+    merged = batch.merged
+    return Timeline(merged.values.shape[1], merged.periods_per_year, merged.first)
+
+
+def _first_new_columns(batch: Batch) -> Ints:
+    """Return the column from which each series' values are new, and so may be shocks.
+
+    The values that bring a series its first trend are its past, and none of them counts as new.
+    """
+    _, stored_stops = batch.stored.spans()
+    had_trend = batch.stored.final >= 0
+    return np.where(had_trend, stored_stops, batch.merged.values.shape[1])
+
+
+def _estimate_panel(
+    batch: Batch, rows: Ints, settings: Settings, flags: Flags, shocks_since: Ints
+) -> _PanelResult:
+    panel = Panel(batch.merged.values[rows], flags[rows], settings, _timeline(batch))
+    smoothed = panel.smooth()
+    turns, assessment = assess(panel, smoothed, shocks_since[rows])
+    return _PanelResult(rows, batch.merged.first, panel.values, smoothed, turns, assessment)
+
+
+def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints) -> Estimates:
+    """Put the results of the panels back into the rows of the batch."""
+    trend = np.empty(batch.merged.values.shape)
+    final = batch.stored.final.copy()
+    lengths = configured_lengths.copy()
+    forecast_errors = np.empty(len(batch.names))
+    problems = {}
+    turns = []
+    for result in results:
+        rows = result.rows
+        smoothed = result.smoothed
+        has_trend = smoothed.final >= 0
+        trend[rows] = smoothed.trend
+        final[rows[has_trend]] = result.first_period + smoothed.final[has_trend]
+        lengths[rows[has_trend]] = smoothed.lengths[has_trend]
+        forecast_errors[rows] = result.assessment.spreads
+        for panel_row, problem in smoothed.problems.items():
+            problems[int(rows[panel_row])] = problem
+        turns.append(_dated_turns(result))
+        # One stray value, such as a zero under logs, blocks the trend but says nothing against the turns.
+        is_blocked = np.isin(batch.stored.turns["row"], rows[smoothed.blocked])
+        turns.append(batch.stored.turns[is_blocked])
+
+    return Estimates(
+        trend=trend,
+        final=final,
+        lengths=lengths,
+        forecast_errors=forecast_errors,
+        problems=problems,
+        turns=sort_turns(concatenate_records(*turns)),
+        intervals=concatenate_records(*map(_dated_intervals, results)),
+        shocks=concatenate_records(*map(_dated_shocks, results)),
+    )
+
+
+def _dated_turns(result: _PanelResult) -> Records:
+    """Change the panel's turns, in place, to the batch's rows and to periods."""
+    turns = result.turns
+    turns["row"] = result.rows[turns["row"]]
+    turns["period"] = result.first_period + turns["period"]
+    return turns
+
+
+def _dated_intervals(result: _PanelResult) -> Records:
+    assessment = result.assessment
+    panel_rows, periods_back = np.nonzero(np.isfinite(assessment.lower + assessment.upper))
+    periods = result.first_period + assessment.ends[panel_rows] - periods_back
+    lower = assessment.lower[panel_rows, periods_back]
+    upper = assessment.upper[panel_rows, periods_back]
+    return make_records(INTERVAL, result.rows[panel_rows], periods, lower, upper)
+
+
+def _dated_shocks(result: _PanelResult) -> Records:
+    shocks = result.assessment.shocks
+    rows = result.rows[shocks["row"]]
+    periods = result.first_period + shocks["period"]
+    values = result.values[shocks["row"], shocks["period"]]
+    return make_records(ANOMALY, rows, periods, "shock", values, shocks["expected"], shocks["score"])

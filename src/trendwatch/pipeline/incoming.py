@@ -1,0 +1,89 @@
+"""Describes a file and its releases as they arrive, before anything is stored."""
+
+import hashlib
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from trendwatch._config_types import Mode
+from trendwatch._times import iso, now
+from trendwatch.config.release_time import ReleaseTiming
+from trendwatch.pipeline.withdrawals import choose_mode
+from trendwatch.readers.contents import Contents
+from trendwatch.readers.delivery import Delivery
+from trendwatch.readers.options import ReadOptions
+from trendwatch.storage.release_writer import ReleaseWriter
+
+
+@dataclass(frozen=True)
+class IngestOptions:
+    """How a file is to be read and stored."""
+
+    mode: Mode = "merge"
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    # Merge even what looks like two bases of a series.
+    force: bool = False
+    # A source fetched the file unasked, so it makes no release unless it changes something.
+    is_polled: bool = False
+    # Names this arrival of the file in an inbox. A crash may leave the file there after it was stored.
+    receipt: str | None = None
+
+
+@dataclass(frozen=True)
+class IncomingRelease:
+    """One release of a file, with all that is known of it before it is stored."""
+
+    delivery: Delivery
+    options: IngestOptions
+    released_at: datetime | None  # None means that it is dated by its arrival.
+    sha256: str
+    label: str  # Messages call the release by this text.
+    series_with_alerts: Container[str] | None  # None means all series.
+
+    @property
+    def mode(self) -> Mode:
+        return choose_mode(self.delivery, self.options.mode)
+
+
+@dataclass(frozen=True)
+class IncomingFile:
+    """A file that has been read. It holds one release, or several that it dates itself."""
+
+    data: bytes
+    contents: Contents
+    given_time: datetime | None  # The release time that came with the file, from a flag or a source.
+    timing: ReleaseTiming
+    options: IngestOptions
+
+    @property
+    def release_count(self) -> int:
+        return max(len(self.contents.times), 1)
+
+    def notices(self) -> list[str]:
+        """Return the reader's notices, and one more if the given time is not used."""
+        notices = list(self.contents.notices)
+        if self.release_count > 1 and self.given_time:
+            notices.append(
+                f"{self.contents.source} dates its {self.release_count:,} vintages itself, "
+                "and no other time is used"
+            )
+        return notices
+
+    def releases(self, writer: ReleaseWriter) -> Iterator[IncomingRelease]:
+        """Yield the file's releases, oldest first."""
+        has_several = self.release_count > 1
+        # When several releases bring a new series, its turns in them are its past, and cause no alerts.
+        series_with_alerts = set(writer.series) if has_several else None
+        for delivery in self.contents.deliveries():
+            uses_stated_time = delivery.released_at is not None and (has_several or self.given_time is None)
+            if uses_stated_time:
+                released_at = self.timing.stamp(delivery.released_at, now())
+                # A hash of its own values identifies this release in any later file too.
+                sha256 = delivery.digest()
+            else:
+                released_at = self.timing.stamp(self.given_time, now())
+                sha256 = hashlib.sha256(self.data).hexdigest()
+            label = delivery.source
+            if has_several and released_at:
+                label = f"{delivery.source} as of {iso(released_at)}"
+            yield IncomingRelease(delivery, self.options, released_at, sha256, label, series_with_alerts)

@@ -1,0 +1,96 @@
+"""Lays the values of a delivery over the stored ones, a batch of series at a time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, differs
+from trendwatch._config_types import Mode
+from trendwatch.pipeline.withdrawals import DeliveredCells, find_withdrawn_cells
+from trendwatch.readers.delivery import Delivery
+from trendwatch.storage.latest_state import SeriesStates
+from trendwatch.storage.release_writer import ReleaseWriter
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some series of one frequency, before and after a release's values are merged in."""
+
+    names: list[str]
+    stored: SeriesStates
+    merged: SeriesStates  # It has the new values and statuses, and still the old trend and turns.
+
+    def has_new_data(self) -> Bools:
+        """Tell for each series whether the release changes any value or status."""
+        has_other_value = differs(self.stored.values, self.merged.values)
+        has_other_status = self.stored.statuses != self.merged.statuses
+        return np.asarray((has_other_value | has_other_status).any(axis=1))
+
+    def take(self, keep: Bools) -> "Batch":
+        names = [name for name, is_kept in zip(self.names, keep.tolist(), strict=True) if is_kept]
+        return Batch(names, self.stored.take(keep), self.merged.take(keep))
+
+
+@dataclass(frozen=True)
+class DeliveredBatch(Batch):
+    """A batch that a file brought. Validation must know which of its values come from the file."""
+
+    is_delivered: Bools
+
+
+class Merger:
+    """Merges one delivery into the stored series."""
+
+    def __init__(self, writer: ReleaseWriter, delivery: Delivery, mode: Mode) -> None:
+        self._writer = writer
+        self._delivery = delivery
+        self._mode = mode
+        self._delivery_rows = {name: row for row, name in enumerate(delivery.names)}
+
+    def merge(self, names: list[str]) -> DeliveredBatch:
+        """Load some series of one frequency, and apply the delivered values and the withdrawals."""
+        periods_per_year = self._writer.series[names[0]].periods_per_year
+        delivery_rows = np.array([self._delivery_rows[name] for name in names])
+        rows, periods, values, statuses = self._delivery.select(delivery_rows, periods_per_year)
+        stored = self._writer.load(names, _first_and_last(periods))
+
+        # Cells are indexed in the flattened arrays, which is faster than by row and column.
+        cells = rows * stored.values.shape[1] + (periods - stored.first)
+        delivered = _mark_delivered(stored.values.shape, cells, values)
+        is_withdrawn = find_withdrawn_cells(stored, names, delivered, self._delivery.deletions, self._mode)
+
+        merged_values = stored.values.copy()
+        merged_values.reshape(-1)[cells] = values
+        merged_values[is_withdrawn] = np.nan
+        undo_rounding_changes(stored.values, merged_values)
+
+        merged_statuses = stored.statuses.astype(np.promote_types(stored.statuses.dtype, statuses.dtype))
+        merged_statuses[is_withdrawn] = b""
+        merged_statuses.reshape(-1)[cells] = statuses
+
+        merged = replace(stored, values=merged_values, statuses=merged_statuses)
+        return DeliveredBatch(names, stored, merged, is_delivered=delivered.has_value)
+
+
+def undo_rounding_changes(old: Floats, new: Floats) -> None:
+    """Put the old values back into ``new`` wherever the two differ by rounding alone."""
+    cells = np.flatnonzero(old != new)
+    old_values = old.take(cells)
+    new_values = new.take(cells)
+    with np.errstate(over="ignore", invalid="ignore"):
+        tolerance = ROUNDING * np.minimum(np.abs(old_values), np.abs(new_values))
+        is_rounding = np.abs(new_values - old_values) <= tolerance
+    new.put(cells[is_rounding], old_values[is_rounding])
+
+
+def _first_and_last(periods: Ints) -> list[int]:
+    return [int(periods.min()), int(periods.max())] if periods.size else []
+
+
+def _mark_delivered(shape: tuple[int, ...], cells: Ints, values: Floats) -> DeliveredCells:
+    is_nan = np.isnan(values)
+    has_value = np.zeros(shape, bool)
+    has_value.reshape(-1)[cells] = ~is_nan
+    has_nan = np.zeros(shape, bool)
+    has_nan.reshape(-1)[cells[is_nan]] = True
+    return DeliveredCells(has_value, has_nan & ~has_value)

@@ -1,0 +1,114 @@
+"""The last steps of every release, whether a file brought it or not: its vintages, and then its alerts."""
+
+from collections.abc import Callable, Container
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from trendwatch.alerts.events import ReleaseEvents
+from trendwatch.alerts.messages import queue_release
+from trendwatch.config.loader import Config
+from trendwatch.engine.settings import Settings
+from trendwatch.pipeline.compute import compute_vintages
+from trendwatch.pipeline.merge import Batch
+from trendwatch.pipeline.result import IngestResult
+from trendwatch.pipeline.series_settings import choose_settings, stored_settings
+from trendwatch.readers.delivery import Delivery
+from trendwatch.storage.release_writer import Release, ReleaseWriter
+from trendwatch.storage.series_metadata import changed_metadata, load_metadata, save_metadata
+
+
+@dataclass(frozen=True)
+class ReleaseContext:
+    """Where a release is written, under which configuration, and where its counts and progress go."""
+
+    writer: ReleaseWriter
+    config: Config
+    result: IngestResult
+    progress: Callable[[float], None]
+
+
+class PendingRelease:
+    """A release that is being written. It takes its series a batch at a time, and collects their events.
+
+    If ``series_with_alerts`` is given, other series cause no alerts.
+    """
+
+    def __init__(
+        self,
+        context: ReleaseContext,
+        release: Release,
+        series_count: int,
+        series_with_alerts: Container[str] | None = None,
+    ) -> None:
+        self.release = release
+        self.has_changes = False
+        self._context = context
+        self._series_count = series_count
+        self._series_done = 0
+        self._metadata = load_metadata(context.writer)
+        self._events = ReleaseEvents(series_with_alerts)
+
+    def add_titles_and_units(self, delivery: Delivery) -> None:
+        """Store the titles and units that differ from the stored ones."""
+        changed = changed_metadata(self._metadata, delivery.names, delivery.titles, delivery.units)
+        save_metadata(self._context.writer, self.release, changed)
+        self._metadata |= changed
+        self.has_changes |= bool(changed)
+
+    def add_vintages(self, batch: Batch) -> None:
+        """Estimate and store a new vintage for each series of the batch whose data or settings changed."""
+        context = self._context
+        context.progress(self._series_done / self._series_count)
+        self._series_done += len(batch.names)
+
+        changed = _select_changed(context, batch)
+        if not changed.causes:
+            return
+        vintages, notices = compute_vintages(changed.batch, changed.settings, changed.causes)
+        context.writer.append(self.release, vintages)
+        self.has_changes = True
+
+        if context.config.subscriptions:
+            self._events.add(vintages, changed.batch.names, changed.settings)
+        context.result.count(vintages, changed.batch.names)
+        context.result.notices += notices
+
+    def queue_alerts(self) -> None:
+        """Queue each channel's message on the vintages that were added."""
+        context = self._context
+        queued = queue_release(context.writer, self.release, self._events, self._metadata, context.config)
+        context.result.alerts += queued
+
+
+class _ChangedSeries(NamedTuple):
+    """The series of a batch that get a new vintage, each with its settings and the cause."""
+
+    batch: Batch
+    settings: list[Settings]
+    causes: list[str]
+
+
+def _select_changed(context: ReleaseContext, batch: Batch) -> _ChangedSeries:
+    is_changed = np.zeros(len(batch.names), bool)
+    has_new_data = batch.has_new_data().tolist()
+    settings = []
+    causes = []
+    for row, name in enumerate(batch.names):
+        new_settings = choose_settings(context.writer, name, context.config)
+        cause = _find_cause(has_new_data[row], stored_settings(context.writer, name), new_settings)
+        if cause is not None:
+            is_changed[row] = True
+            settings.append(new_settings)
+            causes.append(cause)
+    return _ChangedSeries(batch.take(is_changed), settings, causes)
+
+
+def _find_cause(has_new_data: bool, old_settings: Settings | None, new_settings: Settings) -> str | None:
+    """Return why a series gets a new vintage, or None if it gets none."""
+    if old_settings is None:
+        return "data"  # A new series gets a vintage even if it has no values.
+    if old_settings != new_settings:
+        return "data+settings" if has_new_data else "settings"
+    return "data" if has_new_data else None
