@@ -6,8 +6,6 @@ import pytest
 import trendwatch as tw
 from tests.office import LOG_CHANNEL, as_csv, wave
 from tests.pipeline.test_embargo import secret, views
-from tests.web.offices import fill
-from trendwatch.storage import views as installed
 from trendwatch.storage.tables import HISTORY
 
 
@@ -126,24 +124,3 @@ def test_database_refuses_to_change_history(office):
         for statement in statements + [f"TRUNCATE {table} CASCADE"] * (not office.database.is_sqlite):
             with pytest.raises(tw.TrendwatchError, match="keeps its history"):
                 office.execute(statement)
-
-
-def test_verify_names_what_was_tampered_with(office, command, in_process):
-    fill(office)
-    assert "recomputed: 23; differences: 0" in command("verify").stdout
-    with office.database.writing("test") as connection:
-        installed.clear(connection)
-        installed.install(connection) if office.database.is_sqlite else None
-        for table in HISTORY if office.database.is_sqlite else ():
-            connection.exec_driver_sql(f"DROP TRIGGER {table}_no_update")
-    own = "series_id = (SELECT id FROM tw_series WHERE name = '{}') AND release_id = {}"
-    for table, change, series, release, what in [
-        ("trend", "value = value + 1e-5", "a", 7, "packed trend"),
-        ("interval", "low = low - 0.01", "a", 3, "revision_lower"),
-        ("turn", "is_major = NOT is_major", "a", 1, "turn"),
-        ("observation", "old_value = 1", "walk", 4, "old_value"),
-        ("observation", "value = value + 1", "walk", 5, "trend"),
-    ]:
-        office.execute(f"UPDATE tw_{table} SET {change} WHERE {own.format(series, release)}")
-        found = command("verify", "d", "--format", "csv", status=1).stdout
-        assert f"d,{series},{release},{what}," in found

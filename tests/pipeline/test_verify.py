@@ -1,0 +1,31 @@
+import pytest
+
+from tests.web.offices import fill
+from trendwatch.storage import views as installed
+from trendwatch.storage.tables import HISTORY
+
+
+@pytest.fixture
+def command(in_process, office):
+    return lambda *arguments, **more: in_process(*arguments, "--db", office.url, **more)
+
+
+def test_verify_names_what_was_tampered_with(office, command, in_process):
+    fill(office)
+    assert "recomputed: 23; differences: 0" in command("verify").stdout
+    with office.database.writing("test") as connection:
+        installed.clear(connection)
+        installed.install(connection) if office.database.is_sqlite else None
+        for table in HISTORY if office.database.is_sqlite else ():
+            connection.exec_driver_sql(f"DROP TRIGGER {table}_no_update")
+    own = "series_id = (SELECT id FROM tw_series WHERE name = '{}') AND release_id = {}"
+    for table, change, series, release, what in [
+        ("trend", "value = value + 1e-5", "a", 7, "packed trend"),
+        ("interval", "low = low - 0.01", "a", 3, "revision_lower"),
+        ("turn", "is_major = NOT is_major", "a", 1, "turn"),
+        ("observation", "old_value = 1", "walk", 4, "old_value"),
+        ("observation", "value = value + 1", "walk", 5, "trend"),
+    ]:
+        office.execute(f"UPDATE tw_{table} SET {change} WHERE {own.format(series, release)}")
+        found = command("verify", "d", "--format", "csv", status=1).stdout
+        assert f"d,{series},{release},{what}," in found
