@@ -1,4 +1,4 @@
-"""Retraction, retirement, verification, and the database's own defence of its history."""
+"""Retraction, retirement, and the database's own defence of its history."""
 
 import pandas as pd
 import pytest
