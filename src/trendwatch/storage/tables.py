@@ -1,7 +1,11 @@
 """The tables. They are private: users read the views.
 
-History is clustered by release, so writing one only ever appends. A series is found without an index of
-its own, by one look-up in each release of its dataset.
+The tables in ``HISTORY`` hold what each release changed. They are ordered by release, so storing a release
+only ever appends. A series is found without an index of its own, by one look-up in each release of its
+dataset. The other tables hold a packed copy of the newest state, the alerts and the state of the sources.
+
+A period in a Date column is its first day. In an Integer column it counts months or quarters from year 0.
+Stores already have these table and column names, so a name cannot change without a migration.
 """
 
 from datetime import UTC, datetime
@@ -26,16 +30,20 @@ class Time(sa.TypeDecorator[datetime]):
         if dialect.name != "sqlite":
             return time
         text = time.isoformat(" ")
-        return text.rstrip("0") if time.microsecond else text.removesuffix(":00").removesuffix(" 00:00")
+        if time.microsecond:
+            return text.rstrip("0")
+        return text.removesuffix(":00").removesuffix(" 00:00")
 
     def process_result_value(self, value: datetime | str | None, dialect: sa.Dialect) -> datetime | None:
         if value is None:
             return None
-        return (datetime.fromisoformat(value) if isinstance(value, str) else value).replace(tzinfo=UTC)
+        time = datetime.fromisoformat(value) if isinstance(value, str) else value
+        return time.replace(tzinfo=UTC)
 
 
 metadata = sa.MetaData()
 
+# Every series that a release has brought. Its frequency never changes.
 series = sa.Table(
     "tw_series",
     metadata,
@@ -46,9 +54,13 @@ series = sa.Table(
     sa.UniqueConstraint("dataset", "name", name="tw_series_name"),
 )
 
-# A release without a sha256 had no file: it applied changed settings, retired series or retracted a release.
-# One that retracts a release before its time is void, and so is that release: neither is ever shown.
-# A receipt names one arrival of a file in an inbox.
+# One publication of a dataset, with the publisher's time (released_at) and ours (ingested_at).
+#   sha256    NULL if it had no file: it applied changed settings, retired series or retracted a release.
+#   version   The version of trendwatch that stored it.
+#   retracts  The id of the release that it retracts.
+#   is_void   True if it retracts a release under embargo. Both are then void, and neither is ever shown.
+#             The retracted release keeps is_void = false, because history is never updated.
+#   receipt   Identifies one arrival of a file in an inbox.
 release = sa.Table(
     "tw_release",
     metadata,
@@ -69,7 +81,7 @@ release = sa.Table(
     sa.Index("tw_release_sha256", "sha256"),
 )
 
-# What is said of a series, from each release that changed some of it.
+# The whole metadata of a series, after each release that changed some of it.
 description = sa.Table(
     "tw_description",
     metadata,
@@ -81,7 +93,7 @@ description = sa.Table(
     sqlite_with_rowid=False,
 )
 
-# Each distinct set of settings, once. The id comes from a hash of the text.
+# Each distinct set of settings, once, as JSON. The id comes from a hash of that text.
 settings = sa.Table(
     "tw_settings",
     metadata,
@@ -91,7 +103,16 @@ settings = sa.Table(
     sa.Column("settings", sa.Text, nullable=False),
 )
 
-# The columns from had_trend on repeat what the history says, so that a list of series need not read that.
+# One row for each series that a release changed.
+#   cause           "data", "settings" or "data+settings".
+#   final_period    New periods will not move the trend up to this one.
+#   problem         Why the vintage has no trend, or NULL.
+#   usual_revision  The largest revision of an observation so far, which fades with each vintage.
+#   revision_score  This vintage's largest revision, over the size from which one is unusual.
+# The remaining columns repeat what other tables say, so that a list of series need not read those.
+#   had_trend       Whether any earlier vintage had a trend.
+#   last_trend      The trend in the last period. previous_trend is that of the period before.
+#   turn_*          The last turn that the trend shows. turn_kind is 1 for a peak, −1 for a trough, 0 if none.
 vintage = sa.Table(
     "tw_vintage",
     metadata,
@@ -113,8 +134,10 @@ vintage = sa.Table(
     sqlite_with_rowid=False,
 )
 
-# The next five have no foreign keys, because PostgreSQL checks those row by row, even under COPY.
-# A NULL value withdraws the period. Keeping old_value lets a release's revisions be read on their own.
+# The next five tables have no foreign keys, because PostgreSQL checks those row by row, even under COPY.
+
+# Each value or status that a release changed. A NULL value withdraws the period, and a NULL old_value means
+# that the period is new. Keeping old_value lets a release's revisions be read without the earlier releases.
 observation = sa.Table(
     "tw_observation",
     metadata,
@@ -128,6 +151,7 @@ observation = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# Each trend value that a release changed, in the same manner.
 trend = sa.Table(
     "tw_trend",
     metadata,
@@ -139,6 +163,7 @@ trend = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# The revision interval of each provisional period of a vintage.
 interval = sa.Table(
     "tw_interval",
     metadata,
@@ -150,8 +175,10 @@ interval = sa.Table(
     sqlite_with_rowid=False,
 )
 
-# A turn after each release that changed anything about it. `events` has a bit for each that befell it.
-# The state `lapsed` ends a turn that was only ever expected.
+# A turn as it stood after each release that changed anything about it.
+#   events  What happened to it in that release, as the bits of _turns.Event. It may be 0.
+#   state   "expected", "provisional", "confirmed" or "withdrawn". A turn that was only ever expected ends in
+#           the state "lapsed", which the public views leave out.
 turn = sa.Table(
     "tw_turn",
     metadata,
@@ -170,6 +197,11 @@ turn = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# Each shock and each large revision.
+#   event     "shock" or "large_revision".
+#   expected  What `value` is compared with: the forecast for a shock, and the old value for a revision.
+#   score     For a shock, the distance in standard deviations of the forecast error. For a revision, its size
+#             over the size from which one is unusual.
 anomaly = sa.Table(
     "tw_anomaly",
     metadata,
@@ -183,10 +215,11 @@ anomaly = sa.Table(
     sqlite_with_rowid=False,
 )
 
-# Parents first. The database refuses to change or delete their rows.
+# The tables of the history, parents first. Triggers refuse to change or delete their rows.
 HISTORY = (series, release, description, settings, vintage, observation, trend, interval, turn, anomaly)
 
-# Each series' newest state, packed. It is a copy: a row that is deleted is rebuilt from the history.
+# The newest state of each series, which is the "head" of its history, in the packed format that
+# latest_state.py describes. It is a copy: a row that is deleted is rebuilt from the history.
 head = sa.Table(
     "tw_head",
     metadata,
@@ -203,7 +236,7 @@ head = sa.Table(
     sa.Column("trend", sa.LargeBinary, nullable=False),
 )
 
-# The older values of that state, which most releases need not write again.
+# The earlier periods of that same newest state, which most releases need not write again.
 head_past = sa.Table(
     "tw_head_past",
     metadata,
@@ -212,6 +245,11 @@ head_past = sa.Table(
     sa.Column("trend", sa.LargeBinary, nullable=False),
 )
 
+# The outbox, with one row for each message to a channel.
+#   id          Its place in the queue. alert_id is the id that the receiver sees.
+#   release_id  NULL for a message about an incident.
+#   state       "pending", "sent" or "failed".
+#   due_at      A pending message is not sent before this time.
 alert = sa.Table(
     "tw_alert",
     metadata,
@@ -231,7 +269,10 @@ alert = sa.Table(
     sa.Index("tw_alert_queue", "channel", "state", "id"),
 )
 
-# What a channel last heard of each turn: that it is expected, flagged or withdrawn, and its date.
+# What each channel has been told about each turn, which decides what it is sent next. A release adds a row
+# when it queues news of the turn, and the row of the newest release counts. See outbox.LastSent.
+#   word    What the channel takes the turn to be: "expected", "flagged" or "withdrawn".
+#   period  The turn's date as the channel knows it.
 told = sa.Table(
     "tw_told",
     metadata,
@@ -245,6 +286,7 @@ told = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# Each overdue release, failing source and rejected file. cleared_at is NULL while the incident lasts.
 incident = sa.Table(
     "tw_incident",
     metadata,
@@ -259,7 +301,7 @@ incident = sa.Table(
     sa.Index("tw_incident_open", "dataset", "cleared_at"),
 )
 
-# The key is a hash of what the configuration says of the source.
+# The state of each source: see source_state.SourceState. The key is a hash of the source's configuration.
 source = sa.Table(
     "tw_source",
     metadata,
