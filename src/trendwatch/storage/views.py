@@ -1,47 +1,62 @@
-"""The views, in SQL that both databases read alike, and the triggers.
+"""The views, in SQL that both databases read alike, and the triggers that protect the history.
 
-They hold no data, so every upgrade installs them afresh; a change here needs a migration, even an empty
-one. A public view only ever gains columns, at its end.
+They hold no data, so every upgrade installs them afresh. A change here therefore needs a migration, even an
+empty one. A public view only ever gains columns, at its end.
+
+Every view of a dataset's data reads its releases from ``tw_timed_release``, which applies the embargo.
+
+The queries use these aliases: s is a series, r a release, v a vintage, and h a row of whichever history table
+the view is about. Tables are joined with CROSS JOIN and WHERE, because SQLite then keeps the written order:
+the series, the releases of its dataset, and one look-up by primary key in each release.
 """
+
+from collections.abc import Iterator
 
 import sqlalchemy as sa
 
 from trendwatch._turns import Event
-from trendwatch.storage.tables import HISTORY
+from trendwatch.storage.tables import HISTORY, Time
 
 
 def history_of(table: str) -> str:
-    """A table's rows h, with series s and release r. CROSS JOIN holds SQLite to this order of look-ups."""
+    """Return SQL to follow FROM, which joins a history table h to its series s and its public release r.
+
+    It ends in a WHERE clause, so further conditions follow with AND.
+    """
     return f"""tw_series s CROSS JOIN tw_timed_release r CROSS JOIN {table} h
         WHERE r.dataset = s.dataset AND h.release_id = r.id AND h.series_id = s.id"""
 
 
-def _of_newest(column: str) -> str:
-    """Something of the newest vintage v of the series in ``paired``."""
+def _of_newest_vintage(expression: str) -> str:
+    """Return a subquery for the view ``latest``, with an expression on the series' newest vintage v."""
     return f"""(
-        SELECT {column} FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_vintage v
+        SELECT {expression} FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_vintage v
         WHERE s.dataset = paired.dataset AND s.name = paired.series AND r.dataset = paired.dataset
           AND v.release_id = r.id AND v.series_id = s.id
         ORDER BY r.id DESC LIMIT 1)"""
 
 
-def _edge(column: str) -> str:
-    return _of_newest(
+def _interval_bound(column: str) -> str:
+    """Return a subquery for the view ``latest``, with one end of the period's newest revision interval."""
+    return _of_newest_vintage(
         f"""(SELECT i.{column} FROM tw_interval i
              WHERE i.release_id = v.release_id AND i.series_id = v.series_id AND i.period = paired.period)"""
     )
 
 
-_EVENTS = " UNION ALL ".join(
+# A row for each kind of event, with its bit in tw_turn.events and its name.
+_EVENT_BITS = " UNION ALL ".join(
     f"SELECT {event.value} AS bit, '{str(event.name).lower()}' AS event" for event in Event
 )
 
-# Both databases push a filter on the columns of a window's partition down into its scan.
-_VALID = """r.released_at AS valid_from,
+# A value is valid from its release until the next release that changes the same period. The window is
+# partitioned by dataset and name, because both databases push a filter on those columns down into its scan.
+_VALIDITY = """r.released_at AS valid_from,
     lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to"""
 
 
-def _revisions(measure: str) -> str:
+def _revisions_of(measure: str) -> str:
+    """Return a query for the changed and withdrawn values of "observation" or "trend"."""
     return f"""
         SELECT s.dataset, s.name AS series, h.period, r.released_at, '{measure}' AS measure,
                h.old_value, h.value AS new_value, r.id AS release_id
@@ -49,11 +64,15 @@ def _revisions(measure: str) -> str:
           AND h.old_value IS NOT NULL AND (h.value IS NULL OR h.value <> h.old_value)"""
 
 
+# The columns of a turn that both turning_points and turning_point_history show.
 _TURN = "h.probability, h.is_major, h.phase_length, h.phase_size, h.phase_percent"
 
-# The releases that are not void, with the time from which each counts. One without a file bears our time, and
-# data may arrive later under an earlier time of the publisher's. It then counts from that time, so that times
-# never run backwards.
+# The releases that are not void, under embargo or not, with the time from which each counts.
+#
+# A release without a file is dated by our clock, and a later file may bear an earlier time of its publisher.
+# The release then counts from that earlier time, so that times never run backwards.
+#
+# Only a release that arrived before its time can be voided, so no other is checked for a void retraction.
 _EVERY_RELEASE = """
     SELECT r.id, r.dataset, r.ingested_at, r.source, r.sha256, r.mode, r.version, r.reason, r.retracts,
            CASE WHEN r.sha256 IS NOT NULL THEN r.released_at ELSE (
@@ -63,19 +82,21 @@ _EVERY_RELEASE = """
     WHERE NOT r.is_void AND (r.released_at <= r.ingested_at OR NOT EXISTS (
         SELECT 1 FROM tw_release x WHERE x.retracts = r.id AND x.is_void))"""
 
-# Only a release that came before its time is ever held back, so a clock that is set back hides no other.
+# The embargo. Only a release that arrived before its time is ever held back, so a clock that is set back
+# hides no other.
 _IS_PUBLIC = "(released_at <= ingested_at OR released_at <= {now})"
-_NOW = {
-    "sqlite": "strftime('%Y-%m-%d %H:%M:%f', 'now')",
-    "postgresql": "(statement_timestamp() AT TIME ZONE 'UTC')",
-}
+_SQLITE_NOW = "strftime('%Y-%m-%d %H:%M:%f', 'now')"
+_POSTGRESQL_NOW = "(statement_timestamp() AT TIME ZONE 'UTC')"
 
+# The query of each view. A view comes after those that it reads.
 VIEWS = {
     "tw_every_release": _EVERY_RELEASE,
+    # The releases that are public now.
     "tw_timed_release": f"SELECT * FROM tw_every_release WHERE {_IS_PUBLIC}",
     "releases": """
         SELECT dataset, id AS release_id, released_at, ingested_at, source, sha256, mode, reason, retracts
         FROM tw_timed_release""",
+    # Each series that has a public vintage, with its newest public metadata.
     "series": """
         SELECT s.dataset, s.name AS series, s.periods_per_year, d.title, d.unit,
                coalesce(d.is_retired, FALSE) AS is_retired
@@ -92,25 +113,27 @@ VIEWS = {
         FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_vintage h CROSS JOIN tw_settings c
         WHERE r.dataset = s.dataset AND h.release_id = r.id AND h.series_id = s.id
           AND c.id = h.settings_id""",
+    # A withdrawal has a NULL value. It ends the value before it, and is then left out itself.
     "observation_history": f"""
         SELECT dataset, series, period, value, status, valid_from, valid_to, release_id FROM (
-            SELECT s.dataset, s.name AS series, h.period, h.value, h.status, r.id AS release_id, {_VALID}
+            SELECT s.dataset, s.name AS series, h.period, h.value, h.status, r.id AS release_id, {_VALIDITY}
             FROM {history_of("tw_observation")}) AS changes
         WHERE value IS NOT NULL""",
     "trend_history": f"""
         SELECT dataset, series, period, trend, valid_from, valid_to, release_id FROM (
-            SELECT s.dataset, s.name AS series, h.period, h.value AS trend, r.id AS release_id, {_VALID}
+            SELECT s.dataset, s.name AS series, h.period, h.value AS trend, r.id AS release_id, {_VALIDITY}
             FROM {history_of("tw_trend")}) AS changes
         WHERE trend IS NOT NULL""",
     "revision_intervals": f"""
         SELECT s.dataset, s.name AS series, h.period, h.low AS revision_lower, h.high AS revision_upper,
                r.released_at, r.id AS release_id
         FROM {history_of("tw_interval")}""",
-    # A window in place of GROUP BY, through which SQLite does not push a filter.
+    # From the inside out: `known` lists the current observations and trend values, and `paired` brings the
+    # two of a period into one row. A window does that, because SQLite pushes no filter through GROUP BY.
     "latest": f"""
         SELECT dataset, series, period, value, trend,
-               trend IS NOT NULL AND period <= {_of_newest("v.final_period")} AS is_final,
-               status, {_edge("low")} AS revision_lower, {_edge("high")} AS revision_upper
+               trend IS NOT NULL AND period <= {_of_newest_vintage("v.final_period")} AS is_final,
+               status, {_interval_bound("low")} AS revision_lower, {_interval_bound("high")} AS revision_upper
         FROM (
             SELECT dataset, series, period, max(value) OVER pair AS value, max(status) OVER pair AS status,
                    max(trend) OVER pair AS trend, row_number() OVER pair AS place
@@ -122,14 +145,18 @@ VIEWS = {
                 FROM trend_history WHERE valid_to IS NULL) AS known
             WINDOW pair AS (PARTITION BY dataset, series, period)) AS paired
         WHERE place = 1""",
-    # PostgreSQL drops the security barrier of a view that is a bare UNION ALL.
-    "revisions": f"SELECT * FROM ({_revisions('observation')} UNION ALL {_revisions('trend')}) AS changes",
+    # The outer SELECT is needed, because PostgreSQL drops the security barrier of a bare UNION ALL.
+    "revisions": (
+        f"SELECT * FROM ({_revisions_of('observation')} UNION ALL {_revisions_of('trend')}) AS changes"
+    ),
+    # A turn change gives one row for each bit that is set in its events.
     "turning_point_events": f"""
         SELECT s.dataset, s.name AS series, h.period, h.kind, e.event, r.released_at,
                r.id AS release_id, h.turn_id, h.state, h.probability
-        FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_turn h CROSS JOIN ({_EVENTS}) AS e
+        FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_turn h CROSS JOIN ({_EVENT_BITS}) AS e
         WHERE r.dataset = s.dataset AND h.release_id = r.id AND h.series_id = s.id
           AND h.events & e.bit <> 0""",
+    # A turn change is valid until the next change to the same turn.
     "turning_point_history": f"""
         SELECT * FROM (
             SELECT s.dataset, s.name AS series, h.period, h.kind, h.state, h.turn_id, {_TURN},
@@ -138,6 +165,7 @@ VIEWS = {
                        AS valid_to, r.id AS release_id
             FROM {history_of("tw_turn")}) AS changes
         WHERE state <> 'lapsed'""",
+    # The last change of each turn, with the times of its earlier changes gathered by the window.
     "turning_points": f"""
         SELECT dataset, series, period, kind, state, flagged_at,
                CASE WHEN state = 'confirmed' THEN confirmed_at END AS confirmed_at,
@@ -159,6 +187,7 @@ VIEWS = {
         FROM {history_of("tw_anomaly")}""",
     "incidents": """
         SELECT dataset, event, subject, detail, started_at, cleared_at, id AS incident_id FROM tw_incident""",
+    # A message about a release is hidden for as long as that release is.
     "alerts": """
         SELECT a.alert_id, a.channel, a.state, a.attempts, a.last_error, a.dataset, a.release_id,
                CASE WHEN a.state = 'pending' THEN a.due_at END AS due_at, a.sent_at, a.payload,
@@ -169,53 +198,72 @@ VIEWS = {
 
 PUBLIC_VIEWS = tuple(name for name in VIEWS if not name.startswith("tw_"))
 
-# Before a SELECT, it stands in for the views, and shows what is under embargo too.
+# Put before a SELECT, this WITH clause hides each view behind a copy that has no embargo.
 PREVIEW = "WITH " + ", ".join(
     f"{name} AS NOT MATERIALIZED ({query.replace(_IS_PUBLIC, 'TRUE')})" for name, query in VIEWS.items()
 )
 
-_REFUSAL = "trendwatch keeps its history: rows are only ever added. See trendwatch retract"
+# The two private views, for queries that are built with SQLAlchemy. Only the columns in use are declared.
+every_release = sa.table("tw_every_release", sa.column("id"), sa.column("dataset"))
+public_release = sa.table(
+    "tw_timed_release",
+    sa.column("id"),
+    sa.column("dataset"),
+    sa.column("sha256"),
+    sa.column("ingested_at", Time),
+    sa.column("released_at", Time),
+)
+
+_TRIGGER_MESSAGE = "trendwatch keeps its history: rows are only ever added. See trendwatch retract"
+
+# SQLite needs a trigger for each of these, and has no TRUNCATE.
+_SQLITE_REFUSED_VERBS = ("update", "delete")
 
 
 def install(connection: sa.Connection) -> None:
-    """The views, and the triggers that keep the history from being changed."""
-    dialect = connection.dialect.name
-    # Replacing a view keeps PostgreSQL's grants, and the users' own views on top of it.
-    create = "CREATE" if dialect == "sqlite" else "CREATE OR REPLACE"
-    # Without the barrier, a condition that fails on a row under embargo would quote its value in the error.
-    barrier = "" if dialect == "sqlite" else "WITH (security_barrier)"
-    statements = [
-        f"{create} VIEW {name} {barrier * (name in PUBLIC_VIEWS)} AS {query.format(now=_NOW[dialect])}"
-        for name, query in VIEWS.items()
-    ]
-    if dialect == "sqlite":
-        statements += [
-            f"CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table} "
-            f"BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
-            for table in HISTORY
-            for verb in ("update", "delete")
-        ]
-    else:
-        statements.append(
-            f"{create} FUNCTION tw_refuse() RETURNS trigger LANGUAGE plpgsql "
-            f"AS $$ BEGIN RAISE '{_REFUSAL}'; END $$"
-        )
-        statements += [
-            f"CREATE TRIGGER {table}_kept BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} "
-            "EXECUTE FUNCTION tw_refuse()"
-            for table in HISTORY
-        ]
+    """Create the views, and the triggers that keep the history from being changed."""
+    is_sqlite = connection.dialect.name == "sqlite"
+    statements = _sqlite_statements() if is_sqlite else _postgresql_statements()
     for statement in statements:
         connection.exec_driver_sql(statement)
 
 
+def _sqlite_statements() -> Iterator[str]:
+    for name, query in VIEWS.items():
+        yield f"CREATE VIEW {name}  AS {query.format(now=_SQLITE_NOW)}"
+    for table in HISTORY:
+        for verb in _SQLITE_REFUSED_VERBS:
+            yield (
+                f"CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table} "
+                f"BEGIN SELECT RAISE(ABORT, '{_TRIGGER_MESSAGE}'); END"
+            )
+
+
+def _postgresql_statements() -> Iterator[str]:
+    for name, query in VIEWS.items():
+        # Without the barrier, a condition that fails on a row under embargo would quote it in the error.
+        options = "WITH (security_barrier)" if name in PUBLIC_VIEWS else ""
+        # Replacing a view keeps its grants, and the views that users have built on it.
+        yield f"CREATE OR REPLACE VIEW {name} {options} AS {query.format(now=_POSTGRESQL_NOW)}"
+    yield (
+        "CREATE OR REPLACE FUNCTION tw_refuse() RETURNS trigger LANGUAGE plpgsql "
+        f"AS $$ BEGIN RAISE '{_TRIGGER_MESSAGE}'; END $$"
+    )
+    for table in HISTORY:
+        yield (
+            f"CREATE TRIGGER {table}_kept BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} "
+            "EXECUTE FUNCTION tw_refuse()"
+        )
+
+
 def clear(connection: sa.Connection) -> None:
-    """Make way for a migration. SQLite can neither replace a view nor rebuild a table under one."""
+    """Drop what stands in the way of a migration: the triggers, and on SQLite the views too."""
     if connection.dialect.name == "sqlite":
+        # SQLite can neither replace a view nor rebuild a table under one.
         for name in VIEWS:
             connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
         for table in HISTORY:
-            for verb in ("update", "delete"):
+            for verb in _SQLITE_REFUSED_VERBS:
                 connection.exec_driver_sql(f"DROP TRIGGER IF EXISTS {table}_no_{verb}")
     else:
         connection.exec_driver_sql("DROP FUNCTION IF EXISTS tw_refuse CASCADE")
