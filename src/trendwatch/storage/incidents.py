@@ -1,4 +1,4 @@
-"""Troubles of a dataset's supply, from when they start until they clear."""
+"""Stores incidents: problems with the supply of a dataset, from when they start until they clear."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -6,47 +6,62 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from trendwatch.storage import tables
+from trendwatch.storage.views import public_release
 
 
 class Incident(NamedTuple):
+    """An overdue release, a failing source or a rejected file."""
+
     dataset: str
-    event: str
-    source_key: str
-    subject: str
+    event: str  # "overdue", "source_failing" or "file_rejected"
+    source_key: str  # empty where the incident concerns the whole dataset
+    subject: str  # the dataset, source or file, as a message names it
     detail: str
 
 
+class LastData(NamedTuple):
+    """What is needed to tell whether a dataset is overdue."""
+
+    time: datetime  # when a file last changed the dataset in public
+    periods_per_year: int  # the highest among its series
+
+
 def open_incidents(connection: sa.Connection, dataset: str | None = None) -> dict[int, Incident]:
-    i = tables.incident
-    query = (
-        sa.select(i.c.id, *(i.c[name] for name in Incident._fields))
-        .filter_by(cleared_at=None)
-        .order_by(i.c.id)
-    )
-    rows = connection.execute(query.filter_by(dataset=dataset) if dataset else query)
-    return {number: Incident(*rest) for number, *rest in rows}
+    """Return by id the incidents that have not cleared, of one dataset or of all, oldest first."""
+    incident = tables.incident
+    columns = [incident.c[name] for name in Incident._fields]
+    query = sa.select(incident.c.id, *columns).filter_by(cleared_at=None).order_by(incident.c.id)
+    if dataset:
+        query = query.filter_by(dataset=dataset)
+    return {incident_id: Incident(*fields) for incident_id, *fields in connection.execute(query)}
 
 
 def start(connection: sa.Connection, incident: Incident, at: datetime) -> None:
     connection.execute(sa.insert(tables.incident).values(**incident._asdict(), started_at=at))
 
 
-def clear(connection: sa.Connection, number: int, at: datetime) -> None:
-    connection.execute(sa.update(tables.incident).filter_by(id=number).values(cleared_at=at))
+def clear(connection: sa.Connection, incident_id: int, at: datetime) -> None:
+    connection.execute(sa.update(tables.incident).filter_by(id=incident_id).values(cleared_at=at))
 
 
-def last_data(connection: sa.Connection, dataset: str) -> tuple[datetime, int] | None:
-    """When a file last changed the dataset in public, and its series' highest number of periods a year."""
-    v, s = tables.vintage, tables.series
-    times = (sa.column(name, tables.Time) for name in ("ingested_at", "released_at"))
-    r = sa.table("tw_timed_release", *map(sa.column, ("id", "dataset", "sha256")), *times)
-    changed = sa.exists().where(v.c.release_id == r.c.id, v.c.cause != "settings")
-    query = sa.select(r.c.ingested_at, r.c.released_at).where(
-        r.c.dataset == dataset, r.c.sha256.is_not(None), changed
+def last_data(connection: sa.Connection, dataset: str) -> LastData | None:
+    """Return when a file last changed a dataset in public, or None if none has yet."""
+    release = public_release
+    has_file = release.c.sha256.is_not(None)
+    changed_data = sa.exists().where(
+        tables.vintage.c.release_id == release.c.id, tables.vintage.c.cause != "settings"
     )
-    if (row := connection.execute(query.order_by(r.c.id.desc()).limit(1)).first()) is None:
+    query = (
+        sa.select(release.c.ingested_at, release.c.released_at)
+        .where(release.c.dataset == dataset, has_file, changed_data)
+        .order_by(release.c.id.desc())
+        .limit(1)
+    )
+    newest = connection.execute(query).first()
+    if newest is None:
         return None
-    time = max(row)
-    return time, connection.execute(
-        sa.select(sa.func.max(s.c.periods_per_year)).filter_by(dataset=dataset)
-    ).scalar_one()
+    highest_frequency = sa.select(sa.func.max(tables.series.c.periods_per_year)).filter_by(dataset=dataset)
+    return LastData(
+        time=max(newest.ingested_at, newest.released_at),
+        periods_per_year=connection.execute(highest_frequency).scalar_one(),
+    )

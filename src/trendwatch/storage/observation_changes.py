@@ -1,22 +1,33 @@
-"""The observations of stored series as the releases changed them, to be played forward."""
+"""Reads how releases changed the observations of stored series, so that a backtest can replay them."""
 
 import pandas as pd
 import sqlalchemy as sa
 
 from trendwatch._periods import period_of
 from trendwatch.storage import tables
+from trendwatch.storage.views import public_release
 
 
 def observation_changes(connection: sa.Connection, dataset: str, names: list[str]) -> pd.DataFrame:
-    """Rows of release_id, series, period and value, oldest first. A value of NaN withdraws its period."""
-    s, o = tables.series, tables.observation
-    r = sa.table("tw_timed_release", sa.column("id"), sa.column("dataset"))
-    ids = sa.select(s.c.id).where(s.c.dataset == dataset, s.c.name.in_(names))
+    """Return a frame of release_id, series, period and value, oldest release first.
+
+    Periods are integers. A value of NaN withdraws its period. Releases under embargo are left out.
+    """
+    series = tables.series
+    observation = tables.observation
+    release_ids = sa.select(public_release.c.id).filter_by(dataset=dataset)
+    series_ids = sa.select(series.c.id).where(series.c.dataset == dataset, series.c.name.in_(names))
     query = (
-        sa.select(o.c.release_id, s.c.name, s.c.periods_per_year, o.c.period, o.c.value)
-        .join(s, s.c.id == o.c.series_id)
-        .where(o.c.release_id.in_(sa.select(r.c.id).filter_by(dataset=dataset)), o.c.series_id.in_(ids))
-        .order_by(o.c.release_id)
+        sa.select(
+            observation.c.release_id,
+            series.c.name,
+            series.c.periods_per_year,
+            observation.c.period,
+            observation.c.value,
+        )
+        .join(series, series.c.id == observation.c.series_id)
+        .where(observation.c.release_id.in_(release_ids), observation.c.series_id.in_(series_ids))
+        .order_by(observation.c.release_id)
     )
     rows = [
         (release_id, name, period_of(day, periods_per_year), value)

@@ -6,37 +6,47 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from trendwatch.storage import bulk_insert, tables
-from trendwatch.storage.rebuild import every_release
 from trendwatch.storage.release_writer import Release, ReleaseWriter
+from trendwatch.storage.views import every_release
 
 
 class SeriesMetadata(NamedTuple):
+    """What describes a series. The defaults hold for one that has no row in ``tw_description``."""
+
     title: str | None = None
     unit: str | None = None
     is_retired: bool = False
 
 
 def load_metadata(writer: ReleaseWriter, before: Release | None = None) -> dict[str, SeriesMetadata]:
-    """The newest of each series that has one."""
-    d, s = tables.description, tables.series
-    query = sa.select(s.c.name, *(d.c[name] for name in SeriesMetadata._fields)).join(d)
-    query = query.where(
-        s.c.dataset == writer.dataset, sa.exists().where(every_release.c.id == d.c.release_id)
+    """Return the metadata of each series that has any, as it is now or as it was before a release."""
+    description = tables.description
+    is_not_void = sa.exists().where(every_release.c.id == description.c.release_id)
+    query = (
+        sa.select(tables.series.c.name, description.c.title, description.c.unit, description.c.is_retired)
+        .join(description)
+        .where(tables.series.c.dataset == writer.dataset, is_not_void)
+        .order_by(description.c.release_id)
     )
-    query = query.where(d.c.release_id < before.id) if before else query
+    if before:
+        query = query.where(description.c.release_id < before.id)
+    # The rows come oldest first, so the newest of each series stays.
     return {
-        name: SeriesMetadata(*rest)
-        for name, *rest in writer.connection.execute(query.order_by(d.c.release_id))
+        name: SeriesMetadata(title, unit, is_retired)
+        for name, title, unit, is_retired in writer.connection.execute(query)
     }
 
 
 def save_metadata(writer: ReleaseWriter, release: Release, changed: Mapping[str, SeriesMetadata]) -> None:
+    """Store the metadata that a release changes, given by the name of the series."""
     bulk_insert.insert(
         writer.connection,
         tables.description,
         series_id=[writer.series[name].id for name in changed],
         release_id=release.id,
-        **{name: [getattr(each, name) for each in changed.values()] for name in SeriesMetadata._fields},
+        title=[metadata.title for metadata in changed.values()],
+        unit=[metadata.unit for metadata in changed.values()],
+        is_retired=[metadata.is_retired for metadata in changed.values()],
     )
 
 
@@ -46,12 +56,13 @@ def changed_metadata(
     titles: Mapping[str, str],
     units: Mapping[str, str],
 ) -> dict[str, SeriesMetadata]:
-    """The descriptions that a release changes. What it does not state stays."""
+    """Return the metadata that a delivery's titles and units change. What it does not state stays."""
+    if not titles and not units:
+        return {}
     changed = {}
-    for name in names if titles or units else ():
+    for name in names:
         old = known.get(name, SeriesMetadata())
-        if (
-            new := old._replace(title=titles.get(name) or old.title, unit=units.get(name) or old.unit)
-        ) != old:
+        new = old._replace(title=titles.get(name) or old.title, unit=units.get(name) or old.unit)
+        if new != old:
             changed[name] = new
     return changed
