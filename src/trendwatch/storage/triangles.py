@@ -1,8 +1,9 @@
-"""Every vintage of one series, side by side."""
+"""The revision triangle of a series: all of its vintages, side by side."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,70 +19,119 @@ from trendwatch.storage.views import history_of
 
 @dataclass(frozen=True)
 class Triangle:
-    """A row for each vintage, oldest first. Column 0 is the period ``first``."""
+    """The observations and the trend of one series in each of its vintages.
+
+    ``values`` and ``trend`` have a row for each vintage, oldest first, and a column for each period, from the
+    period ``first`` on.
+    """
 
     name: str
     periods_per_year: int
     first: int
-    vintages: pd.DataFrame  # as the view has them
+    vintages: pd.DataFrame  # the rows of the view `vintages`
     values: Floats
     trend: Floats
-    retracts: Mapping[int, int]  # by release, the one that it retracted
+    retracts: Mapping[int, int]  # from the id of each retraction to that of the release it retracted
 
     def periods(self, columns: Ints) -> "pd.Index":
-        step = 12 // self.periods_per_year
-        return to_pandas((self.first + columns) * step, np.array([self.periods_per_year]))
+        """Return the pandas Periods of some columns."""
+        months_per_period = 12 // self.periods_per_year
+        return to_pandas((self.first + columns) * months_per_period, np.array([self.periods_per_year]))
 
     def lasts(self) -> Ints:
-        """The column of each vintage's last value, or −1."""
-        return np.asarray(np.where(np.isnan(self.values), -1, np.arange(self.values.shape[1])).max(axis=1))
+        """Return the column of each vintage's last value, or −1 for a vintage without values."""
+        columns = np.arange(self.values.shape[1])
+        return np.asarray(np.where(np.isnan(self.values), -1, columns).max(axis=1))
 
     def standing(self) -> "Triangle":
-        """Without the vintages from a wrong release to its retraction, or replaced at their own time."""
-        ids, kept = self.vintages["release_id"].to_numpy(), np.ones(len(self.vintages), bool)
-        for retraction in self.retracts.keys() & set(ids):
-            kept &= (ids < self.retracts[retraction]) | (ids > retraction)
-        kept[kept] = ~self.vintages["released_at"][kept].duplicated(keep="last")
-        return replace(self, vintages=self.vintages[kept], values=self.values[kept], trend=self.trend[kept])
+        """Leave out the vintages that were retracted or corrected.
+
+        Those are the vintages from a retracted release up to and including its retraction, and any vintage
+        that a later one with the same release time replaced.
+        """
+        release_ids = self.vintages["release_id"].to_numpy()
+        keep = np.ones(len(self.vintages), bool)
+        for retraction_id in self.retracts.keys() & set(release_ids):
+            retracted_id = self.retracts[retraction_id]
+            keep &= (release_ids < retracted_id) | (release_ids > retraction_id)
+        is_replaced = self.vintages["released_at"][keep].duplicated(keep="last")
+        keep[keep] = ~is_replaced
+        return replace(self, vintages=self.vintages[keep], values=self.values[keep], trend=self.trend[keep])
 
     def until(self, time: datetime | None = None, release_id: int | None = None) -> "Triangle":
-        """Without the vintages after a time or a release."""
-        vintages = self.vintages
-        known = vintages[vintages["released_at"] <= time] if time else vintages
-        count = len(known if release_id is None else known[known["release_id"] <= release_id])
-        if not count:
-            raise UnknownNameError(
-                f"{self.name} was first released at {iso(vintages['released_at'].iloc[0])}"
-            )
-        return replace(self, vintages=vintages[:count], values=self.values[:count], trend=self.trend[:count])
+        """Leave out the vintages after a time or after a release. Raise if none is left."""
+        earlier = self.vintages
+        if time:
+            earlier = earlier[earlier["released_at"] <= time]
+        if release_id is not None:
+            earlier = earlier[earlier["release_id"] <= release_id]
+        count = len(earlier)
+        if count == 0:
+            first_time = self.vintages["released_at"].iloc[0]
+            raise UnknownNameError(f"{self.name} was first released at {iso(first_time)}")
+        return replace(
+            self, vintages=self.vintages[:count], values=self.values[:count], trend=self.trend[:count]
+        )
+
+
+class _Changes(NamedTuple):
+    """The stored changes to the observations or the trend of one series, with an item for each change."""
+
+    rows: Ints  # the vintage that made it
+    periods: Ints
+    values: Floats  # NaN withdraws the period
 
 
 def load_triangle(connection: sa.Connection, name: str) -> Triangle:
+    """Read every vintage of the series ``dataset/series``."""
     dataset, slash, series = name.partition("/")
     if not slash:
         raise InputError(f"name a series with its dataset, as in ipi/ipi_cz, not {name!r}")
     vintages = select(connection, "SELECT * FROM vintages WHERE {chosen}", name, ["release_id"], dates=False)
-    per_year, ids = int(vintages["periods_per_year"].iloc[0]), vintages["release_id"].to_numpy()
-    query = (
-        "SELECT r.id, h.period, h.value FROM {} AND s.dataset = :dataset AND s.name = :series AND r.id <= :id"
+    periods_per_year = int(vintages["periods_per_year"].iloc[0])
+    release_ids = vintages["release_id"].to_numpy()
+
+    def read_changes(table: str) -> _Changes:
+        query = (
+            f"SELECT r.id, h.period, h.value FROM {history_of(table)} "
+            "AND s.dataset = :dataset AND s.name = :series AND r.id <= :id"
+        )
+        frame = fetch(connection, query, {"dataset": dataset, "series": series, "id": release_ids[-1]})
+        return _Changes(
+            rows=np.searchsorted(release_ids, frame["id"].to_numpy(int)),
+            periods=months(frame["period"]).astype(int) * periods_per_year // 12,
+            values=frame["value"].to_numpy(float),
+        )
+
+    observations = read_changes("tw_observation")
+    trend = read_changes("tw_trend")
+    first = last = 0
+    if observations.periods.size:
+        first = int(observations.periods.min())
+        last = int(observations.periods.max())
+    shape = (release_ids.size, last - first + 1)
+    return Triangle(
+        name=name,
+        periods_per_year=periods_per_year,
+        first=first,
+        vintages=vintages,
+        values=_carry_forward(observations, first, shape),
+        trend=_carry_forward(trend, first, shape),
+        retracts=_read_retractions(connection, dataset),
     )
-    changes = [
-        fetch(
-            connection, query.format(history_of(table)), {"dataset": dataset, "series": series, "id": ids[-1]}
-        )
-        for table in ("tw_observation", "tw_trend")
-    ]
-    periods = [months(each["period"]).astype(int) * per_year // 12 for each in changes]
-    first, last = (int(periods[0].min()), int(periods[0].max())) if periods[0].size else (0, 0)
-    filled = []
-    for each, own in zip(changes, periods, strict=True):
-        rows = np.searchsorted(ids, each["id"].to_numpy(int))
-        cells, newest = (
-            np.full((ids.size, last - first + 1), np.nan),
-            np.zeros((ids.size, last - first + 1), int),
-        )
-        cells[rows, own - first], newest[rows, own - first] = each["value"].to_numpy(float), rows
-        filled.append(np.take_along_axis(cells, np.maximum.accumulate(newest), axis=0))
+
+
+def _carry_forward(changes: _Changes, first: int, shape: tuple[int, int]) -> Floats:
+    """Fill a triangle, in which each cell has the value of the last change to its period."""
+    columns = changes.periods - first
+    changed_values = np.full(shape, np.nan)
+    changed_values[changes.rows, columns] = changes.values
+    changed_rows = np.zeros(shape, int)
+    changed_rows[changes.rows, columns] = changes.rows
+    last_changed_rows = np.maximum.accumulate(changed_rows, axis=0)
+    return np.take_along_axis(changed_values, last_changed_rows, axis=0)
+
+
+def _read_retractions(connection: sa.Connection, dataset: str) -> dict[int, int]:
     query = "SELECT release_id, retracts FROM releases WHERE dataset = :dataset AND retracts IS NOT NULL"
-    retracts = dict(fetch(connection, query, {"dataset": dataset}).to_numpy().tolist())
-    return Triangle(name, per_year, first, vintages, filled[0], filled[1], retracts)
+    return dict(fetch(connection, query, {"dataset": dataset}).to_numpy().tolist())
