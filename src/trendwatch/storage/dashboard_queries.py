@@ -1,6 +1,13 @@
-"""What the dashboard's lists need of many series at once, read without their histories."""
+"""What the dashboard's lists need of many series at once, read without their histories.
+
+In the frames returned here, a period is its first month counted from year 0, which sorts across frequencies.
+
+A function that takes a ``release_id`` reads the private tables, and does not check the embargo. Give it only
+an id that came from ``newest_releases``, ``releases`` or ``release``.
+"""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,145 +18,198 @@ from trendwatch._turns import Event
 from trendwatch.storage.dataframes import fetch, months, select
 from trendwatch.storage.views import history_of
 
-_NAMED = "s.dataset, s.name AS series, s.id AS series_id, s.periods_per_year"
-_VINTAGE = f"""{_NAMED}, v.release_id, v.cause, v.last_period, v.problem, v.last_trend, v.previous_trend,
-    v.turn_period, v.turn_kind, v.turn_probability"""
+# In the queries, s is tw_series, v is tw_vintage, r is a release and h is another table of the history.
+_SERIES_COLUMNS = "s.dataset, s.name AS series, s.id AS series_id, s.periods_per_year"
+_VINTAGE_COLUMNS = f"""{_SERIES_COLUMNS}, v.release_id, v.cause, v.last_period, v.problem, v.last_trend,
+    v.previous_trend, v.turn_period, v.turn_kind, v.turn_probability"""
 
-_CHANGES = """
-    SELECT series_id, count(*) - count(old_value) AS added, count(*) - count(value) AS withdrawn,
-           count(CASE WHEN value <> old_value THEN 1 END) AS revised,
-           max(abs(value - old_value)) AS largest
-    FROM {table} WHERE release_id = :id GROUP BY series_id"""
-
-# A turn further back than this from its series' last period comes from revised history.
+# A turn further back than this from its series' last period comes from revised past values.
 _RECENT_MONTHS = 24
+
+# January of year 1 is the first month that SQL can write as a date.
+_FIRST_MONTH = 12
+
+
+class ReleaseCounts(NamedTuple):
+    """How much one release changed."""
+
+    series: int  # those that got a vintage
+    turns: int  # those of any date that it flagged or withdrew
 
 
 def newest_releases(connection: sa.Connection) -> dict[str, int]:
+    """Map each dataset, in alphabetical order, to the id of its newest release."""
     frame = fetch(connection, "SELECT dataset, max(id) AS id FROM tw_timed_release GROUP BY dataset", {})
     return dict(sorted(zip(frame["dataset"], frame["id"].tolist(), strict=True)))
 
 
 def newest_vintages(connection: sa.Connection, dataset: str) -> pd.DataFrame:
+    """Return the newest vintage of each series of a dataset, with the series' metadata."""
     query = f"""
-        SELECT {_VINTAGE} FROM tw_series s CROSS JOIN tw_vintage v
+        SELECT {_VINTAGE_COLUMNS} FROM tw_series s CROSS JOIN tw_vintage v
         WHERE s.dataset = :dataset AND v.series_id = s.id AND v.release_id = (
-            SELECT r.id FROM tw_timed_release r CROSS JOIN tw_vintage own
-            WHERE r.dataset = s.dataset AND own.release_id = r.id AND own.series_id = s.id
+            SELECT r.id FROM tw_timed_release r CROSS JOIN tw_vintage newest
+            WHERE r.dataset = s.dataset AND newest.release_id = r.id AND newest.series_id = s.id
             ORDER BY r.id DESC LIMIT 1)"""
-    return _described(connection, fetch(connection, query, {"dataset": dataset}), dataset)
+    vintages = _fetch_typed(connection, query, {"dataset": dataset})
+    return _with_metadata(connection, vintages, dataset)
 
 
-def releases(connection: sa.Connection, condition: str, limit: int, **parameters: object) -> pd.DataFrame:
-    """The newest of those that meet a condition, first."""
+def releases(connection: sa.Connection, condition: str, limit: int, **parameters: Any) -> pd.DataFrame:
+    """Return up to ``limit`` rows of the view ``releases`` that meet an SQL condition, newest first."""
     query = (
         f"SELECT * FROM releases WHERE {condition} ORDER BY released_at DESC, release_id DESC LIMIT {limit}"
     )
-    return select(connection, query, None, None, **parameters)  # type: ignore[arg-type]
+    return select(connection, query, None, None, **parameters)
 
 
 def release(connection: sa.Connection, release_id: int) -> pd.DataFrame:
-    """One row. The functions below take only an id that has passed here, and so is not under embargo."""
-    if (frame := releases(connection, "release_id = :id", 1, id=release_id)).empty:
+    """Return a release's row of the view ``releases``. Raise if it is unknown or under embargo."""
+    frame = releases(connection, "release_id = :id", limit=1, id=release_id)
+    if frame.empty:
         raise UnknownNameError(f"there is no release {release_id}")
     return frame
 
 
-def counts(connection: sa.Connection, release_id: int) -> tuple[int, int]:
-    """The series that a release changed, and the turns of any date that it flagged or withdrew."""
-    bits = (Event.FLAGGED | Event.WITHDRAWN).value
-    turns = f"SELECT count(*) FROM tw_turn WHERE release_id = :id AND events & {bits} <> 0"
-    query = f"SELECT count(*), ({turns}) FROM tw_vintage WHERE release_id = :id"
-    series, turned = connection.execute(sa.text(query), {"id": release_id}).one()
-    return series, turned
+def counts(connection: sa.Connection, release_id: int) -> ReleaseCounts:
+    """Count the series that a release changed, and the turns that it flagged or withdrew."""
+    event_bits = (Event.FLAGGED | Event.WITHDRAWN).value
+    turn_count = f"SELECT count(*) FROM tw_turn WHERE release_id = :id AND events & {event_bits} <> 0"
+    query = f"SELECT count(*), ({turn_count}) FROM tw_vintage WHERE release_id = :id"
+    return ReleaseCounts(*connection.execute(sa.text(query), {"id": release_id}).one())
 
 
 def changed_series(connection: sa.Connection, dataset: str, release_id: int) -> pd.DataFrame:
-    """Each vintage of a release, with the counts of its changes and their largest."""
-    query = f"""SELECT {_VINTAGE} FROM tw_vintage v JOIN tw_series s ON s.id = v.series_id
+    """Return each vintage of a release, with the series' metadata and a summary of its changes.
+
+    The columns added, withdrawn and revised count observations, and largest is their largest revision. The
+    same columns with the prefix ``trend_`` describe the trend.
+    """
+    query = f"""
+        SELECT {_VINTAGE_COLUMNS} FROM tw_vintage v JOIN tw_series s ON s.id = v.series_id
         WHERE v.release_id = :id"""
-    frame = _described(connection, fetch(connection, query, {"id": release_id}), dataset)
+    vintages = _fetch_typed(connection, query, {"id": release_id})
+    frame = _with_metadata(connection, vintages, dataset)
     for table, prefix in (("tw_observation", ""), ("tw_trend", "trend_")):
-        changes = fetch(connection, _CHANGES.format(table=table), {"id": release_id}).set_index("series_id")
-        frame = frame.join(
-            changes.astype(float).add_prefix(prefix).reindex(frame["series_id"]).set_axis(frame.index)
-        )
-    return frame.fillna(dict.fromkeys(["added", "withdrawn", "revised", "trend_revised"], 0))
+        summary = _summarise_changes(connection, table, release_id).add_prefix(prefix)
+        aligned = summary.reindex(frame["series_id"]).set_axis(frame.index)
+        frame = frame.join(aligned)
+    return frame.fillna({"added": 0, "withdrawn": 0, "revised": 0, "trend_revised": 0})
+
+
+def _summarise_changes(connection: sa.Connection, table: str, release_id: int) -> pd.DataFrame:
+    """Count a release's changes in one table, in a frame indexed by series_id."""
+    # count(column) skips NULL. An added value has no old_value, and a withdrawn one has no value.
+    query = f"""
+        SELECT series_id, count(*) - count(old_value) AS added, count(*) - count(value) AS withdrawn,
+               count(CASE WHEN value <> old_value THEN 1 END) AS revised,
+               max(abs(value - old_value)) AS largest
+        FROM {table} WHERE release_id = :id GROUP BY series_id"""
+    return fetch(connection, query, {"id": release_id}).set_index("series_id").astype(float)
 
 
 def recent_turns(connection: sa.Connection, release_id: int) -> pd.DataFrame:
-    """Those that had an event in a release, or that it expects anew. The weightiest come first.
+    """Return the recent turns that had an event in a release, or that it expects anew.
 
-    The turns of a series' first trend are the past, and are left out.
+    Major turns come first, and then those of the highest weight, which is the probability times the size of
+    the phase in percent. The turns of a series' first trend are not news, and are left out.
     """
-    query = "SELECT min(last_period) AS day FROM tw_vintage WHERE release_id = :id"
-    oldest = months(fetch(connection, query, {"id": release_id})["day"])[0]
     query = f"""
-        SELECT {_NAMED}, h.period, h.kind, h.state, h.events, h.probability, h.is_major, h.phase_length,
-               h.phase_size, h.phase_percent, v.last_period, v.release_id
+        SELECT {_SERIES_COLUMNS}, h.period, h.kind, h.state, h.events, h.probability, h.is_major,
+               h.phase_length, h.phase_size, h.phase_percent, v.last_period, v.release_id
         FROM tw_turn h CROSS JOIN tw_vintage v CROSS JOIN tw_series s
         WHERE h.release_id = :id AND (h.events <> 0 OR h.state = 'expected') AND h.period >= :since
           AND v.release_id = h.release_id AND v.series_id = h.series_id AND s.id = h.series_id
           AND v.had_trend"""
-    since = f"{max(int(np.nan_to_num(oldest) - _RECENT_MONTHS) // 12, 1):04d}-01-01"
-    frame = _in_months(fetch(connection, query, {"id": release_id, "since": since}))
-    frame = frame[~(frame["period"] < frame["last_period"] - _RECENT_MONTHS)].astype(
-        {"is_major": bool, "events": int}
-    )
-    frame = frame.assign(weight=frame["probability"] * frame["phase_percent"].abs().fillna(1))
-    return frame.sort_values(
+    # The query has one bound for all series. Each series' exact bound is applied afterwards.
+    since = _start_of_recent_turns(connection, release_id)
+    turns = _fetch_typed(connection, query, {"id": release_id, "since": since})
+    is_old = turns["period"] < turns["last_period"] - _RECENT_MONTHS
+    turns = turns[~is_old].astype({"is_major": bool, "events": int})
+
+    weights = turns["probability"] * turns["phase_percent"].abs().fillna(1)
+    return turns.assign(weight=weights).sort_values(
         ["is_major", "weight", "series"], ascending=[False, False, True], ignore_index=True
     )
 
 
+def _start_of_recent_turns(connection: sa.Connection, release_id: int) -> str:
+    """Return a 1 January before which no series of a release has a recent turn."""
+    query = "SELECT min(last_period) AS day FROM tw_vintage WHERE release_id = :id"
+    (earliest_last_month,) = months(fetch(connection, query, {"id": release_id})["day"])
+    month = int(np.nan_to_num(earliest_last_month)) - _RECENT_MONTHS
+    january = month - month % 12
+    return _sql_date(january)
+
+
 def anomalies(connection: sa.Connection, release_id: int) -> pd.DataFrame:
-    query = f"""SELECT {_NAMED}, h.period, h.event, h.value, h.expected, abs(h.score) AS score
+    """Return a release's shocks and large revisions, by falling absolute score."""
+    query = f"""
+        SELECT {_SERIES_COLUMNS}, h.period, h.event, h.value, h.expected, abs(h.score) AS score
         FROM tw_anomaly h JOIN tw_series s ON s.id = h.series_id
         WHERE h.release_id = :id ORDER BY score DESC"""
-    return _in_months(fetch(connection, query, {"id": release_id}))
+    return _fetch_typed(connection, query, {"id": release_id})
 
 
 def turns_of(connection: sa.Connection, dataset: str, series: str, release_id: int) -> pd.DataFrame:
-    """Every step of one series' turns, up to a release."""
-    query = f"""SELECT h.*, r.released_at FROM {history_of("tw_turn")}
-        AND s.dataset = :dataset AND s.name = :series AND r.id <= :id ORDER BY r.id"""
-    return _in_months(fetch(connection, query, {"dataset": dataset, "series": series, "id": release_id}))
+    """Return every turn change of one series up to a release, oldest first."""
+    query = f"""
+        SELECT h.*, r.released_at FROM {history_of("tw_turn")}
+          AND s.dataset = :dataset AND s.name = :series AND r.id <= :id ORDER BY r.id"""
+    return _fetch_typed(connection, query, {"dataset": dataset, "series": series, "id": release_id})
 
 
 def trend_tails(connection: sa.Connection, rows: pd.DataFrame, span: int) -> list[Sequence[float]]:
-    """The last ``span`` months of the trend in each of some vintages."""
-    tails: dict[int, dict[float, float]] = {series_id: {} for series_id in rows["series_id"].tolist()}
-    for (dataset, last), own in rows.groupby(["dataset", "last_period"]):
-        ids = ", ".join(map(str, own["series_id"].unique()))
-        query = f"""SELECT h.series_id, h.period, h.value FROM tw_timed_release r CROSS JOIN tw_trend h
-            WHERE r.dataset = :dataset AND r.id <= :id AND h.release_id = r.id AND h.series_id IN ({ids})
-              AND h.period >= :since ORDER BY r.id"""
-        year, month = divmod(max(int(float(str(last))) - span, 12), 12)
-        given = {"dataset": dataset, "id": own["release_id"].max(), "since": f"{year:04d}-{month + 1:02d}-01"}
-        found = fetch(connection, query, given)
-        columns = (
-            found["series_id"].tolist(),
-            months(found["period"]).tolist(),
-            found["value"].astype(float).tolist(),
-        )
-        for series_id, period, value in zip(*columns, strict=True):
-            tails[series_id][period] = value
-    return [
-        [value for _, value in sorted(tails[series_id].items())] for series_id in rows["series_id"].tolist()
-    ]
+    """Return the last ``span`` months of the trend for each of some rows from ``newest_vintages``."""
+    series_ids = rows["series_id"].tolist()
+    tails: dict[int, dict[float, float]] = {series_id: {} for series_id in series_ids}
+    # Series that end in the same period share a query.
+    for _, vintages in rows.groupby(["dataset", "last_period"]):
+        changes = _read_trend_changes(connection, vintages, span)
+        changed_ids = changes["series_id"].tolist()
+        changed_months = months(changes["period"]).tolist()
+        values = changes["value"].astype(float).tolist()
+        # The changes come oldest first, so the newest value of each month stays.
+        for series_id, month, value in zip(changed_ids, changed_months, values, strict=True):
+            tails[series_id][month] = value
+    return [[value for _, value in sorted(tails[series_id].items())] for series_id in series_ids]
 
 
-def _described(connection: sa.Connection, frame: pd.DataFrame, dataset: str) -> pd.DataFrame:
+def _read_trend_changes(connection: sa.Connection, vintages: pd.DataFrame, span: int) -> pd.DataFrame:
+    """Read the changes to the last ``span`` months of some vintages with one dataset and one last period."""
+    id_list = ", ".join(map(str, vintages["series_id"].unique()))
+    query = f"""
+        SELECT h.series_id, h.period, h.value FROM tw_timed_release r CROSS JOIN tw_trend h
+        WHERE r.dataset = :dataset AND r.id <= :id AND h.release_id = r.id AND h.series_id IN ({id_list})
+          AND h.period >= :since ORDER BY r.id"""
+    last_month = int(vintages["last_period"].iloc[0])
+    parameters = {
+        "dataset": vintages["dataset"].iloc[0],
+        "id": vintages["release_id"].max(),
+        "since": _sql_date(last_month - span),
+    }
+    return fetch(connection, query, parameters)
+
+
+def _with_metadata(connection: sa.Connection, vintages: pd.DataFrame, dataset: str) -> pd.DataFrame:
+    """Add the columns title, unit and is_retired, and sort by series."""
     query = "SELECT series, title, unit, is_retired FROM series WHERE dataset = :dataset"
-    frame = _in_months(frame).merge(fetch(connection, query, {"dataset": dataset}), on="series")
+    frame = vintages.merge(fetch(connection, query, {"dataset": dataset}), on="series")
     return frame.astype({"is_retired": bool}).sort_values("series", ignore_index=True)
 
 
-def _in_months(frame: pd.DataFrame) -> pd.DataFrame:
-    """Periods as their first months, which sort across frequencies, and NULL numbers as NaN."""
+def _fetch_typed(connection: sa.Connection, query: str, parameters: dict[str, object]) -> pd.DataFrame:
+    """Run a query, and turn its periods into months and its NULL numbers into NaN."""
+    frame = fetch(connection, query, parameters)
     for column in frame.columns:
         if column.endswith("period"):
             frame[column] = months(frame[column])
         elif column.endswith(("trend", "probability")) or column.startswith("phase_"):
             frame[column] = frame[column].astype(float)
     return frame
+
+
+def _sql_date(month: int) -> str:
+    """Return the first day of a month as text, or the earliest possible date for a month before that."""
+    year, month_in_year = divmod(max(month, _FIRST_MONTH), 12)
+    return f"{year:04d}-{month_in_year + 1:02d}-01"
