@@ -1,8 +1,36 @@
-"""The newest state of a batch of series, and its packed copy in the store."""
+"""The newest state of a batch of series, and its packed copy in the store.
+
+A release is compared with the newest state of each of its series. Replaying the history for that would be
+slow, so the state is also kept packed: one row of ``tw_head`` and one of ``tw_head_past`` for each series.
+
+The packed format
+-----------------
+A series is packed from its first value to its last. That span is cut in two::
+
+    start                         cut                 stop
+      |   tw_head_past: the past   |  tw_head: recent  |
+
+Most releases change only the recent part, and so need not write the past again. The cut is not stored: it
+follows from the lengths of the two parts. These columns hold the arrays:
+
+first_period
+    The period at ``start``, as an integer.
+observations, trend (in both tables)
+    A little-endian float64 for each period of the part, with NaN where there is no value.
+statuses
+    UTF-8 text for each period of the whole span, padded with zero bytes to one width. The width is the length
+    of the column divided by the number of periods. The column is empty if no period has a status.
+turns
+    The turns that are not withdrawn, as records of the dtype ``TURN``. Their field ``row`` is the series' row
+    in the batch that was saved, and is replaced on loading.
+
+Stores already hold these bytes, so the format cannot change without a migration.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -11,16 +39,42 @@ from trendwatch._arrays import Bools, Floats, Ints, Records, Texts
 from trendwatch._turns import TURN
 from trendwatch.storage import bulk_insert, tables
 
-# A turn's id is its series' id followed by its number, so that no writer has to ask for one.
+# A turn's id is its series' id followed by its number, so that no writer has to ask the database for one.
 TURNS_PER_SERIES = 1_000_000
 
-# From one to two times this many periods at the end of a series are packed apart from its past.
-_RECENT = 24
+# The recent part of a long series has from one to two times this many periods.
+_RECENT_PERIODS = 24
+
+# The byte order is fixed, so that a store can move to another machine.
+_PACKED_FLOAT = np.dtype("<f8")
+
+# The fields of SeriesStates that have a row for each series.
+_PER_SERIES_FIELDS = (
+    "ids",
+    "values",
+    "statuses",
+    "trend",
+    "final",
+    "turn_counts",
+    "usual_revisions",
+    "revision_scores",
+)
+
+
+class Spans(NamedTuple):
+    """The columns that each series fills. Start and stop are equal for a series without values."""
+
+    starts: Ints  # the column of the first value
+    stops: Ints  # the column after the last value
 
 
 @dataclass(frozen=True)
 class SeriesStates:
-    """Series of one frequency, a row each. Column 0 is the period ``first``; turns are dated by period."""
+    """The observations, trends and turns of some series of one frequency, as they stand at one time.
+
+    Arrays have a row for each series. ``values``, ``statuses`` and ``trend`` have a column for each period,
+    from the period ``first`` on. ``final`` and the turns hold periods, not columns.
+    """
 
     ids: Ints
     periods_per_year: int
@@ -29,43 +83,46 @@ class SeriesStates:
     statuses: Texts
     trend: Floats
     final: Ints  # the last final period of the last vintage that had a trend, or −1
-    turns: Records  # those not withdrawn
-    turn_counts: Ints
-    usual_revisions: Floats  # the largest of past releases, fading
-    revision_scores: Floats  # the last vintage's largest, over the size from which one is unusual
+    turns: Records  # the turns that are not withdrawn, in order of row
+    turn_counts: Ints  # the highest number that a turn of the series has been given
+    usual_revisions: Floats  # the largest revision of past releases, which fades with each vintage
+    revision_scores: Floats  # the last vintage's largest revision, over the size from which one is unusual
 
     def take(self, keep: Bools) -> "SeriesStates":
+        """Return the states of the series for which ``keep`` is true."""
         if keep.all():
             return self
+        new_rows = np.cumsum(keep) - 1
         turns = self.turns[keep[self.turns["row"]]]
-        turns["row"] = (np.cumsum(keep) - 1)[turns["row"]]
-        arrays = {name: getattr(self, name)[keep] for name in _BY_ROW}
+        turns["row"] = new_rows[turns["row"]]
+        arrays = {name: getattr(self, name)[keep] for name in _PER_SERIES_FIELDS}
         return replace(self, turns=turns, **arrays)
 
     def copy(self) -> "SeriesStates":
-        return replace(self, **{name: getattr(self, name).copy() for name in _BY_ROW})
+        """Return states whose arrays can be changed in place, except ``turns``, which is shared."""
+        arrays = {name: getattr(self, name).copy() for name in _PER_SERIES_FIELDS}
+        return replace(self, **arrays)
 
     def turn_ids(self, turns: Records) -> Ints:
+        """Return the ids under which some turns of these series are stored."""
         return np.asarray(self.ids[turns["row"]] * TURNS_PER_SERIES + turns["number"])
 
-    def spans(self) -> tuple[Ints, Ints]:
-        """The columns of each series' first value and past its last. They are equal where it has none."""
-        present = ~np.isnan(self.values)
-        starts = present.argmax(axis=1)
-        return starts, np.where(
-            present.any(axis=1), present.shape[1] - present[:, ::-1].argmax(axis=1), starts
-        )
-
-
-_BY_ROW = ("ids", "values", "statuses", "trend", "final", "turn_counts", "usual_revisions", "revision_scores")
+    def spans(self) -> Spans:
+        """Return the columns from each series' first value to its last."""
+        has_value = ~np.isnan(self.values)
+        starts = has_value.argmax(axis=1)
+        trailing_gaps = has_value[:, ::-1].argmax(axis=1)
+        stops = np.where(has_value.any(axis=1), has_value.shape[1] - trailing_gaps, starts)
+        return Spans(starts, stops)
 
 
 def blank(
     ids: Sequence[int], periods_per_year: int, periods: Sequence[int], status_size: int
 ) -> SeriesStates:
-    """Empty states whose columns cover the given periods."""
+    """Return empty states whose columns cover ``periods``, with room for statuses of so many bytes."""
     first = min(periods, default=0)
-    shape = len(ids), max(periods, default=0) - first + 1
+    last = max(periods, default=0)
+    shape = (len(ids), last - first + 1)
     return SeriesStates(
         ids=np.array(ids, np.int64),
         periods_per_year=periods_per_year,
@@ -81,37 +138,110 @@ def blank(
     )
 
 
+class _PackedColumns(NamedTuple):
+    """The packed states of some series, with an item for each series in every field.
+
+    The fields are the columns of ``tw_head``, in their order, and then those of ``tw_head_past``.
+    """
+
+    series_id: Sequence[int]
+    settings_id: Sequence[int]
+    first_period: Sequence[int]
+    final_period: Sequence[int]
+    turn_count: Sequence[int]
+    usual_revision: Sequence[float]
+    revision_score: Sequence[float]
+    turns: Sequence[bytes]
+    statuses: Sequence[bytes]
+    observations: Sequence[bytes]
+    trend: Sequence[bytes]
+    past_observations: Sequence[bytes]
+    past_trend: Sequence[bytes]
+
+
 def load(
     connection: sa.Connection, ids: Sequence[int], periods_per_year: int, cover: Sequence[int]
 ) -> SeriesStates:
-    """The packed states of some series, on columns that also cover the periods ``cover``."""
-    head, past = tables.head, tables.head_past
-    query = sa.select(head, past.c.observations, past.c.trend).join(
-        past, past.c.series_id == head.c.series_id
-    )
-    heads = {row[0]: row for row in bulk_insert.blobs(connection, query.where(_among(head, ids)))}
-    rows = [row for row, series_id in enumerate(ids) if series_id in heads]
-    if not rows:
-        return blank(ids, periods_per_year, cover, 1)
-    _, _, firsts, final, turn_counts, usual, scores, turns, statuses, values, trend, old_values, old_trend = (
-        zip(*(heads[ids[row]] for row in rows), strict=True)
-    )
-    starts, sizes = np.array(firsts), (_sizes(values) + _sizes(old_values)) // 8
-    ends = np.concatenate([starts[sizes > 0], (starts + sizes - 1)[sizes > 0]])
-    widths = _sizes(statuses) // np.maximum(sizes, 1)
-    states = blank(ids, periods_per_year, [*cover, *np.unique(ends).tolist()], int(widths.max()))
-    states.final[rows], states.turn_counts[rows] = final, turn_counts
-    states.usual_revisions[rows], states.revision_scores[rows] = usual, scores
+    """Unpack the newest states of some series, on columns that also cover the periods in ``cover``.
 
-    filled, columns = np.zeros(states.values.shape, bool), np.arange(states.values.shape[1]) + states.first
-    filled[rows] = (starts[:, None] <= columns) & (columns < (starts + sizes)[:, None])
-    for target, parts in ((states.values, (old_values, values)), (states.trend, (old_trend, trend))):
-        target[filled] = np.frombuffer(b"".join(chain.from_iterable(zip(*parts, strict=True))), "<f8")
-    for at in np.flatnonzero(widths).tolist():
-        states.statuses[rows[at], filled[rows[at]]] = np.frombuffer(statuses[at], f"S{widths[at]}")
-    unpacked = np.frombuffer(bytearray().join(turns), TURN)
-    unpacked["row"] = np.repeat(rows, _sizes(turns) // TURN.itemsize)
-    return replace(states, turns=unpacked)
+    A series without a packed state is left blank.
+    """
+    packed_by_id = _fetch_packed(connection, ids)
+    rows = [row for row, series_id in enumerate(ids) if series_id in packed_by_id]
+    if not rows:
+        return blank(ids, periods_per_year, cover, status_size=1)
+    packed_rows = [packed_by_id[ids[row]] for row in rows]
+    packed = _PackedColumns(*zip(*packed_rows, strict=True))
+
+    # The lengths of the bytes give each series' span and the width of its statuses.
+    value_bytes = _lengths(packed.past_observations) + _lengths(packed.observations)
+    period_counts = value_bytes // _PACKED_FLOAT.itemsize
+    first_periods = np.array(packed.first_period)
+    last_periods = first_periods + period_counts - 1
+    status_widths = _lengths(packed.statuses) // np.maximum(period_counts, 1)
+
+    has_values = period_counts > 0
+    end_periods = np.union1d(first_periods[has_values], last_periods[has_values]).tolist()
+    states = blank(ids, periods_per_year, [*cover, *end_periods], status_size=int(status_widths.max()))
+    states.final[rows] = packed.final_period
+    states.turn_counts[rows] = packed.turn_count
+    states.usual_revisions[rows] = packed.usual_revision
+    states.revision_scores[rows] = packed.revision_score
+
+    periods = states.first + np.arange(states.values.shape[1])
+    in_span = np.zeros(states.values.shape, bool)
+    in_span[rows] = (first_periods[:, None] <= periods) & (periods <= last_periods[:, None])
+    states.values[in_span] = _unpack_floats(packed.past_observations, packed.observations)
+    states.trend[in_span] = _unpack_floats(packed.past_trend, packed.trend)
+    for position in np.flatnonzero(status_widths).tolist():
+        row = rows[position]
+        statuses = np.frombuffer(packed.statuses[position], f"S{status_widths[position]}")
+        states.statuses[row, in_span[row]] = statuses
+    return replace(states, turns=_unpack_turns(packed.turns, rows))
+
+
+def _fetch_packed(connection: sa.Connection, ids: Sequence[int]) -> dict[int, Sequence[Any]]:
+    """Map the id of each series that has a packed state to its row, in the order of _PackedColumns."""
+    head = tables.head
+    past = tables.head_past
+    query = (
+        sa.select(head, past.c.observations, past.c.trend)
+        .join(past, past.c.series_id == head.c.series_id)
+        .where(_series_id_in(head, ids))
+    )
+    if connection.dialect.name == "sqlite":
+        rows = connection.execute(query).all()
+    else:
+        # Without a binary cursor, PostgreSQL would send each byte as two hex digits.
+        driver: Any = connection.connection.driver_connection
+        with driver.cursor(binary=True) as cursor:
+            rows = cursor.execute(str(query), prepare=False).fetchall()
+    id_position = _PackedColumns._fields.index("series_id")
+    return {row[id_position]: row for row in rows}
+
+
+def _unpack_floats(past_parts: Sequence[bytes], recent_parts: Sequence[bytes]) -> Floats:
+    """Return the values of all series in one flat array, with each one's past before its recent part."""
+    parts = chain.from_iterable(zip(past_parts, recent_parts, strict=True))
+    return np.frombuffer(b"".join(parts), _PACKED_FLOAT)
+
+
+def _unpack_turns(packed_turns: Sequence[bytes], rows: Sequence[int]) -> Records:
+    turns = np.frombuffer(bytearray().join(packed_turns), TURN)  # A bytearray makes the array writable.
+    turns["row"] = np.repeat(rows, _lengths(packed_turns) // TURN.itemsize)
+    return turns
+
+
+def _lengths(blobs: Sequence[bytes]) -> Ints:
+    return np.fromiter(map(len, blobs), np.int64, len(blobs))
+
+
+class _Parts(NamedTuple):
+    """The columns of each series' past, from start to cut, and of its recent part, from cut to stop."""
+
+    starts: Ints
+    cuts: Ints
+    stops: Ints
 
 
 def save(
@@ -121,53 +251,98 @@ def save(
     old: SeriesStates | None = None,
     changed: Bools | None = None,
 ) -> None:
-    """Given the states that were loaded and the cells that changed since, it skips the pasts that stand."""
-    starts, cuts, stops = _cuts(states)
-    rows, is_stale = np.arange(states.ids.size), np.ones(states.ids.size, bool)
+    """Replace the packed states of some series.
+
+    Given the ``old`` states that were loaded, and the cells that have ``changed`` since, a past that is
+    still right is not written again.
+    """
+    parts = _split_spans(states)
+    all_rows = np.arange(states.ids.size)
+    stale_rows = all_rows
     if old is not None and changed is not None:
-        old_starts, old_cuts, old_stops = _cuts(old)
-        is_stale = (old_starts == old_stops) | (old_starts != starts) | (old_cuts != cuts)
-        is_stale |= changed.any(axis=1) & (changed.argmax(axis=1) < cuts)
+        stale_rows = all_rows[_is_past_stale(_split_spans(old), parts, changed)]
+    stale_ids = states.ids[stale_rows]
 
-    def packed(cells: Records, chosen: Ints, firsts: Ints, lasts: Ints) -> list[bytes]:
-        edges = (cells.strides[0] * chosen + cells.itemsize * each[chosen] for each in (firsts, lasts))
-        data = cells.reshape(-1).view(np.uint8).data
-        return [data[a:b].tobytes() for a, b in zip(*(each.tolist() for each in edges), strict=True)]
+    connection.execute(sa.delete(tables.head).where(_series_id_in(tables.head, states.ids.tolist())))
+    connection.execute(sa.delete(tables.head_past).where(_series_id_in(tables.head_past, stale_ids.tolist())))
 
-    numbers = {"observations": states.values, "trend": states.trend}
-    numbers = {name: np.ascontiguousarray(each, "<f8") for name, each in numbers.items()}
-    turn_edges, stale = np.searchsorted(states.turns["row"], np.arange(rows.size + 1)), rows[is_stale]
-    for table, ids in ((tables.head, states.ids), (tables.head_past, states.ids[stale])):
-        connection.execute(sa.delete(table).where(_among(table, ids.tolist())))
-    past = {name: packed(each, stale, starts, cuts) for name, each in numbers.items()}
-    bulk_insert.insert(connection, tables.head_past, series_id=states.ids[stale], **past)
-    statuses, turns = np.ascontiguousarray(states.statuses), states.turns.tobytes()
+    values = np.ascontiguousarray(states.values, _PACKED_FLOAT)
+    trend = np.ascontiguousarray(states.trend, _PACKED_FLOAT)
+    bulk_insert.insert(
+        connection,
+        tables.head_past,
+        series_id=stale_ids,
+        observations=_pack_cells(values, stale_rows, parts.starts, parts.cuts),
+        trend=_pack_cells(trend, stale_rows, parts.starts, parts.cuts),
+    )
     bulk_insert.insert(
         connection,
         tables.head,
         series_id=states.ids,
         settings_id=settings_ids,
-        first_period=states.first + starts,
+        first_period=states.first + parts.starts,
         final_period=states.final,
         turn_count=states.turn_counts,
         usual_revision=states.usual_revisions,
         revision_score=states.revision_scores,
-        turns=[turns[a:b] for a, b in pairwise((turn_edges * TURN.itemsize).tolist())],
-        statuses=packed(statuses, rows, starts, np.where(statuses.view(np.uint8).any(axis=1), stops, starts)),
-        **{name: packed(each, rows, cuts, stops) for name, each in numbers.items()},
+        turns=_pack_turns(states),
+        statuses=_pack_statuses(states, parts),
+        observations=_pack_cells(values, all_rows, parts.cuts, parts.stops),
+        trend=_pack_cells(trend, all_rows, parts.cuts, parts.stops),
     )
 
 
-def _cuts(states: SeriesStates) -> tuple[Ints, Ints, Ints]:
-    """The spans, and where each past ends. That moves in steps, for each series at its own times."""
+def _split_spans(states: SeriesStates) -> _Parts:
+    """Cut each series' span into its past and its recent part.
+
+    As a series grows, its cut stays in place for _RECENT_PERIODS periods, and then jumps by that many. The
+    series' id shifts the time of the jump, so that the pasts are not all written by the same release.
+    """
     starts, stops = states.spans()
-    return starts, np.maximum(stops - _RECENT - (states.first + stops + states.ids) % _RECENT, starts), stops
+    periods_since_jump = (states.first + stops + states.ids) % _RECENT_PERIODS
+    cuts = np.maximum(stops - _RECENT_PERIODS - periods_since_jump, starts)
+    return _Parts(starts, cuts, stops)
 
 
-def _sizes(blobs: Sequence[bytes]) -> Ints:
-    return np.fromiter(map(len, blobs), np.int64, len(blobs))
+def _is_past_stale(old: _Parts, new: _Parts, changed: Bools) -> Bools:
+    """Return for each series whether its stored past is missing or out of date."""
+    was_empty = old.starts == old.stops
+    has_moved = (old.starts != new.starts) | (old.cuts != new.cuts)
+    first_changes = changed.argmax(axis=1)
+    is_revised = changed.any(axis=1) & (first_changes < new.cuts)
+    return np.asarray(was_empty | has_moved | is_revised)
 
 
-def _among(table: sa.Table, ids: Sequence[int]) -> sa.TextClause:
-    """Thousands of bound parameters would take longer to prepare than the query takes to run."""
-    return sa.text(f"{table}.series_id IN ({', '.join(map(str, ids)) or 'NULL'})")
+def _pack_cells(cells: Records, rows: Ints, starts: Ints, stops: Ints) -> list[bytes]:
+    """Return the bytes of ``cells[row, starts[row]:stops[row]]`` for each of ``rows``.
+
+    The array must be contiguous. Its memory is sliced directly, which avoids making an array for each row.
+    """
+    memory = cells.reshape(-1).view(np.uint8).data
+    row_offsets = cells.strides[0] * rows
+    byte_starts = (row_offsets + cells.itemsize * starts[rows]).tolist()
+    byte_stops = (row_offsets + cells.itemsize * stops[rows]).tolist()
+    return [memory[start:stop].tobytes() for start, stop in zip(byte_starts, byte_stops, strict=True)]
+
+
+def _pack_statuses(states: SeriesStates, parts: _Parts) -> list[bytes]:
+    statuses = np.ascontiguousarray(states.statuses)
+    has_status = statuses.view(np.uint8).any(axis=1)
+    stops = np.where(has_status, parts.stops, parts.starts)
+    return _pack_cells(statuses, np.arange(states.ids.size), parts.starts, stops)
+
+
+def _pack_turns(states: SeriesStates) -> list[bytes]:
+    row_boundaries = np.searchsorted(states.turns["row"], np.arange(states.ids.size + 1))
+    byte_boundaries = (row_boundaries * TURN.itemsize).tolist()
+    turn_bytes = states.turns.tobytes()
+    return [turn_bytes[start:stop] for start, stop in pairwise(byte_boundaries)]
+
+
+def _series_id_in(table: sa.Table, ids: Sequence[int]) -> sa.TextClause:
+    """Return a condition with the ids written into it.
+
+    Thousands of bound parameters would take longer to prepare than the query takes to run.
+    """
+    id_list = ", ".join(map(str, ids)) or "NULL"
+    return sa.text(f"{table}.series_id IN ({id_list})")
