@@ -1,96 +1,128 @@
-"""Backups and copies, each from one snapshot of the store."""
+"""Backups and copies, each made from one snapshot of the store."""
 
 import os
 import sqlite3
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import sqlalchemy as sa
 
 from trendwatch._errors import TrendwatchError
 from trendwatch.storage import bulk_insert, tables
-from trendwatch.storage.database import Database, is_running
+from trendwatch.storage.connections import SQLITE_BUSY_SECONDS
+from trendwatch.storage.database import Database
+from trendwatch.storage.running_daemon import is_daemon_running
 
+# It is called with the number of rows copied so far, and the number in all.
 Progress = Callable[[int, int], None]
 
+# This many rows of a table are in memory at a time.
 _ROWS_AT_ONCE = 20_000
+
+# Only its owner may read a backup, because it holds what is under embargo.
+_BACKUP_PERMISSIONS = 0o600
 
 
 def back_up(url: sa.URL, target: Path, progress: Progress) -> None:
-    """To a new SQLite file, from either database. The file appears only when it is whole."""
+    """Write a store of either kind to a new SQLite file. The file appears only when it is whole."""
     if target.exists():
         raise TrendwatchError(f"{target} exists, and is left as it is; name a new file")
     if not target.parent.is_dir():
         raise TrendwatchError(f"there is no folder {target.parent}")
     with tempfile.TemporaryDirectory(prefix=".backup-", dir=target.parent) as folder:
         draft = Path(folder) / "store.db"
-        draft.touch(0o600)  # it holds what is under embargo
+        draft.touch(_BACKUP_PERMISSIONS)
         if url.drivername == "sqlite":
-            _copy_pages(Path(url.database or ""), draft)
+            _back_up_sqlite(Path(url.database or ""), draft)
         else:
-            with (
-                closing(Database(url, upgrade=False)) as source,
-                source.reading() as connection,
-                closing(Database(draft)) as own,
-            ):
-                _copy_rows(connection, own, progress)
-        with draft.open("rb") as file:
+            _back_up_postgresql(url, draft, progress)
+        # Windows flushes only a file that is open for writing, and renames only one that is closed.
+        with draft.open("r+b") as file:
             os.fsync(file.fileno())
         draft.rename(target)
 
 
 def copy(source_url: sa.URL, target_url: sa.URL, progress: Progress) -> int:
-    """Into an empty database. Returns the number of rows."""
-    with closing(Database(source_url, upgrade=False)) as source, source.reading() as connection:
-        if is_running(source, connection):
+    """Copy a store into an empty database, and return the number of rows."""
+    with closing(Database(source_url, upgrade=False)) as source, source.reading() as snapshot:
+        if is_daemon_running(snapshot):
             raise TrendwatchError(
                 f"a daemon is using {source.name}: its next releases would be missing from the copy, and "
                 "both would send its alerts. Stop it first, or use `trendwatch db backup`"
             )
         with closing(Database(target_url)) as target:
-            return _copy_rows(connection, target, progress)
+            return _copy_rows(snapshot, target, progress)
 
 
-def _copy_pages(source: Path, target: Path) -> None:
-    """Whatever its schema version, and without changing it."""
+def _back_up_sqlite(source: Path, target: Path) -> None:
+    """Copy a SQLite file page by page, whatever its schema version, and without changing it."""
     if not source.exists():
         raise TrendwatchError(f"database {source} does not exist")
     try:
-        with closing(sqlite3.connect(source, timeout=60)) as old, closing(sqlite3.connect(target)) as new:
-            old.backup(new)
-            (verdict,) = new.execute("PRAGMA quick_check").fetchone()
+        with (
+            closing(sqlite3.connect(source, timeout=SQLITE_BUSY_SECONDS)) as source_connection,
+            closing(sqlite3.connect(target)) as target_connection,
+        ):
+            source_connection.backup(target_connection)
+            (verdict,) = target_connection.execute("PRAGMA quick_check").fetchone()
     except sqlite3.Error as error:
         raise TrendwatchError(f"database {source} was not backed up: {error}") from None
     if verdict != "ok":
         raise TrendwatchError(f"database {source} is damaged, and was not backed up: {verdict}")
 
 
-def _copy_rows(source: sa.Connection, target: Database, progress: Progress) -> int:
-    def count(connection: sa.Connection) -> list[int]:
-        return [
-            connection.execute(sa.select(sa.func.count()).select_from(table)).scalar_one() for table in every
-        ]
+def _back_up_postgresql(url: sa.URL, target_path: Path, progress: Progress) -> None:
+    with (
+        closing(Database(url, upgrade=False)) as source,
+        source.reading() as snapshot,
+        closing(Database(target_path)) as target,
+    ):
+        _copy_rows(snapshot, target, progress)
 
-    every, done = tables.metadata.sorted_tables, 0
-    counts = count(source)
+
+def _copy_rows(snapshot: sa.Connection, target: Database, progress: Progress) -> int:
+    """Copy every table in one transaction, parents first, and return the number of rows."""
+    source_counts = _count_rows(snapshot)
+    copied = 0
     with target.writing("schema") as connection:
-        if any(count(connection)) or is_running(target, connection):
+        if any(_count_rows(connection)) or is_daemon_running(connection):
             raise TrendwatchError(f"database {target.name} is in use; a copy needs an empty one")
-        for table in every:
+        for table in tables.metadata.sorted_tables:
             query = sa.select(table).order_by(*table.primary_key).execution_options(yield_per=_ROWS_AT_ONCE)
-            for rows in source.execute(query).partitions():
-                if target.is_sqlite or not bulk_insert.takes(table):
-                    connection.execute(sa.insert(table), [row._asdict() for row in rows])
-                else:
-                    bulk_insert.insert(
-                        connection, table, **dict(zip(table.c.keys(), zip(*rows, strict=True), strict=True))
-                    )
-                progress(done := done + len(rows), sum(counts))
-            if (serial := table.autoincrement_column) is not None and not target.is_sqlite:
-                sequence = sa.func.pg_get_serial_sequence(table.name, serial.name)
-                connection.execute(sa.select(sa.func.setval(sequence, sa.func.max(serial))))
-        if count(connection) != counts:
+            for rows in snapshot.execute(query).partitions():
+                _insert_rows(connection, table, rows)
+                copied += len(rows)
+                progress(copied, sum(source_counts))
+            if not target.is_sqlite:
+                _advance_id_sequence(connection, table)
+        if _count_rows(connection) != source_counts:
             raise TrendwatchError(f"database {target.name} did not take every row, and is left empty")
-    return done
+    return copied
+
+
+def _count_rows(connection: sa.Connection) -> list[int]:
+    """Return the number of rows in each table."""
+    return [
+        connection.execute(sa.select(sa.func.count()).select_from(table)).scalar_one()
+        for table in tables.metadata.sorted_tables
+    ]
+
+
+def _insert_rows(connection: sa.Connection, table: sa.Table, rows: Sequence[sa.Row[Any]]) -> None:
+    if connection.dialect.name == "sqlite" or not bulk_insert.takes(table):
+        connection.execute(sa.insert(table), [row._asdict() for row in rows])
+    else:
+        columns = zip(*rows, strict=True)
+        columns_by_name = dict(zip(table.c.keys(), columns, strict=True))
+        bulk_insert.insert(connection, table, **columns_by_name)
+
+
+def _advance_id_sequence(connection: sa.Connection, table: sa.Table) -> None:
+    """Make PostgreSQL number a table's next rows after the copied ones, which brought their own ids."""
+    id_column = table.autoincrement_column
+    if id_column is not None:
+        sequence = sa.func.pg_get_serial_sequence(table.name, id_column.name)
+        connection.execute(sa.select(sa.func.setval(sequence, sa.func.max(id_column))))

@@ -1,47 +1,38 @@
 """Opens a store, brings its schema up to date, and hands out transactions."""
 
-import fcntl
 import os
 import re
-import sqlite3
 import threading
 import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
 
 import sqlalchemy as sa
 
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._version import __version__
 from trendwatch.storage import views
+from trendwatch.storage.connections import create_postgresql_engine, create_sqlite_engine
+from trendwatch.storage.running_daemon import is_daemon_running
 
 # Every migration, oldest first. Knowing them here spares each command the import of Alembic.
 SCHEMA_VERSIONS = ("0001",)
 
-# How long a writer waits for another process's transaction on SQLite.
-_BUSY_SECONDS = 60
+# The upper half of the key of a writer's advisory lock on PostgreSQL. It is "tw" in ASCII.
+_WRITER_LOCK_PREFIX = 0x7477
 
-# The first half of every advisory lock key on PostgreSQL: "tw" in ASCII.
-_LOCK_SPACE = 0x7477
+# The pages of a new SQLite file are four times the usual size, because rows are wide and many.
+_SQLITE_PAGE_BYTES = 16384
 
-# Every running daemon shares this advisory lock.
-RUNNING_LOCK = 0x747701
+# Switching to the write-ahead log fails at once while another process does the same, so it is tried again
+# for two seconds.
+_WAL_ATTEMPTS = 100
+_SECONDS_BETWEEN_WAL_ATTEMPTS = 0.02
 
-LOCK_HOLDERS = """
-    SELECT objid::bigint, pid FROM pg_locks
-    WHERE locktype = 'advisory' AND granted AND classid = {} AND objsubid = 2
-      AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"""
-
-# Each end of a connection gives the other up after about a minute of silence, which frees its locks.
-_PATIENCE = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
-_SERVER_PATIENCE = (
-    "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"
-)
-
-_AWAY = re.compile(
+# Parts of the driver's messages for a server that is down, restarting or out of reach.
+_UNAVAILABLE_MESSAGE = re.compile(
     "Is the server running|the database system is|timeout expired|resolve host|server closed|terminating conn"
 )
 
@@ -51,55 +42,59 @@ class DatabaseUnavailableError(TrendwatchError):
 
 
 def to_url(location: str | os.PathLike[str] | sa.URL, base: Path = Path()) -> sa.URL:
-    """A SQLAlchemy URL from itself or from the path of a SQLite file. Relative paths start at ``base``."""
-    if isinstance(location, sa.URL):
-        url = location
-    elif "://" not in (text := os.fspath(location)):
-        url = sa.URL.create("sqlite", database=text)
-    else:
-        try:
-            url = sa.make_url(text)
-        except (sa.exc.ArgumentError, ValueError):
-            raise InputError("the database is not a URL such as postgresql://user@host:5432/name") from None
+    """Turn a URL, or the path of a SQLite file, into a URL with our driver.
+
+    A relative path starts at ``base``, and is made absolute.
+    """
+    url = _parse_location(location)
     backend = url.get_backend_name()
     if backend in ("postgresql", "postgres"):
         return url.set(drivername="postgresql+psycopg")
     if backend != "sqlite":
         raise InputError(f"the database must be sqlite or postgresql, not {backend}")
-    if url.database in (None, "", ":memory:"):
+    if not url.database or url.database == ":memory:":
         raise InputError("a SQLite database needs a file, as in sqlite:///trendwatch.db")
-    return url.set(
-        drivername="sqlite", database=str((base / Path(url.database or "").expanduser()).absolute())
-    )
+    path = base / Path(url.database).expanduser()
+    return url.set(drivername="sqlite", database=str(path.absolute()))
+
+
+def _parse_location(location: str | os.PathLike[str] | sa.URL) -> sa.URL:
+    if isinstance(location, sa.URL):
+        return location
+    text = os.fspath(location)
+    if "://" not in text:
+        return sa.URL.create("sqlite", database=text)
+    try:
+        return sa.make_url(text)
+    except (sa.exc.ArgumentError, ValueError):
+        raise InputError("the database is not a URL such as postgresql://user@host:5432/name") from None
 
 
 class Database:
+    """An open store, on SQLite or PostgreSQL, from which all transactions are taken.
+
+    Opening it creates or migrates the schema. Without ``upgrade``, a store that needs either is refused.
+
+    ``name`` is the file's path, or the URL without its password, for use in messages. ``found_version`` is
+    the schema version that the store had when it was opened, or None if it had no schema.
+    """
+
     def __init__(self, location: str | os.PathLike[str] | sa.URL, *, upgrade: bool = True) -> None:
-        """Without ``upgrade``, a store that would have to be created or migrated is refused."""
         url = to_url(location)
         self.is_sqlite = url.drivername == "sqlite"
-        self.name = str(url.database) if self.is_sqlite else url.set(query={}).render_as_string()
-        self._writer = threading.Lock() if self.is_sqlite else nullcontext()
-        self._rehearsal: sa.Connection | None = None
-        self.found_version: str | None = None
-        pool = {"max_overflow": 25, "pool_timeout": 120}
         if self.is_sqlite:
-            if not Path(self.name).parent.is_dir():
-                raise TrendwatchError(f"database {self.name}: its folder does not exist")
-            if not (upgrade or Path(self.name).exists()):
-                raise TrendwatchError(f"database {self.name} does not exist")
-            # Left to itself the driver begins transactions late, and commits DDL.
-            self._engine = sa.create_engine(
-                url, connect_args={"timeout": _BUSY_SECONDS, "isolation_level": None}, **pool
-            )
-            sa.event.listen(self._engine, "connect", _configure_sqlite)
-            sa.event.listen(self._engine, "checkout", lambda raw, *_: raw.execute("PRAGMA query_only = OFF"))
+            self.name = str(url.database)
+            _check_sqlite_path(self.name, must_exist=not upgrade)
+            self._engine = create_sqlite_engine(url)
         else:
-            patience = {name: value for name, value in _PATIENCE.items() if name not in url.query}
-            self._engine = sa.create_engine(url, pool_pre_ping=True, connect_args=patience, **pool)
-            sa.event.listen(self._engine, "connect", _configure_postgresql)
+            self.name = url.set(query={}).render_as_string()
+            self._engine = create_postgresql_engine(url)
+        # SQLite takes one writer at a time. Our own threads queue here, where no timeout applies.
+        self._writer_mutex = threading.Lock() if self.is_sqlite else nullcontext()
+        self._dry_run_connection: sa.Connection | None = None
+        self.found_version: str | None = None
         try:
-            self._upgrade(upgrade)
+            self._ensure_current_schema(upgrade)
         except BaseException:
             self.close()
             raise
@@ -108,18 +103,18 @@ class Database:
         self._engine.dispose()
 
     def check(self) -> None:
-        """Raise unless the store answers, and is one that this version knows."""
+        """Raise unless the store answers, and has a schema that this version knows."""
         with self.reading() as connection:
-            self._version(connection)
+            self._check_version(connection)
 
-    def session(self) -> sa.Connection:
-        """A connection outside any transaction, for locks that outlast one."""
+    def connect_without_transaction(self) -> sa.Connection:
+        """Return a connection in autocommit mode, for locks that outlast a transaction."""
         return self._engine.connect().execution_options(isolation_level="AUTOCOMMIT")
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
-        """One consistent snapshot, in which nothing can be written."""
-        with self.explained(), self._engine.connect() as connection:
+        """Open one consistent snapshot, in which nothing can be written."""
+        with self.translating_errors(), self._engine.connect() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("PRAGMA query_only = ON")
                 connection.exec_driver_sql("BEGIN")
@@ -129,41 +124,51 @@ class Database:
 
     @contextmanager
     def writing(self, subject: str | None) -> Iterator[sa.Connection]:
-        """One transaction, which waits for every other that writes to the same subject, if it has one."""
-        with nullcontext(self._rehearsal) if self._rehearsal else self._locked(subject) as connection:
-            self._version(connection)  # a newer trendwatch may have upgraded the store meanwhile
+        """Open a transaction, which commits unless the block raises.
+
+        ``subject`` names what is written, such as a dataset. On PostgreSQL the transaction waits for any
+        other with the same subject, and None waits for none. On SQLite it waits for every other.
+        """
+        dry_run = self._dry_run_connection
+        transaction = nullcontext(dry_run) if dry_run else self._locked_transaction(subject)
+        with transaction as connection:
+            self._check_version(connection)  # A newer trendwatch may have upgraded the store meanwhile.
             yield connection
 
     @contextmanager
     def dry_running(self, subject: str) -> Iterator[None]:
-        """All that is written meanwhile goes into one transaction, which is rolled back."""
-        with self._locked(subject) as self._rehearsal:
+        """Put all that is written during the block into one transaction, and roll that back."""
+        with self._locked_transaction(subject) as connection:
+            self._dry_run_connection = connection
             try:
                 yield
             finally:
-                self._rehearsal.rollback()
-                self._rehearsal = None
+                connection.rollback()
+                self._dry_run_connection = None
 
     @contextmanager
-    def _locked(self, subject: str | None) -> Iterator[sa.Connection]:
-        with self._writer, self.explained(), self._engine.begin() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif subject:
-                key = _LOCK_SPACE << 32 | zlib.crc32(subject.encode())
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({key})")
-            yield connection
-
-    @contextmanager
-    def explained(self) -> Iterator[None]:
+    def translating_errors(self) -> Iterator[None]:
+        """Turn an error of SQLAlchemy or of the driver into a TrendwatchError that names the database."""
         try:
             yield
         except (sa.exc.SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error) as error:
-            cause = " ".join(str(getattr(error, "orig", None) or error).split())
-            kind = DatabaseUnavailableError if _AWAY.search(cause) else TrendwatchError
-            raise kind(f"database {self.name}: {cause}") from error
+            driver_error = getattr(error, "orig", None) or error
+            cause = " ".join(str(driver_error).split())
+            error_class = DatabaseUnavailableError if _UNAVAILABLE_MESSAGE.search(cause) else TrendwatchError
+            raise error_class(f"database {self.name}: {cause}") from error
 
-    def _version(self, connection: sa.Connection) -> str | None:
+    @contextmanager
+    def _locked_transaction(self, subject: str | None) -> Iterator[sa.Connection]:
+        with self._writer_mutex, self.translating_errors(), self._engine.begin() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            elif subject:
+                key = (_WRITER_LOCK_PREFIX << 32) | zlib.crc32(subject.encode())
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({key})")
+            yield connection
+
+    def _check_version(self, connection: sa.Connection) -> str | None:
+        """Return the store's schema version, and raise if this trendwatch does not know it."""
         version: str | None = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
         if version is not None and version not in SCHEMA_VERSIONS:
             raise TrendwatchError(
@@ -173,32 +178,48 @@ class Database:
             )
         return version
 
-    def _is_current(self, connection: sa.Connection) -> bool:
-        versioned = sa.inspect(connection).has_table("alembic_version")
-        self.found_version = self._version(connection) if versioned else None
-        return self.found_version == SCHEMA_VERSIONS[-1]
+    def _find_version(self, connection: sa.Connection) -> str | None:
+        """Return the schema version, or None for a database that holds no store yet."""
+        if not sa.inspect(connection).has_table("alembic_version"):
+            return None
+        return self._check_version(connection)
 
-    def _upgrade(self, is_allowed: bool) -> None:
+    def _ensure_current_schema(self, may_upgrade: bool) -> None:
         with self.reading() as connection:
-            if self._is_current(connection):
-                return
-        if not is_allowed:
-            state = (
-                f"has the older schema version {self.found_version}"
-                if self.found_version
-                else "holds no store"
-            )
+            self.found_version = self._find_version(connection)
+        if self.found_version == SCHEMA_VERSIONS[-1]:
+            return
+        if not may_upgrade:
+            if self.found_version:
+                state = f"has the older schema version {self.found_version}"
+            else:
+                state = "holds no store"
             raise TrendwatchError(f"database {self.name} {state}; `trendwatch db upgrade` sets it up")
         if self.is_sqlite and not self.found_version:
-            self._use_wal()
+            self._use_write_ahead_log()
+        self._upgrade()
+
+    def _use_write_ahead_log(self) -> None:
+        """Let readers work beside the writer. The SQLite file remembers the setting."""
+        for _ in range(_WAL_ATTEMPTS):
+            with suppress(sa.exc.OperationalError), self._engine.connect() as connection:
+                connection.exec_driver_sql(f"PRAGMA page_size = {_SQLITE_PAGE_BYTES}")
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+                return
+            time.sleep(_SECONDS_BETWEEN_WAL_ATTEMPTS)
+
+    def _upgrade(self) -> None:
+        """Run the migrations and install the views, in one transaction."""
         from alembic import command
         from alembic.config import Config
 
-        with self._locked("schema") as connection:
-            if self._is_current(connection):
+        with self._locked_transaction("schema") as connection:
+            # Another process may have upgraded the store while this one waited for the lock.
+            self.found_version = self._find_version(connection)
+            if self.found_version == SCHEMA_VERSIONS[-1]:
                 return
             if self.found_version:
-                if is_running(self, connection):
+                if is_daemon_running(connection):
                     raise TrendwatchError(
                         f"database {self.name} needs an upgrade, but a daemon of an older trendwatch is "
                         "using it. Stop that first. The database was not changed."
@@ -209,42 +230,9 @@ class Database:
             command.upgrade(config, "head")
             views.install(connection)
 
-    def _use_wal(self) -> None:
-        """The write-ahead log lets readers work beside the writer. The file remembers the setting."""
-        for _ in range(100):  # this statement does not wait for others who are at it
-            with suppress(sa.exc.OperationalError), self._engine.connect() as connection:
-                connection.exec_driver_sql(
-                    "PRAGMA page_size = 16384"
-                )  # for a new file; rows are wide and many
-                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-                return
-            time.sleep(0.02)
 
-
-def is_running(database: Database, connection: sa.Connection) -> bool:
-    """Whether a daemon uses the store."""
-    if not database.is_sqlite:
-        return connection.exec_driver_sql(LOCK_HOLDERS.format(RUNNING_LOCK)).first() is not None
-    try:
-        with suppress(FileNotFoundError), daemon_lock_path(database).open() as file:
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return True
-    return False
-
-
-def daemon_lock_path(database: Database) -> Path:
-    return Path(f"{Path(database.name).resolve()}-daemon")
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    connection.execute("PRAGMA foreign_keys = ON")
-    # A file is archived once its release commits, so the commit has to survive a power cut.
-    connection.execute("PRAGMA synchronous = FULL")
-    connection.execute("PRAGMA journal_size_limit = 268435456")
-
-
-def _configure_postgresql(connection: Any, _record: object) -> None:
-    # Compiling one of the views takes longer than running it.
-    connection.execute(f"{_SERVER_PATIENCE}; SET jit = off")
-    connection.commit()
+def _check_sqlite_path(path: str, *, must_exist: bool) -> None:
+    if not Path(path).parent.is_dir():
+        raise TrendwatchError(f"database {path}: its folder does not exist")
+    if must_exist and not Path(path).exists():
+        raise TrendwatchError(f"database {path} does not exist")

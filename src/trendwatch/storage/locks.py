@@ -1,102 +1,152 @@
-"""The daemons that share a store. PostgreSQL's advisory locks coordinate them; a SQLite file has one."""
+"""The locks that a daemon holds on its store.
 
-import fcntl
+A SQLite store takes one daemon, which holds a lock file. Several daemons can share a PostgreSQL store, and
+they divide its datasets among them by advisory locks.
+"""
+
 import threading
-import time
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
 
 import sqlalchemy as sa
 
 from trendwatch._errors import TrendwatchError
-from trendwatch.storage.database import LOCK_HOLDERS, RUNNING_LOCK, Database, daemon_lock_path
+from trendwatch.storage.database import Database
+from trendwatch.storage.running_daemon import (
+    RUNNING_LOCK_CLASS,
+    AdvisoryLock,
+    advisory_locks,
+    lock_sqlite_store,
+)
 
-# The first halves of the keys. Every daemon shares the first lock, and one for each dataset that it can poll.
-_WILLING, _POLLING = 0x747702, 0x747703
+# A daemon holds a shared lock of this class for each dataset that it offers to poll.
+_OFFER_LOCK_CLASS = 0x747702
+
+# A daemon holds an exclusive lock of this class for a source while it polls that source.
+_POLLING_LOCK_CLASS = 0x747703
 
 # The server ends the session of a daemon that has frozen, or whose machine has gone, and so frees its locks.
-_SILENCE = "SELECT set_config(name, '30s', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
+# The query does nothing on a server that lacks the setting.
+_SET_IDLE_TIMEOUT = (
+    "SELECT set_config(name, '30s', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
+)
 
 
 class DaemonLocks:
-    """This daemon's place among the others. It lasts as long as the process, or its connection."""
+    """Shows that this daemon is running, and decides which datasets it polls.
+
+    The locks last until ``close``, or until the process or its connection ends. ``datasets`` holds the names
+    of the datasets that the last call of ``share`` assigned to this daemon.
+    """
 
     def __init__(self, database: Database) -> None:
-        self._database, self._lock, self._held = database, threading.Lock(), ExitStack()
+        self.datasets: set[str] = set()
+        self._database = database
+        self._offered: set[str] = set()
+        self._lock_file = ExitStack()
         self._connection: sa.Connection | None = None
-        self._willing, self.datasets = set[str](), set[str]()
-        if not database.is_sqlite:
-            self.share(())
-            return None
-        file = self._held.enter_context(daemon_lock_path(database).open("a"))
-        for _ in range(10):  # another command may hold it for an instant, to see whether a daemon runs
-            with suppress(BlockingIOError):
-                return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            time.sleep(0.05)
-        self.close()
-        raise TrendwatchError(
-            f"another `trendwatch run` is using {database.name}. A SQLite store takes one daemon; "
-            "several can share a PostgreSQL database"
-        )
+        self._connection_mutex = threading.Lock()
+        if database.is_sqlite:
+            self._take_lock_file()
+        else:
+            self.share(())  # Connecting takes the lock that shows a running daemon.
 
     def close(self) -> None:
-        self._held.close()
+        """Release every lock."""
+        self._lock_file.close()
         if self._connection:
-            self._connection.invalidate()  # in the pool it would keep its locks
+            self._connection.invalidate()  # Back in the pool, it would keep its locks.
             self._connection.close()
-        self._connection, self._willing, self.datasets = None, set(), set()
+        self._connection = None
+        self._offered = set()
+        self.datasets = set()
 
     def share(self, datasets: Collection[str]) -> None:
-        """Offer to poll these datasets, and learn which fall to this daemon. All work that out alike."""
+        """Offer to poll these datasets, and set ``self.datasets`` to those assigned to this daemon."""
         if self._database.is_sqlite:
             self.datasets = set(datasets)
             return
-        with self._session() as ask:
-            for name in self._willing ^ set(datasets):
-                verb = "lock" if name in datasets else "unlock"
-                ask(f"SELECT pg_advisory_{verb}_shared({_WILLING}, {_key(name)})")
-            self._willing = set(datasets)
-            willing, loads, owners = defaultdict(list), Counter[int](), {}
-            for key, pid in ask(LOCK_HOLDERS.format(_WILLING)):
-                willing[key].append(pid)
-            for key in sorted(willing, key=lambda key: (len(willing[key]), key)):
-                owners[key] = min(willing[key], key=lambda pid: (loads[pid], pid))
-                loads[owners[key]] += 1
-            own = ask("SELECT pg_backend_pid()").scalar()
-            self.datasets = {name for name in datasets if owners.get(_key(name)) == own}
+        with self._session() as connection:
+            self._offer(connection, set(datasets))
+            pollers = _assign_datasets(advisory_locks(connection, _OFFER_LOCK_CLASS))
+            our_pid = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
+            self.datasets = {name for name in datasets if pollers.get(_lock_key(name)) == our_pid}
 
     @contextmanager
     def polling(self, source_key: str) -> Iterator[bool]:
-        """Whether no other daemon is at that source, as one may be while its dataset changes hands."""
+        """Lock a source during a ``with`` block, which learns whether it got the lock.
+
+        Another daemon may still be polling the source just after its dataset was reassigned.
+        """
         if self._database.is_sqlite:
             yield True
             return
-        with self._session() as ask:
-            is_free = bool(ask(f"SELECT pg_try_advisory_lock({_POLLING}, {_key(source_key)})").scalar())
+        lock = f"{_POLLING_LOCK_CLASS}, {_lock_key(source_key)}"
+        with self._session() as connection:
+            is_acquired = bool(connection.exec_driver_sql(f"SELECT pg_try_advisory_lock({lock})").scalar())
         try:
-            yield is_free
+            yield is_acquired
         finally:
-            if is_free:
-                with suppress(TrendwatchError), self._session() as ask:
-                    ask(f"SELECT pg_advisory_unlock({_POLLING}, {_key(source_key)})")
+            if is_acquired:
+                # If the connection is lost, the lock has gone with it.
+                with suppress(TrendwatchError), self._session() as connection:
+                    connection.exec_driver_sql(f"SELECT pg_advisory_unlock({lock})")
+
+    def _take_lock_file(self) -> None:
+        is_acquired = self._lock_file.enter_context(lock_sqlite_store(self._database.name, create=True))
+        if not is_acquired:
+            self.close()
+            raise TrendwatchError(
+                f"another `trendwatch run` is using {self._database.name}. A SQLite store takes one daemon; "
+                "several can share a PostgreSQL database"
+            )
+
+    def _offer(self, connection: sa.Connection, datasets: set[str]) -> None:
+        """Take and release locks, so that this daemon offers exactly these datasets."""
+        for name in self._offered ^ datasets:
+            function = "pg_advisory_lock_shared" if name in datasets else "pg_advisory_unlock_shared"
+            connection.exec_driver_sql(f"SELECT {function}({_OFFER_LOCK_CLASS}, {_lock_key(name)})")
+        self._offered = datasets
 
     @contextmanager
-    def _session(self) -> Iterator[Any]:
-        with self._lock:
+    def _session(self) -> Iterator[sa.Connection]:
+        """Lend the connection that holds the locks to one thread. After an error, the next use reconnects."""
+        with self._connection_mutex:
             try:
-                with self._database.explained():
+                with self._database.translating_errors():
                     if self._connection is None:
-                        self._connection = self._database.session()
-                        self._connection.exec_driver_sql(_SILENCE)
-                        self._connection.exec_driver_sql(f"SELECT pg_advisory_lock_shared({RUNNING_LOCK}, 0)")
-                    yield self._connection.exec_driver_sql
+                        self._connection = self._database.connect_without_transaction()
+                        self._connection.exec_driver_sql(_SET_IDLE_TIMEOUT)
+                        self._connection.exec_driver_sql(
+                            f"SELECT pg_advisory_lock_shared({RUNNING_LOCK_CLASS}, 0)"
+                        )
+                    yield self._connection
             except TrendwatchError:
                 self.close()
                 raise
 
 
-def _key(name: str) -> int:
+def _assign_datasets(offers: Iterable[AdvisoryLock]) -> dict[int, int]:
+    """Map each dataset's lock key to the pid of the daemon that polls it.
+
+    Datasets with the fewest candidates are assigned first, each to the candidate with the fewest datasets so
+    far. Ties go by key and by pid, so that every daemon computes the same assignment.
+    """
+    candidates = defaultdict(list)
+    for offer in offers:
+        candidates[offer.key].append(offer.pid)
+
+    pollers = {}
+    dataset_counts = Counter[int]()
+    for key in sorted(candidates, key=lambda key: (len(candidates[key]), key)):
+        poller = min(candidates[key], key=lambda pid: (dataset_counts[pid], pid))
+        pollers[key] = poller
+        dataset_counts[poller] += 1
+    return pollers
+
+
+def _lock_key(name: str) -> int:
+    """Hash a name to 31 bits, since the key of an advisory lock is a signed 32-bit integer."""
     return zlib.crc32(name.encode()) >> 1
