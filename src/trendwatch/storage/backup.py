@@ -112,7 +112,7 @@ def _count_rows(connection: sa.Connection) -> list[int]:
 
 
 def _insert_rows(connection: sa.Connection, table: sa.Table, rows: Sequence[sa.Row[Any]]) -> None:
-    if connection.dialect.name == "sqlite" or not bulk_insert.takes(table):
+    if connection.dialect.name == "sqlite" or not bulk_insert.supports(table):
         connection.execute(sa.insert(table), [row._asdict() for row in rows])
     else:
         columns = zip(*rows, strict=True)

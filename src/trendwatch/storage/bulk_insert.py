@@ -1,154 +1,156 @@
-"""Moves many rows at once: in by COPY on PostgreSQL, and by one prepared statement of many rows on SQLite."""
+"""Inserts many rows at once: by COPY on PostgreSQL, and by a prepared statement of many rows on SQLite.
+
+Both go straight to the driver, because SQLAlchemy would want every row in memory as Python objects.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
 
 from trendwatch._arrays import Ints, Records
+from trendwatch.storage import binary_copy
+from trendwatch.storage.binary_copy import COPY_TYPES
 
+# A value for each row, or one value for all rows.
 Column = Sequence[object] | Records | int | str
 
-# PostgreSQL's name for each type, and NumPy's for its binary form.
-_TYPES: dict[type, tuple[str, str]] = {
-    sa.Integer: ("int4", ">i4"),
-    sa.BigInteger: ("int8", ">i8"),
-    sa.Boolean: ("bool", "?"),
-    sa.Double: ("float8", ">f8"),
-    sa.Date: ("date", ">i4"),
-    sa.Text: ("text", "S"),
-    sa.LargeBinary: ("bytea", "S"),
-}
-_HEADER, _TRAILER = b"PGCOPY\n\xff\r\n" + bytes(9), b"\xff\xff"
+# One SQLite statement inserts this many rows, which then share the cost of executing it.
+_ROWS_PER_STATEMENT = 64
 
-# Rows in one SQLite statement, and rows converted at a time.
-_ROWS, _PIECE = 64, 16_384
+# This many rows are converted at a time, which bounds memory. It is a multiple of _ROWS_PER_STATEMENT.
+_ROWS_PER_CHUNK = 16_384
 
+# Our months count from year 0, and NumPy's from 1970.
+_NUMPY_FIRST_MONTH = 12 * 1970
 
-def days(periods: Ints, periods_per_year: int) -> Records:
-    """The first day of each period, and NaT for a negative one."""
-    first = max(int(periods.min(initial=2**30)), -1)
-    span = np.arange(first, int(periods.max(initial=first)) + 1)
-    months = (span * (12 // periods_per_year) - 12 * 1970).astype("M8[M]")
-    firsts = np.where(span < 0, np.datetime64("NaT", "M"), months).astype("M8[D]")
-    return np.asarray(firsts[np.maximum(periods, -1) - first])
-
-
-def takes(table: sa.Table) -> bool:
-    """Whether it knows the type of every column."""
-    return all(type(column.type) in _TYPES for column in table.c)
+# This stands for a period that does not exist, and is stored as NULL.
+NO_PERIOD = -1
 
 
 def insert(connection: sa.Connection, table: sa.Table, **columns: Column) -> None:
-    """Insert columns of equal length. A single value fills its column; NaN, NaT and b"" are NULL."""
-    (size,) = {len(column) for column in columns.values() if not isinstance(column, int | str)}
-    if size:
-        (_insert if connection.dialect.name == "sqlite" else _copy)(connection, table, columns, size)
+    """Insert columns of equal length. A single value fills its column.
 
-
-def blobs(connection: sa.Connection, query: sa.Select[Any]) -> Sequence[Sequence[Any]]:
-    """The rows of a query without parameters. PostgreSQL would send its bytes as twice as many hex digits."""
+    In an array, NaN, NaT and b"" become NULL.
+    """
+    lengths = {len(column) for column in columns.values() if not isinstance(column, int | str)}
+    (row_count,) = lengths
+    if row_count == 0:
+        return
     if connection.dialect.name == "sqlite":
-        return connection.execute(query).all()
-    driver: Any = connection.connection.driver_connection
-    with driver.cursor(binary=True) as cursor:
-        return list(cursor.execute(str(query), prepare=False).fetchall())
+        _insert_into_sqlite(connection, table, columns, row_count)
+    else:
+        _copy_into_postgresql(connection, table, columns, row_count)
 
 
-def _insert(connection: sa.Connection, table: sa.Table, columns: Mapping[str, Column], size: int) -> None:
-    bound = [column for column in columns.values() if not isinstance(column, int)]
-    row = f"({', '.join(str(int(each)) if isinstance(each, int) else '?' for each in columns.values())})"
-    statement, rest = f"INSERT INTO {table} ({', '.join(columns)}) VALUES {row}", (size - 1) // _ROWS * _ROWS
+def supports(table: sa.Table) -> bool:
+    """Return whether ``insert`` knows the type of every column of a table."""
+    return all(type(column.type) in COPY_TYPES for column in table.c)
 
-    def statements() -> Iterator[list[object]]:
-        for start in range(0, rest, _PIECE):
-            stop = min(start + _PIECE, rest)
-            cells: list[object] = [None] * (len(bound) * (stop - start))
-            for number, column in enumerate(bound):
-                cells[number :: len(bound)] = _plain(column, start, stop, True)
-            yield from (
-                cells[at : at + _ROWS * len(bound)] for at in range(0, len(cells), _ROWS * len(bound))
-            )
 
-    if rest:
-        # SQLAlchemy would want every row in memory. OR FAIL spares each statement a journal of its own.
+def first_days(periods: Ints, periods_per_year: int) -> Records:
+    """Return a date column with the first day of each period. A negative period gives NaT."""
+    if periods.size == 0:
+        return np.empty(0, "M8[D]")
+    # Periods are few and rows are many, so each period of the range is converted once, and then looked up.
+    lowest = max(int(periods.min()), NO_PERIOD)
+    highest = max(int(periods.max()), NO_PERIOD)
+    period_range = np.arange(lowest, highest + 1)
+    months = (period_range * (12 // periods_per_year) - _NUMPY_FIRST_MONTH).astype("M8[M]")
+    days = np.where(period_range < 0, np.datetime64("NaT", "M"), months).astype("M8[D]")
+    return np.asarray(days[np.maximum(periods, NO_PERIOD) - lowest])
+
+
+def _insert_into_sqlite(
+    connection: sa.Connection, table: sa.Table, columns: Mapping[str, Column], row_count: int
+) -> None:
+    """Insert most rows by statements of many rows, and the last 1 to _ROWS_PER_STATEMENT one by one."""
+    # An integer that fills its column is written into the statement. The other columns are parameters.
+    placeholders = [str(int(column)) if isinstance(column, int) else "?" for column in columns.values()]
+    bound_columns = [column for column in columns.values() if not isinstance(column, int)]
+    target = f"{table} ({', '.join(columns)})"
+    one_row = f"({', '.join(placeholders)})"
+
+    grouped_count = (row_count - 1) // _ROWS_PER_STATEMENT * _ROWS_PER_STATEMENT
+    if grouped_count:
+        many_rows = ", ".join([one_row] * _ROWS_PER_STATEMENT)
+        parameters: Any = _grouped_parameters(bound_columns, grouped_count)
         with closing(connection.connection.cursor()) as cursor:
-            many: Any = statements()
-            cursor.executemany(statement.replace("INSERT", "INSERT OR FAIL") + f", {row}" * (_ROWS - 1), many)
-    connection.exec_driver_sql(
-        statement, list(zip(*(_plain(each, rest, size, True) for each in bound), strict=True))
-    )
+            # OR FAIL spares each statement a journal of its own.
+            cursor.executemany(f"INSERT OR FAIL INTO {target} VALUES {many_rows}", parameters)
+
+    remainder = [
+        _python_values(column, grouped_count, row_count, for_sqlite=True) for column in bound_columns
+    ]
+    connection.exec_driver_sql(f"INSERT INTO {target} VALUES {one_row}", list(zip(*remainder, strict=True)))
 
 
-def _copy(connection: sa.Connection, table: sa.Table, columns: Mapping[str, Column], size: int) -> None:
-    names, forms = zip(*(_TYPES[type(table.c[name].type)] for name in columns), strict=True)
+def _grouped_parameters(columns: Sequence[Column], row_count: int) -> Iterator[list[object]]:
+    """Yield the parameters of each statement of many rows, as one flat list in the order of the rows."""
+    column_count = len(columns)
+    values_per_statement = _ROWS_PER_STATEMENT * column_count
+    for start in range(0, row_count, _ROWS_PER_CHUNK):
+        stop = min(start + _ROWS_PER_CHUNK, row_count)
+        values: list[object] = [None] * (column_count * (stop - start))
+        for position, column in enumerate(columns):
+            values[position::column_count] = _python_values(column, start, stop, for_sqlite=True)
+        for offset in range(0, len(values), values_per_statement):
+            yield values[offset : offset + values_per_statement]
+
+
+def _copy_into_postgresql(
+    connection: sa.Connection, table: sa.Table, columns: Mapping[str, Column], row_count: int
+) -> None:
+    """Send arrays in our own binary encoding, and leave rows with Python objects for psycopg to encode."""
+    types = [COPY_TYPES[type(table.c[name].type)] for name in columns]
+    statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT BINARY)"
     driver: Any = connection.connection.driver_connection
-    with (
-        driver.cursor() as cursor,
-        cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN (FORMAT BINARY)") as copy,
-    ):
+    with driver.cursor() as cursor, cursor.copy(statement) as copy:
         if all(isinstance(column, np.ndarray | int) for column in columns.values()):
-            arrays = [np.broadcast_to(np.asarray(column), size) for column in columns.values()]
-            pieces = (
-                _binary([each[at : at + _PIECE] for each in arrays], forms) for at in range(0, size, _PIECE)
-            )
-            for piece in chain([_HEADER], pieces, [_TRAILER]):
-                copy.write(piece)
+            arrays = [np.broadcast_to(np.asarray(column), row_count) for column in columns.values()]
+            copy.write(binary_copy.HEADER)
+            for start in range(0, row_count, _ROWS_PER_CHUNK):
+                chunk = [array[start : start + _ROWS_PER_CHUNK] for array in arrays]
+                copy.write(binary_copy.encode_rows(chunk, types))
+            copy.write(binary_copy.TRAILER)
         else:
-            copy.set_types(names)
-            for row in zip(*(_plain(column, 0, size, False) for column in columns.values()), strict=True):
+            copy.set_types([type_.postgresql_name for type_ in types])
+            lists = [_python_values(column, 0, row_count, for_sqlite=False) for column in columns.values()]
+            for row in zip(*lists, strict=True):
                 copy.write_row(row)
 
 
-def _binary(columns: list[Records], forms: Sequence[str]) -> bytes:
-    """Rows as COPY reads them: the number of fields, and then each one's length (−1 for NULL) and bytes."""
-    fields: list[Records] = [np.full(len(columns[0]), len(columns), ">i2")]
-    for column, form in zip(columns, forms, strict=True):
-        if form == "S":
-            column = column.astype("S")
-            lengths = np.where(column == b"", -1, np.strings.str_len(column))
-        else:
-            is_null = column != column
-            lengths = np.where(is_null, -1, np.dtype(form).itemsize)
-            column = (
-                (column - np.datetime64("2000-01-01")).astype(int) if column.dtype.kind == "M" else column
-            )
-            column = (np.where(is_null, 0, column) if is_null.any() else column).astype(form)
-        fields += [lengths.astype(">i4"), column]
-    rows = np.rec.fromarrays(fields)
-    cells = np.asarray(rows).view(np.uint8).reshape(len(rows), -1)
-    kept, offset = None, 2
-    for lengths, column in zip(fields[1::2], fields[2::2], strict=True):
-        offset += 4 + column.itemsize
-        if (lengths < column.itemsize).any():
-            kept = np.ones(cells.shape, bool) if kept is None else kept
-            kept[:, offset - column.itemsize : offset] = np.arange(column.itemsize) < lengths[:, None]
-    return (cells if kept is None else cells[kept]).tobytes()
-
-
-def _plain(column: Column, start: int, stop: int, for_sqlite: bool) -> Sequence[object]:
-    """Python's own types: sqlite3 would store a NumPy integer as a BLOB. It takes NaN for NULL by itself."""
+def _python_values(column: Column, start: int, stop: int, *, for_sqlite: bool) -> Sequence[object]:
+    """Return some rows of a column in Python's own types. sqlite3 would store a NumPy integer as a BLOB."""
     if isinstance(column, int | str):
-        return list(repeat(column, stop - start))
-    if not isinstance(column := column[start:stop], np.ndarray):
-        return column
-    if column.dtype.kind == "f" and not for_sqlite:
-        column = np.where(np.isnan(column), np.array(None), column)
-    elif column.dtype.kind in "MS":
-        distinct, codes = _distinct(column)
-        if column.dtype.kind == "S":
-            values = [text.decode() or None for text in distinct.tolist()]
-        else:
-            values = [str(day) if day and for_sqlite else day for day in distinct.tolist()]
-        column = np.array(values, object)[codes]
-    plain: list[object] = column.tolist()
-    return plain
+        return [column] * (stop - start)
+    part = column[start:stop]
+    if not isinstance(part, np.ndarray):
+        return part
+    if part.dtype.kind == "S":
+        part = _decode_texts(part)
+    elif part.dtype.kind == "M":
+        part = _convert_dates(part, as_text=for_sqlite)
+    elif part.dtype.kind == "f" and not for_sqlite:  # SQLite takes NaN for NULL by itself.
+        part = np.where(np.isnan(part), np.array(None), part)
+    values: list[object] = part.tolist()
+    return values
 
 
-def _distinct(column: Records) -> tuple[Records, Ints]:
-    keys = column.view(np.int64) if column.dtype.kind == "M" else column
-    distinct = np.unique(keys)
-    return distinct.view(column.dtype), np.searchsorted(distinct, keys)
+def _decode_texts(texts: Records) -> Records:
+    """Return an array of str, with None for empty text. Each distinct text is decoded only once."""
+    distinct = np.unique(texts)
+    decoded = [text.decode() or None for text in distinct.tolist()]
+    return np.array(decoded, object)[np.searchsorted(distinct, texts)]
+
+
+def _convert_dates(days: Records, *, as_text: bool) -> Records:
+    """Return an array of dates or of ISO texts, with None for NaT. Each distinct day is converted once."""
+    day_numbers = days.view(np.int64)  # As an integer, NaT equals itself.
+    distinct = np.unique(day_numbers)
+    converted = distinct.view(days.dtype).tolist()
+    if as_text:
+        converted = [str(day) if day else day for day in converted]
+    return np.array(converted, object)[np.searchsorted(distinct, day_numbers)]

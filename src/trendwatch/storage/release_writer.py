@@ -12,17 +12,20 @@ import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from trendwatch._arrays import Bools, Floats, Ints, Records, differs
+from trendwatch._arrays import Records, differs
 from trendwatch._times import now
-from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch._version import __version__
-from trendwatch.storage import bulk_insert, latest_state, rebuild, tables
+from trendwatch.storage import bulk_insert, latest_state, rebuild, tables, views
+from trendwatch.storage.history_rows import HistoryRows
 from trendwatch.storage.latest_state import SeriesStates
 
-# Series handled together. It bounds memory, and stays below SQLite's limit on parameters.
+# This many series are handled together. It bounds memory, and stays below SQLite's limit on parameters.
 BATCH = 5000
 
+# The revision interval of one provisional period. `row` is the series' row in its batch.
 INTERVAL = np.dtype([("row", "<i4"), ("period", "<i4"), ("low", "<f8"), ("high", "<f8")])
+
+# A shock or a large revision. The fields after `row` are the columns of tw_anomaly.
 ANOMALY = np.dtype(
     [
         ("row", "<i4"),
@@ -34,272 +37,268 @@ ANOMALY = np.dtype(
     ]
 )
 
+# A condition on tw_release.
+_IS_NOT_VOID = sa.exists().where(views.every_release.c.id == tables.release.c.id)
+
 
 class StoredSeries(NamedTuple):
+    """What the store knows of a series, apart from its values."""
+
     id: int
     periods_per_year: int
-    settings: str | None  # as JSON; None until its first vintage
+    settings: str | None  # those of its newest vintage, as JSON; None until it has one
 
 
 class Release(NamedTuple):
+    """A stored release, with the publisher's time and ours."""
+
     id: int
     released_at: datetime
     ingested_at: datetime
 
     @property
     def is_embargoed(self) -> bool:
+        """Whether it arrived before its time, and that time has not come yet."""
         return self.released_at > max(self.ingested_at, now())
 
 
 @dataclass(frozen=True)
 class VintageBatch:
-    """The next vintage of each series in a batch."""
+    """The next vintage of each series in a batch, ready to be stored."""
 
     old: SeriesStates
-    new: SeriesStates
-    settings: Sequence[str]
-    causes: Sequence[str]
-    problems: Mapping[int, str]
-    turn_changes: Records  # the turns that changed in any way
-    intervals: Records
-    anomalies: Records
-
-
-_COUNTS = sa.exists().where(rebuild.every_release.c.id == tables.release.c.id)
+    new: SeriesStates  # on the same rows and columns as `old`
+    settings: Sequence[str]  # for each series, as JSON
+    causes: Sequence[str]  # for each series: "data", "settings" or "data+settings"
+    problems: Mapping[int, str]  # by row, why a series has no trend
+    turn_changes: Records  # TURN_CHANGE records of the turns that changed in any way
+    intervals: Records  # INTERVAL records
+    anomalies: Records  # ANOMALY records
 
 
 class ReleaseWriter:
+    """Reads the newest state of one dataset, and appends releases to it.
+
+    To store a release, call ``add_release`` and ``add_series``. Then, for each of the ``batches``, ``load``
+    the old states, compute the new ones and ``append`` them. The writer sees releases under embargo too.
+    """
+
     def __init__(self, connection: sa.Connection, dataset: str) -> None:
-        self.connection, self.dataset = connection, dataset
+        self.connection = connection
+        self.dataset = dataset
+
+    # The dataset's series
 
     @cached_property
     def series(self) -> dict[str, StoredSeries]:
-        s, head = tables.series, tables.head
-        query = sa.select(s.c.name, s.c.id, s.c.periods_per_year, head.c.settings_id).outerjoin(head)
-        query = query.where(s.c.dataset == self.dataset).order_by(s.c.id)
+        """The dataset's series by name. The first use rebuilds any packed states that are missing."""
+        series = tables.series
+        head = tables.head
+        query = (
+            sa.select(series.c.name, series.c.id, series.c.periods_per_year, head.c.settings_id)
+            .outerjoin(head)
+            .where(series.c.dataset == self.dataset)
+            .order_by(series.c.id)
+        )
         rows = self.connection.execute(query).all()
-        if unpacked := [row for row in rows if row.settings_id is None]:
-            for periods_per_year in {row.periods_per_year for row in unpacked}:
-                ids = [row.id for row in unpacked if row.periods_per_year == periods_per_year]
-                for start in range(0, len(ids), rebuild.PLAYED_AT_ONCE):
-                    self._repack(ids[start : start + rebuild.PLAYED_AT_ONCE], periods_per_year)
+        without_packed_state = {row.id: row.periods_per_year for row in rows if row.settings_id is None}
+        if without_packed_state:
+            self._restore_packed_states(without_packed_state)
             rows = self.connection.execute(query).all()
-        in_use = tables.settings.c.id.in_(query.with_only_columns(head.c.settings_id).order_by(None))
-        texts = {
-            row.id: row.settings for row in self.connection.execute(sa.select(tables.settings).where(in_use))
-        }
+
+        ids_in_use = query.with_only_columns(head.c.settings_id).order_by(None)
+        settings_query = sa.select(tables.settings).where(tables.settings.c.id.in_(ids_in_use))
+        settings_by_id = {row.id: row.settings for row in self.connection.execute(settings_query)}
         return {
-            name: StoredSeries(series_id, frequency, texts.get(settings))
-            for name, series_id, frequency, settings in rows
+            name: StoredSeries(series_id, periods_per_year, settings_by_id.get(settings_id))
+            for name, series_id, periods_per_year, settings_id in rows
         }
 
-    def _repack(self, ids: Sequence[int], periods_per_year: int) -> None:
-        """A series that only a void release brought has no vintage, and gets no packed state."""
-        newest, settings_ids = None, dict[int, int]()
-        for frame in rebuild.rebuild_states(self.connection, self.dataset, ids, periods_per_year):
-            newest = frame.states
-            settings_ids |= {row: vintage.settings_id for row, vintage in frame.vintages.items()}
-        if newest:
-            rows = sorted(settings_ids)
-            kept = newest.take(np.isin(np.arange(len(ids)), rows))
-            latest_state.save(self.connection, kept, [settings_ids[row] for row in rows])
+    def _restore_packed_states(self, frequency_by_id: Mapping[int, int]) -> None:
+        for periods_per_year in set(frequency_by_id.values()):
+            ids = [key for key, frequency in frequency_by_id.items() if frequency == periods_per_year]
+            for start in range(0, len(ids), rebuild.PLAYED_AT_ONCE):
+                self._pack_from_history(ids[start : start + rebuild.PLAYED_AT_ONCE], periods_per_year)
+
+    def _pack_from_history(self, ids: Sequence[int], periods_per_year: int) -> None:
+        """Rebuild and save the newest states of some series.
+
+        A series that only a void release brought has no vintage, and gets no packed state.
+        """
+        newest_states = None
+        settings_id_by_row: dict[int, int] = {}
+        for rebuilt in rebuild.rebuild_states(self.connection, self.dataset, ids, periods_per_year):
+            newest_states = rebuilt.states
+            for row, vintage in rebuilt.vintages.items():
+                settings_id_by_row[row] = vintage.settings_id
+        if newest_states is None:
+            return
+        rows = sorted(settings_id_by_row)
+        has_vintage = np.isin(np.arange(len(ids)), rows)
+        settings_ids = [settings_id_by_row[row] for row in rows]
+        latest_state.save(self.connection, newest_states.take(has_vintage), settings_ids)
 
     def add_series(self, frequencies: Mapping[str, int]) -> None:
         """Register the names that are new. Each must get a vintage in this transaction."""
-        s, known = tables.series, self.series
-        if names := [name for name in frequencies if name not in known]:
-            per_year = [frequencies[name] for name in names]
-            bulk_insert.insert(
-                self.connection, s, name=names, dataset=self.dataset, periods_per_year=per_year
-            )
-            for name, series_id in self.connection.execute(
-                sa.select(s.c.name, s.c.id).filter_by(dataset=self.dataset)
-            ):
-                if name not in known:
-                    known[name] = StoredSeries(series_id, frequencies[name], None)
+        stored = self.series
+        new_names = [name for name in frequencies if name not in stored]
+        if not new_names:
+            return
+        bulk_insert.insert(
+            self.connection,
+            tables.series,
+            name=new_names,
+            dataset=self.dataset,
+            periods_per_year=[frequencies[name] for name in new_names],
+        )
+        query = sa.select(tables.series.c.name, tables.series.c.id).filter_by(dataset=self.dataset)
+        for name, series_id in self.connection.execute(query):
+            if name not in stored:
+                stored[name] = StoredSeries(series_id, frequencies[name], settings=None)
+
+    # The dataset's releases
 
     def has(self, **columns: object) -> bool:
-        """Whether the dataset has a release with these values."""
-        query = sa.select(tables.release.c.id).filter_by(dataset=self.dataset, **columns).where(_COUNTS)
-        return self.connection.scalar(query.limit(1)) is not None
+        """Return whether the dataset has a release that is not void, with these values in ``tw_release``."""
+        return self._has_rows(self._select_release_ids(**columns).where(_IS_NOT_VOID))
 
     def has_received(self, receipt: str) -> bool:
-        """Void releases count too, or a file left behind would undo its own retraction."""
-        query = sa.select(tables.release.c.id).filter_by(dataset=self.dataset, receipt=receipt)
-        return self.connection.scalar(query.limit(1)) is not None
+        """Return whether this arrival of a file is stored.
+
+        Void releases count too, or a file left behind in its inbox would undo its own retraction.
+        """
+        return self._has_rows(self._select_release_ids(receipt=receipt))
 
     def is_retracted(self, sha256: str) -> bool:
-        r, later = tables.release, tables.release.alias()
-        query = (
-            sa.select(r.c.id)
-            .filter_by(dataset=self.dataset, sha256=sha256)
-            .join(later, later.c.retracts == r.c.id)
-        )
+        """Return whether a release with this hash has been retracted."""
+        retraction = tables.release.alias()
+        releases = self._select_release_ids(sha256=sha256)
+        return self._has_rows(releases.join(retraction, retraction.c.retracts == tables.release.c.id))
+
+    def _select_release_ids(self, **columns: object) -> sa.Select[Any]:
+        return sa.select(tables.release.c.id).filter_by(dataset=self.dataset, **columns)
+
+    def _has_rows(self, query: sa.Select[Any]) -> bool:
         return self.connection.scalar(query.limit(1)) is not None
 
     def newest(self, *, with_file: bool = False) -> Release | None:
-        """The dataset's last release, or the last that had a file."""
-        r = tables.release
-        query = (
-            sa.select(*(r.c[name] for name in Release._fields)).filter_by(dataset=self.dataset).where(_COUNTS)
-        )
+        """Return the dataset's last release that is not void, or the last of those that had a file."""
         if with_file:
-            query = query.where(r.c.sha256.is_not(None))
-        row = self.connection.execute(query.order_by(r.c.id.desc()).limit(1)).first()
+            return self.newest_where(_IS_NOT_VOID, tables.release.c.sha256.is_not(None))
+        return self.newest_where(_IS_NOT_VOID)
+
+    def newest_where(self, *conditions: sa.ColumnElement[bool]) -> Release | None:
+        """Return the dataset's last release that meets some conditions on ``tw_release``."""
+        release = tables.release
+        query = (
+            sa.select(release.c.id, release.c.released_at, release.c.ingested_at)
+            .filter_by(dataset=self.dataset)
+            .where(*conditions)
+            .order_by(release.c.id.desc())
+            .limit(1)
+        )
+        row = self.connection.execute(query).first()
         return Release(*row) if row else None
 
     def add_release(
-        self, released_at: datetime, ingested_at: datetime, source: str, **more: object
+        self, released_at: datetime, ingested_at: datetime, source: str, **columns: object
     ) -> Release:
-        """``more`` are further columns of the table."""
+        """Insert a release. ``columns`` are further values for ``tw_release``."""
+        columns.setdefault("is_void", False)
         statement = sa.insert(tables.release).values(
             dataset=self.dataset,
             released_at=released_at,
             ingested_at=ingested_at,
             source=source,
             version=__version__,
-            **{"is_void": False} | more,
+            **columns,
         )
         release_id = self.connection.execute(statement.returning(tables.release.c.id)).scalar_one()
         return Release(release_id, released_at, ingested_at)
 
-    def add_own_release(self, source: str, **more: object) -> Release:
-        """One without a file. It builds on the newest, and so shares any embargo of that."""
-        newest, time = self.newest(), now()
-        released_at = max(time, newest.released_at) if newest else time
-        return self.add_release(
-            released_at, time if newest and newest.is_embargoed else released_at, source, **more
-        )
+    def add_own_release(self, source: str, **columns: object) -> Release:
+        """Insert a release without a file, such as a change of settings.
+
+        It builds on the newest release. So it is dated no earlier than that, and shares any embargo of it.
+        """
+        newest = self.newest()
+        current_time = now()
+        released_at = max(current_time, newest.released_at) if newest else current_time
+        # A release is under embargo only if it was ingested before its time.
+        ingested_at = current_time if newest and newest.is_embargoed else released_at
+        return self.add_release(released_at, ingested_at, source, **columns)
+
+    # The vintages of a release
 
     def batches(self, names: Sequence[str]) -> Iterator[list[str]]:
-        """Series of one frequency at a time, in the store's order."""
-        known = self.series
-        names = sorted(names, key=lambda name: known[name].id)
-        for periods_per_year in dict.fromkeys(known[name].periods_per_year for name in names):
-            own = [name for name in names if known[name].periods_per_year == periods_per_year]
-            yield from (own[start : start + BATCH] for start in range(0, len(own), BATCH))
+        """Split stored series into batches of one frequency, in the order of their ids."""
+        stored = self.series
+        names_by_frequency: dict[int, list[str]] = {}
+        for name in sorted(names, key=lambda name: stored[name].id):
+            names_by_frequency.setdefault(stored[name].periods_per_year, []).append(name)
+        for same_frequency in names_by_frequency.values():
+            for start in range(0, len(same_frequency), BATCH):
+                yield same_frequency[start : start + BATCH]
 
     def load(self, names: Sequence[str], cover: Sequence[int]) -> SeriesStates:
-        """The newest states of series of one frequency, on columns that also cover the periods ``cover``."""
-        known = [self.series[name] for name in names]
-        return latest_state.load(
-            self.connection, [series.id for series in known], known[0].periods_per_year, cover
-        )
+        """Return the newest states of one batch, on columns that also cover the periods in ``cover``."""
+        ids = [self.series[name].id for name in names]
+        periods_per_year = self.series[names[0]].periods_per_year
+        return latest_state.load(self.connection, ids, periods_per_year, cover)
 
     def append(self, release: Release, vintages: VintageBatch) -> None:
-        old, new = vintages.old, vintages.new
+        """Add one batch of vintages to the history, and make them the newest states."""
+        old = vintages.old
+        new = vintages.new
+        observation_changed = differs(old.values, new.values) | (old.statuses != new.statuses)
+        trend_changed = differs(old.trend, new.trend)
         settings_ids = self._add_settings(vintages.settings)
-        starts, stops = new.spans()
-        problems = np.array([vintages.problems.get(row, "").encode() for row in range(len(new.ids))])
-        bulk_insert.insert(
-            self.connection,
-            tables.vintage,
-            series_id=new.ids,
-            release_id=release.id,
-            settings_id=np.array(settings_ids),
-            cause=np.array(vintages.causes, "S"),
-            last_period=bulk_insert.days(
-                np.where(stops > starts, new.first + stops - 1, -1), new.periods_per_year
-            ),
-            final_period=bulk_insert.days(np.where(problems == b"", new.final, -1), new.periods_per_year),
-            problem=problems,
-            usual_revision=new.usual_revisions,
-            revision_score=new.revision_scores,
-            had_trend=old.final >= 0,
-            **_ending(new, stops),
-        )
 
-        def changes(changed: Bools, before: Floats, after: Floats) -> dict[str, Any]:
-            cells = np.flatnonzero(changed)
-            rows, columns = np.divmod(cells, changed.shape[1])
-            return {
-                "series_id": new.ids[rows],
-                "release_id": release.id,
-                "period": bulk_insert.days(new.first + columns, new.periods_per_year),
-                "value": after.take(cells),
-                "old_value": before.take(cells),
-            }
+        history = HistoryRows(self.connection, release.id, old, new)
+        history.insert_vintages(settings_ids, vintages.causes, vintages.problems)
+        history.insert_observations(observation_changed)
+        history.insert_trend(trend_changed)
+        history.insert_turn_changes(vintages.turn_changes)
+        history.insert_intervals(vintages.intervals)
+        history.insert_anomalies(vintages.anomalies)
 
-        observed = differs(old.values, new.values) | (old.statuses != new.statuses)
-        columns = changes(observed, old.values, new.values)
-        flags = {"status": new.statuses[observed], "old_status": old.statuses[observed]}
-        columns |= {name: texts for name, texts in flags.items() if (texts != b"").any()}
-        bulk_insert.insert(self.connection, tables.observation, **columns)
-        bulk_insert.insert(
-            self.connection,
-            tables.trend,
-            **changes(moved := differs(old.trend, new.trend), old.trend, new.trend),
-        )
-        self._add_turns(release, new, vintages.turn_changes)
-        for table, records in ((tables.interval, vintages.intervals), (tables.anomaly, vintages.anomalies)):
-            own = {name: records[name] for name in (records.dtype.names or ())[2:]}
-            bulk_insert.insert(self.connection, table, **_keys(release, new, records), **own)
-        latest_state.save(self.connection, new, settings_ids, old, observed | moved)
+        changed = observation_changed | trend_changed
+        latest_state.save(self.connection, new, settings_ids, old=old, changed=changed)
 
     def _add_settings(self, texts: Sequence[str]) -> list[int]:
-        ids = {
-            text: int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], signed=True)
-            for text in set(texts)
-        }
-        # In order of id, so that two datasets that add the same settings at once cannot deadlock.
-        rows = []
-        for text in sorted(ids, key=ids.__getitem__):
-            method, length = map(json.loads(text).get, ("method", "length"))
-            length = length if isinstance(length, int) else None
-            rows.append({"id": ids[text], "method": method, "length": length, "settings": text})
+        """Store the settings that are new to the store, and return the id of each text."""
+        ids = {text: _settings_id(text) for text in set(texts)}
+        # They go in order of id, so that two datasets that add the same settings at once cannot deadlock.
+        rows = [_settings_row(ids[text], text) for text in sorted(ids, key=lambda text: ids[text])]
         dialect = sqlite if self.connection.dialect.name == "sqlite" else postgresql
         self.connection.execute(dialect.insert(tables.settings).values(rows).on_conflict_do_nothing())
         return [ids[text] for text in texts]
 
-    def _add_turns(self, release: Release, new: SeriesStates, steps: Records) -> None:
-        sizes, percents = phase_sizes(steps, new.trend, new.first)
-        gone, lengths = steps["is_gone"], steps["phase_length"]
-        ended = np.where(steps["expected"], "lapsed", "withdrawn")
-        bulk_insert.insert(
-            self.connection,
-            tables.turn,
-            **_keys(release, new, steps),
-            turn_id=new.turn_ids(steps),
-            events=steps["events"],
-            kind=kind_names(steps),
-            state=np.where(gone, ended, state_names(steps)),
-            probability=np.where(gone, np.nan, steps["probability"]),
-            is_major=steps["is_major"] & ~gone,
-            phase_length=np.where(gone | (lengths == 0), np.nan, lengths),
-            phase_size=np.where(gone, np.nan, sizes),
-            phase_percent=np.where(gone, np.nan, percents),
-        )
+
+def _settings_id(text: str) -> int:
+    """Return the first 8 bytes of the text's hash, as a signed 64-bit integer."""
+    digest = hashlib.sha256(text.encode()).digest()
+    return int.from_bytes(digest[:8], signed=True)
 
 
-def _ending(new: SeriesStates, stops: Ints) -> dict[str, Any]:
-    rows, shown = np.arange(stops.size), np.flatnonzero(~new.turns["expected"])
-    last = np.full(rows.size, -1)
-    np.maximum.at(last, new.turns["row"][shown], shown)
-    turns = np.zeros(rows.size, new.turns.dtype)
-    turns[last >= 0] = new.turns[last[last >= 0]]
+def _settings_row(settings_id: int, text: str) -> dict[str, object]:
+    settings = json.loads(text)
+    length = settings.get("length")
     return {
-        "last_trend": new.trend[rows, stops - 1],
-        "previous_trend": np.where(stops > 1, new.trend[rows, np.maximum(stops - 2, 0)], np.nan),
-        "turn_period": bulk_insert.days(np.where(last >= 0, turns["period"], -1), new.periods_per_year),
-        "turn_kind": turns["kind"],
-        "turn_probability": np.where(last >= 0, turns["probability"], np.nan),
-    }
-
-
-def _keys(release: Release, new: SeriesStates, records: Records) -> dict[str, Any]:
-    return {
-        "series_id": new.ids[records["row"]],
-        "release_id": release.id,
-        "period": bulk_insert.days(records["period"], new.periods_per_year),
+        "id": settings_id,
+        "method": settings.get("method"),
+        "length": length if isinstance(length, int) else None,
+        "settings": text,
     }
 
 
 def datasets(connection: sa.Connection) -> list[str]:
+    """Return the names of the datasets that have series, sorted."""
     return sorted(connection.scalars(sa.select(tables.series.c.dataset).distinct()))
 
 
 def frequencies(connection: sa.Connection) -> dict[str, int]:
-    """By full name."""
-    s = tables.series
-    rows = connection.execute(sa.select(s.c.dataset, s.c.name, s.c.periods_per_year))
+    """Map the full name of every stored series to its periods per year."""
+    series = tables.series
+    rows = connection.execute(sa.select(series.c.dataset, series.c.name, series.c.periods_per_year))
     return {f"{dataset}/{name}": periods_per_year for dataset, name, periods_per_year in rows}
