@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -9,46 +10,57 @@ import sqlalchemy as sa
 from trendwatch._periods import period_of
 from trendwatch.storage import outbox, tables
 from trendwatch.storage.latest_state import SeriesStates
-from trendwatch.storage.rebuild import every_release
 from trendwatch.storage.release_writer import Release, ReleaseWriter
+from trendwatch.storage.views import every_release
+
+
+class RestoredStates(NamedTuple):
+    """A batch of series before and after a release's observations are taken back."""
+
+    old: SeriesStates
+    new: SeriesStates  # with the earlier values and statuses; its trend is still that of `old`
 
 
 def last_standing(writer: ReleaseWriter) -> Release | None:
-    """The newest release that a file brought, and that is not retracted."""
-    r, later = tables.release, tables.release.alias()
-    query = sa.select(*(r.c[name] for name in Release._fields)).filter_by(dataset=writer.dataset)
-    query = query.where(r.c.sha256.is_not(None), ~sa.exists().where(later.c.retracts == r.c.id))
-    row = writer.connection.execute(query.order_by(r.c.id.desc()).limit(1)).first()
-    return Release(*row) if row else None
+    """Return the newest release that had a file and is not retracted."""
+    retraction = tables.release.alias()
+    has_file = tables.release.c.sha256.is_not(None)
+    is_retracted = sa.exists().where(retraction.c.retracts == tables.release.c.id)
+    return writer.newest_where(has_file, ~is_retracted)
 
 
 def changed_by(writer: ReleaseWriter, release: Release) -> list[str]:
-    o, s = tables.observation, tables.series
-    ids = sa.select(o.c.series_id).filter_by(release_id=release.id)
-    return list(writer.connection.scalars(sa.select(s.c.name).where(s.c.id.in_(ids))))
+    """Return the names of the series whose observations a release changed."""
+    changed_ids = sa.select(tables.observation.c.series_id).filter_by(release_id=release.id)
+    query = sa.select(tables.series.c.name).where(tables.series.c.id.in_(changed_ids))
+    return list(writer.connection.scalars(query))
 
 
-def without(
-    writer: ReleaseWriter, release: Release, names: Sequence[str]
-) -> tuple[SeriesStates, SeriesStates]:
-    """The newest states of a batch, and those with the observations from before the last standing release."""
-    o, known = tables.observation, [writer.series[name] for name in names]
-    query = sa.select(o.c.series_id, o.c.period, o.c.old_value, o.c.old_status).filter_by(
-        release_id=release.id
+def without(writer: ReleaseWriter, release: Release, names: Sequence[str]) -> RestoredStates:
+    """Load one batch of series, and put back the observations that the last standing release replaced."""
+    row_by_id = {writer.series[name].id: row for row, name in enumerate(names)}
+    periods_per_year = writer.series[names[0]].periods_per_year
+    observation = tables.observation
+    query = (
+        sa.select(
+            observation.c.series_id, observation.c.period, observation.c.old_value, observation.c.old_status
+        )
+        .filter_by(release_id=release.id)
+        .where(observation.c.series_id.in_(row_by_id))
     )
-    row_of = {each.id: row for row, each in enumerate(known)}
-    ids, days, values, statuses = zip(
-        *writer.connection.execute(query.where(o.c.series_id.in_(row_of))), strict=True
-    )
-    periods = np.array([period_of(day, known[0].periods_per_year) for day in days])
-    old, flags = (
-        writer.load(names, [periods.min(), periods.max()]),
-        np.array([(each or "").encode() for each in statuses]),
-    )
-    new = replace(old.copy(), statuses=old.statuses.astype(np.promote_types(old.statuses.dtype, flags.dtype)))
-    cells = [row_of[each] for each in ids], periods - old.first
-    new.values[cells], new.statuses[cells] = np.array(values, float), flags
-    return old, new
+    series_ids, days, old_values, old_statuses = zip(*writer.connection.execute(query), strict=True)
+    rows = [row_by_id[series_id] for series_id in series_ids]
+    periods = np.array([period_of(day, periods_per_year) for day in days])
+    statuses = np.array([(status or "").encode() for status in old_statuses])
+
+    current = writer.load(names, [periods.min(), periods.max()])
+    # An earlier status may be longer than any of the current ones.
+    status_dtype = np.promote_types(current.statuses.dtype, statuses.dtype)
+    restored = replace(current.copy(), statuses=current.statuses.astype(status_dtype))
+    columns = periods - current.first
+    restored.values[rows, columns] = np.array(old_values, float)
+    restored.statuses[rows, columns] = statuses
+    return RestoredStates(old=current, new=restored)
 
 
 def void(writer: ReleaseWriter, release: Release, reason: str) -> None:
@@ -57,9 +69,9 @@ def void(writer: ReleaseWriter, release: Release, reason: str) -> None:
     query = sa.select(every_release.c.id).where(
         every_release.c.dataset == writer.dataset, every_release.c.id >= release.id
     )
-    for each in connection.scalars(query).all():
-        writer.add_own_release("retraction", reason=reason, retracts=each, is_void=True)
-        outbox.forget(connection, each)
-        # Their packed states are made again from the rest of the history.
-        changed = sa.select(tables.vintage.c.series_id).filter_by(release_id=each)
-        connection.execute(sa.delete(tables.head).where(tables.head.c.series_id.in_(changed)))
+    for release_id in connection.scalars(query).all():
+        writer.add_own_release("retraction", reason=reason, retracts=release_id, is_void=True)
+        outbox.forget(connection, release_id)
+        # The next writer rebuilds these packed states from the rest of the history.
+        changed_ids = sa.select(tables.vintage.c.series_id).filter_by(release_id=release_id)
+        connection.execute(sa.delete(tables.head).where(tables.head.c.series_id.in_(changed_ids)))
