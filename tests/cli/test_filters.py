@@ -7,11 +7,11 @@ import trendwatch as tw
 from tests.engine.cases import walks
 from tests.office import as_csv, monthly
 from trendwatch.cli import settings
-from trendwatch.engine import options
+from trendwatch.engine.settings import OPTION_NAMES
 
 
 def test_every_option_has_a_flag():
-    assert set(options._CHECKS) - set(settings._FLAGS) == {"method", "length_rule"}
+    assert set(OPTION_NAMES) - set(settings._FLAGS) == {"method", "length_rule"}
 
 
 def test_filters_prints_weights_and_criteria(in_process):

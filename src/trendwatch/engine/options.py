@@ -1,9 +1,12 @@
-"""From options, which have the same names in Python, TOML and flags, to settings and back."""
+"""Turns options into settings, and settings into the JSON that a store keeps.
 
-import difflib
+Options are what a user writes, under the same names in Python, in TOML and on the command line.
+Settings are the result: checked against each other, and with every default filled in.
+"""
+
 import json
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any, Literal, TypedDict
@@ -13,13 +16,25 @@ import pandas as pd
 
 from trendwatch._errors import InputError
 from trendwatch._periods import FREQUENCIES
-from trendwatch.engine import validators
 from trendwatch.engine.filters.methods import METHODS
-from trendwatch.engine.filters.methods.polynomial import KERNELS
-from trendwatch.engine.filters.methods.rkhs import CRITERIA
-from trendwatch.engine.settings import USUAL_LENGTH, Settings
+from trendwatch.engine.settings import LENGTH_RULES, OPTION_NAMES, USUAL_LENGTH, Settings
 
 DEFAULT_METHOD = "lc-local"
+
+# These length rules score the candidates in ``lengths``. The rule "auto" is X-11's, and has its own lengths.
+_SCORING_RULES = ("cv", "cp", "rice")
+
+# These are the lengths among which X-11 chooses, by periods a year.
+_X11_LENGTHS = {12: (9, 13, 23), 4: (5, 7)}
+
+# A scoring rule chooses among these, by periods a year, unless ``lengths`` is given.
+_DEFAULT_CANDIDATES = {12: tuple(range(9, 24, 2)), 4: (5, 7, 9)}
+
+# The default degree is accepted at every length, even 3.
+_ALWAYS_ALLOWED_DEGREE = 3
+
+# Only some methods take these options. Every method takes the others.
+_METHOD_SPECIFIC = {name for method in METHODS.values() for name in method.options}
 
 LengthRule = Literal["auto", "cv", "cp", "rice"]
 
@@ -62,100 +77,59 @@ class Options(FilterOptions, total=False):
     suspensions: str | Iterable[str | Iterable[PeriodLike]] | None
 
 
-_RULES = ("auto", "cv", "cp", "rice")
-_X11_LENGTHS = {12: (9, 13, 23), 4: (5, 7)}
-_CANDIDATES = {12: tuple(range(9, 24, 2)), 4: (5, 7, 9)}
-
-# Larger weights change no filter, and cost digits.
-_weight = validators.number(0, 1e6)
-
-_CHECKS: dict[str, Callable[[object], object]] = {
-    "method": validators.one_of(METHODS),
-    "periods_per_year": validators.one_of(FREQUENCIES),
-    "length": validators.or_word(validators.odd_length, _RULES),
-    "length_rule": validators.one_of(_RULES),
-    "lengths": validators.each(validators.odd_length),
-    "kernel": validators.one_of(KERNELS),
-    "degree": validators.whole(0, 20),
-    "ic": validators.or_word(validators.ratio, ["auto"]),
-    "max_ic": validators.ratio,
-    "local_degree": validators.whole(1, 6),
-    "nearest_neighbours": validators.switch,
-    "timeliness": _weight,
-    "fidelity": _weight,
-    "smoothness": _weight,
-    "accuracy": _weight,
-    "passband": validators.number(0.01, math.pi),
-    "density": validators.one_of(["uniform", "random-walk", "series"]),
-    "criterion": validators.one_of(CRITERIA),
-    "bandwidths": validators.in_order(validators.number(1, 1e6)),
-    "transform": validators.one_of(["none", "log"]),
-    "turn_before": validators.whole(1, 24),
-    "turn_after": validators.whole(1, 24),
-    "start": validators.when,
-    "outliers": validators.each(validators.when),
-    "level_shifts": validators.each(validators.when),
-    "suspensions": validators.each(validators.span),
-}
-
-# The options that only some methods take.
-_SPECIAL = {name for method in METHODS.values() for name in method.options}
-
-
 def check(options: Mapping[str, object]) -> dict[str, Any]:
-    """Each option in its canonical form. None stands for the default and is left out."""
-    checked = {}
-    for name, value in options.items():
-        if name not in _CHECKS:
-            close = difflib.get_close_matches(name, _CHECKS, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"the options are {', '.join(_CHECKS)}"
-            raise InputError(f"unknown option {name!r}; {hint}")
-        if value is not None:
-            try:
-                checked[name] = _CHECKS[name](value)
-            except ValueError as error:
-                raise InputError(f"{name} {error}") from None
-    return checked
+    """Return each option in its canonical form, or raise an InputError that names the first bad one.
+
+    None stands for the default, and is left out.
+    """
+    # An unknown name is kept even if its value is None, so that it is refused.
+    given = {name: value for name, value in options.items() if value is not None or name not in OPTION_NAMES}
+    # Loading pydantic would add an eighth to a first tw.estimate(y), which has nothing else to check.
+    if all(_is_plain_method_or_frequency(name, value) for name, value in given.items()):
+        return given
+
+    from trendwatch.engine.option_model import validate_options
+
+    return validate_options(given)
 
 
 def resolve(options: Mapping[str, object]) -> Settings:
-    """The settings that some options stand for, or an InputError that names the option at fault."""
-    given = check(options)
-    name = given.setdefault("method", DEFAULT_METHOD)
-    method, per_year = METHODS[name], given.setdefault("periods_per_year", 12)
-    for option in [option for option in given if not _takes(name, option)]:
-        # A weight of zero, or a switch that is off, asks for nothing.
-        if (given.pop(option) or option == "degree") and option not in method.tolerated:
-            takers = ", ".join(other for other in METHODS if _takes(other, option))
-            raise InputError(f"{option} has no meaning for method {name}; it is an option of {takers}")
-    if "passband" in method.options:
-        given.setdefault("passband", 2 * math.pi / per_year)
-    given = {"length": USUAL_LENGTH[per_year], **method.defaults, **given}
-    settings = Settings(**given | _length_options(given))
-    if "ic" in method.options and settings.ic is None and not settings.length_rule:
+    """Return the settings that the options stand for, or raise an InputError that names the one at fault."""
+    given = {"method": DEFAULT_METHOD, "periods_per_year": 12, **check(options)}
+    values = _with_defaults(_without_foreign_options(given))
+    settings = Settings(**(values | _resolve_length(values)))
+    # Under a length rule, X-11's I/C ratio depends on the length that is chosen later.
+    if _takes(settings.method, "ic") and settings.ic is None and not settings.length_rule:
         settings = replace(settings, ic=settings.fixed_ic)
-    for length in settings.lengths or [settings.length]:
-        if settings.degree > max(length - 1, 3):
-            raise InputError(f"degree must be below the length, {length}, not {settings.degree}")
-        method.check(replace(settings, length=length))
+    _check_every_length(settings)
     return settings
 
 
-def override(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """Options on top of inherited ones, which lapse where the new method or length has no use for them."""
-    lapsed = {option for option in inherited if "method" in own and not _takes(own["method"], option)}
-    if "length" in own:
-        lapsed |= {"length_rule"} if own["length"] in _RULES[1:] else {"length_rule", "lengths"}
-    return {name: value for name, value in inherited.items() if name not in lapsed} | dict(own)
+def override(inherited: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Put checked options on top of inherited ones, and drop those that a new method or length cannot use."""
+    dropped: set[str] = set()
+    if "method" in overrides:
+        dropped.update(name for name in inherited if not _takes(overrides["method"], name))
+    if "length" in overrides:
+        dropped.add("length_rule")
+        if overrides["length"] not in _SCORING_RULES:
+            dropped.add("lengths")
+    kept = {name: value for name, value in inherited.items() if name not in dropped}
+    return {**kept, **overrides}
 
 
 def to_json(settings: Settings) -> str:
-    """The options that the method takes, defaults included."""
-    options = {name: getattr(settings, name) for name in _CHECKS if _takes(settings.method, name)}
-    if settings.length_rule in (None, "auto"):
+    """Return the options that the method takes, defaults included.
+
+    Stores identify settings by a hash of this text, so it must not change by a byte.
+    """
+    options = {name: getattr(settings, name) for name in OPTION_NAMES if _takes(settings.method, name)}
+    if settings.length_rule not in _SCORING_RULES:
         del options["lengths"]
+    # The rule has a key of its own only beside a length that it has chosen.
     if not (settings.length_rule and settings.length):
-        options["length"] = options.pop("length_rule") or settings.length
+        del options["length_rule"]
+        options["length"] = settings.length_rule or settings.length
     return json.dumps({name: "inf" if value == math.inf else value for name, value in options.items()})
 
 
@@ -163,21 +137,73 @@ def from_json(text: str) -> Settings:
     return resolve(json.loads(text))
 
 
+def _is_plain_method_or_frequency(name: str, value: object) -> bool:
+    """Say whether an option is a valid method or frequency that already has its canonical form."""
+    if name == "method":
+        return type(value) is str and value in METHODS
+    if name == "periods_per_year":
+        return type(value) is int and value in FREQUENCIES
+    return False
+
+
 def _takes(method: str, option: str) -> bool:
-    return option not in _SPECIAL or option in METHODS[method].options
+    return option not in _METHOD_SPECIFIC or option in METHODS[method].options
 
 
-def _length_options(given: Mapping[str, Any]) -> dict[str, Any]:
-    length, rule, lengths = given["length"], given.get("length_rule"), given.get("lengths", ())
-    if length in _RULES:
+def _without_foreign_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Drop the options of other methods where they are harmless, and refuse them otherwise."""
+    method = given["method"]
+    kept = {}
+    for name, value in given.items():
+        if _takes(method, name):
+            kept[name] = value
+            continue
+        # A weight of zero, or a switch that is off, asks for nothing. A degree of zero does.
+        asks_for_something = bool(value) or name == "degree"
+        if asks_for_something and name not in METHODS[method].tolerated:
+            other_methods = ", ".join(other for other in METHODS if _takes(other, name))
+            raise InputError(f"{name} has no meaning for method {method}; it is an option of {other_methods}")
+    return kept
+
+
+def _with_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Add the defaults that depend on the method or the frequency. Settings has the others."""
+    method = METHODS[given["method"]]
+    periods_per_year = given["periods_per_year"]
+    defaults = {"length": USUAL_LENGTH[periods_per_year], **method.defaults}
+    if "passband" in method.options:
+        # This is the frequency of a cycle of one year.
+        defaults["passband"] = 2 * math.pi / periods_per_year
+    return {**defaults, **given}
+
+
+def _resolve_length(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return ``length``, ``length_rule`` and ``lengths`` as Settings holds them.
+
+    A rule may be given as the length. It then moves to ``length_rule``, and the length is 0.
+    """
+    length = values["length"]
+    rule = values.get("length_rule")
+    candidates = values.get("lengths", ())
+    if length in LENGTH_RULES:
         if rule not in (None, length):
             raise InputError(f"length_rule is {rule}, but length is {length}")
-        length, rule = 0, length
-    if lengths and rule in (None, "auto"):
+        rule = length
+        length = 0
+    if candidates and rule not in _SCORING_RULES:
         raise InputError("lengths lists the candidates for a length of cv, cp or rice")
     if rule:
-        usual = _X11_LENGTHS if rule == "auto" else _CANDIDATES
-        lengths = tuple(sorted(lengths)) or usual[given["periods_per_year"]]
-        if length not in (0, *lengths):
-            raise InputError(f"length must be one of {', '.join(map(str, lengths))} under length_rule {rule}")
-    return {"length": length, "length_rule": rule, "lengths": lengths}
+        defaults = _X11_LENGTHS if rule == "auto" else _DEFAULT_CANDIDATES
+        candidates = tuple(sorted(candidates)) or defaults[values["periods_per_year"]]
+        if length and length not in candidates:
+            listed = ", ".join(map(str, candidates))
+            raise InputError(f"length must be one of {listed} under length_rule {rule}")
+    return {"length": length, "length_rule": rule, "lengths": candidates}
+
+
+def _check_every_length(settings: Settings) -> None:
+    """Refuse settings that would fail at their length, or at any that their rule may choose."""
+    for length in settings.lengths or [settings.length]:
+        if settings.degree >= length and settings.degree > _ALWAYS_ALLOWED_DEGREE:
+            raise InputError(f"degree must be below the length, {length}, not {settings.degree}")
+        METHODS[settings.method].check(replace(settings, length=length))

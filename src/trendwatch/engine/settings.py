@@ -1,25 +1,33 @@
-"""The settings of a series, once checked."""
+"""The settings of a series, after its options have been checked."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 # A period as text (2020-04, 2020-Q2), or a position in a series that has no dates.
 When = str | int
 
+# The default length of the symmetric filter is X-11's, by periods a year.
 USUAL_LENGTH = {12: 13, 4: 5}
+
+# These rules choose a length from the data: X-11's, cross-validation, Mallows' Cp and Rice's T.
+LENGTH_RULES = ("auto", "cv", "cp", "rice")
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything that decides a series' trend and turns. What its method does not take stays as here."""
+    """Holds everything that decides the trend and the turns of a series. ``options.resolve`` makes one.
+
+    A setting that the method does not take keeps the default given here.
+    The order of the fields is that of the JSON that stores hash, so it must not change.
+    """
 
     method: str
     periods_per_year: int
-    length: int  # 0 while a rule has yet to choose it
+    length: int  # It is 0 while a rule has yet to choose it.
     length_rule: str | None = None
-    lengths: tuple[int, ...] = ()
+    lengths: tuple[int, ...] = ()  # The rule chooses among these, which are in ascending order.
     kernel: str = "henderson"
     degree: int = 3
-    ic: float | str | None = None  # a number, "auto", or None for X-11's
+    ic: float | str | None = None  # It is a number, "auto", or None for X-11's.
     max_ic: float = 12.0
     local_degree: int = 2
     nearest_neighbours: bool = False
@@ -38,31 +46,39 @@ class Settings:
     outliers: tuple[When, ...] = ()
     level_shifts: tuple[When, ...] = ()
     suspensions: tuple[tuple[When, When], ...] = ()
-    hindsight: bool = False  # no option: it reads the future, so only backtests set it
+    hindsight: bool = False  # This is not an option: it reads the future, so only backtests set it.
 
     @property
     def h(self) -> int:
         """Half the length, or half the longest that its rule may choose."""
-        return (max(self.lengths) if self.length_rule else self.length) // 2
+        longest = max(self.lengths) if self.length_rule else self.length
+        return longest // 2
 
     @property
     def max_gap(self) -> int:
-        """A longer run of missing periods splits the series."""
+        """The longest run of missing periods that does not split a series: one quarter."""
         return self.periods_per_year // 4
 
     @property
     def fixed_ic(self) -> float:
-        """The I/C ratio given, or else X-11's for the length."""
+        """The I/C ratio that was given, or else the one that X-11 uses at this length."""
         if isinstance(self.ic, float):
             return self.ic
         if self.periods_per_year == 4:
             return 0.001 if self.length <= 5 else 4.5
-        return 1.0 if self.length <= 9 else 3.5 if self.length <= 13 else 4.5
+        if self.length <= 9:
+            return 1.0
+        if self.length <= 13:
+            return 3.5
+        return 4.5
 
     def at(self, length: int) -> "Settings":
-        """With this length, and no rule to change it."""
+        """Return these settings with a fixed length, and no rule to change it."""
         return replace(self, length=length, length_rule=None, lengths=())
 
     def without_dates(self) -> "Settings":
-        """What series must have in common to go through the kernels together."""
+        """Drop the start and the interventions. Series that agree on the rest can be smoothed together."""
         return replace(self, start=None, outliers=(), level_shifts=(), suspensions=())
+
+
+OPTION_NAMES = tuple(field.name for field in fields(Settings) if field.name != "hindsight")
