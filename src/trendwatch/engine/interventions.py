@@ -1,66 +1,96 @@
-"""From the dates in a series' settings to marks on its periods."""
+"""Applies the declared interventions of a series: its outliers, level shifts and suspensions."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from trendwatch._arrays import Bools, Flags, Floats
 from trendwatch.engine.flags import OUTLIER, SHIFT, SKIPPED
-from trendwatch.engine.settings import Settings
+from trendwatch.engine.settings import Settings, When
 from trendwatch.engine.timeline import Timeline
 
 
-def flags_for(settings: Settings, timeline: Timeline) -> Flags:
-    marks = np.zeros(timeline.size, np.uint8)
+class _IgnoredIntervention(NamedTuple):
+    """An intervention, and the series on which it has no effect for one reason."""
 
-    def mark(start: int, stop: int, flag: int) -> None:
-        marks[max(start, 0) : max(stop, 0)] |= flag
+    description: str
+    reason: str
+    is_ignored: Bools  # [series]
+
+
+def flags_for(settings: Settings, timeline: Timeline) -> Flags:
+    """Return the flags that the start and the interventions put on each period."""
+    flags = np.zeros(timeline.size, np.uint8)
+
+    def set_flag(flag: int, start: int, stop: int) -> None:
+        # A negative position is before the panel, and must not count from its end.
+        flags[max(start, 0) : max(stop, 0)] |= flag
 
     if settings.start is not None:
-        mark(0, timeline.locate("start", settings.start).start, SKIPPED)
+        set_flag(SKIPPED, 0, timeline.locate("start", settings.start).start)
     for when in settings.outliers:
         span = timeline.locate("outliers", when)
-        mark(span.start, span.stop, OUTLIER)
+        set_flag(OUTLIER, span.start, span.stop)
     for when in settings.level_shifts:
-        span = timeline.locate("level_shifts", when)
-        mark(span.start, span.start + 1, SHIFT)
-    for ends in settings.suspensions:
-        first, last = (timeline.locate("suspensions", when) for when in ends)
-        mark(first.start, last.stop, SKIPPED)
-    return marks
+        position = timeline.locate("level_shifts", when).start
+        set_flag(SHIFT, position, position + 1)
+    for first, last in settings.suspensions:
+        span = _locate_suspension(timeline, first, last)
+        set_flag(SKIPPED, span.start, span.stop)
+    return flags
 
 
 def ignored_interventions(
     settings: Settings, timeline: Timeline, values: Floats, names: "pd.Index"
 ) -> list[str]:
-    """A notice for each declared shock that has no effect on some of these series."""
-    if not (settings.outliers or settings.level_shifts or settings.suspensions) or not values.size:
+    """Return a notice for each intervention that has no effect on some of these series."""
+    has_interventions = settings.outliers or settings.level_shifts or settings.suspensions
+    if not has_interventions or not values.size:
         return []
-    marks = flags_for(settings, timeline)
-    present = ~np.isnan(values)
+    is_observed = ~np.isnan(values)
     if settings.start is not None:
-        present[:, : max(timeline.locate("start", settings.start).start, 0)] = False
-    first, last = present.argmax(axis=1), timeline.size - 1 - present[:, ::-1].argmax(axis=1)
-    has_values = present.any(axis=1)
-    notices = []
+        start = timeline.locate("start", settings.start).start
+        is_observed[:, : max(start, 0)] = False
+    has_values = is_observed.any(axis=1)
 
-    def notice(ignored: Bools, shock: str, reason: str) -> None:
-        rows = np.flatnonzero(ignored & has_values)
+    notices = []
+    for intervention in _find_ignored(settings, timeline, is_observed):
+        rows = np.flatnonzero(intervention.is_ignored & has_values)
         if rows.size:
             others = f" and {rows.size - 1} more series" if rows.size > 1 else ""
-            notices.append(f"{shock} is ignored for series {names[rows[0]]}{others}: {reason}")
-
-    outside = "it is outside the series"
-    for when in settings.outliers:
-        span = timeline.locate("outliers", when)
-        notice((last < span[0]) | (first > span[-1]), f"the outlier at {when}", outside)
-    for ends in settings.suspensions:
-        start, end = (timeline.locate("suspensions", when) for when in ends)
-        notice((last < start[0]) | (first > end[-1]), f"the suspension from {ends[0]}", outside)
-    for when in settings.level_shifts:
-        at, shock = timeline.locate("level_shifts", when).start, f"the level shift at {when}"
-        inside = (first < at) & (at <= last)
-        notice(~inside, shock, "the series has no values on one side of it")
-        if inside.any():
-            level_seen = (present[:, at:] & (marks[at:] & OUTLIER == 0)).any(axis=1)
-            notice(inside & ~level_seen, shock, "every value since is an outlier, so its size is unknown")
+            series = f"series {names[rows[0]]}{others}"
+            notices.append(f"{intervention.description} is ignored for {series}: {intervention.reason}")
     return notices
+
+
+def _find_ignored(
+    settings: Settings, timeline: Timeline, is_observed: Bools
+) -> Iterator[_IgnoredIntervention]:
+    """Test each intervention against the span of each series."""
+    flags = flags_for(settings, timeline)
+    first_observed = is_observed.argmax(axis=1)
+    last_observed = timeline.size - 1 - is_observed[:, ::-1].argmax(axis=1)
+
+    def ignored_outside(description: str, span: range) -> _IgnoredIntervention:
+        is_outside = (last_observed < span.start) | (first_observed > span.stop - 1)
+        return _IgnoredIntervention(description, "it is outside the series", is_outside)
+
+    for when in settings.outliers:
+        yield ignored_outside(f"the outlier at {when}", timeline.locate("outliers", when))
+    for first, last in settings.suspensions:
+        yield ignored_outside(f"the suspension from {first}", _locate_suspension(timeline, first, last))
+    for when in settings.level_shifts:
+        description = f"the level shift at {when}"
+        position = timeline.locate("level_shifts", when).start
+        is_inside = (first_observed < position) & (position <= last_observed)
+        yield _IgnoredIntervention(description, "the series has no values on one side of it", ~is_inside)
+        if is_inside.any():
+            is_usable = is_observed[:, position:] & (flags[position:] & OUTLIER == 0)
+            reason = "every value since is an outlier, so its size is unknown"
+            yield _IgnoredIntervention(description, reason, is_inside & ~is_usable.any(axis=1))
+
+
+def _locate_suspension(timeline: Timeline, first: When, last: When) -> range:
+    return range(timeline.locate("suspensions", first).start, timeline.locate("suspensions", last).stop)
