@@ -1,7 +1,8 @@
-"""Runs the kernels over a panel: a row for each series, a column for each period, NaN where no value is."""
+"""Smooths a panel: a row for each series, a column for each period, and NaN where there is no value."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,145 +15,206 @@ from trendwatch.engine.interventions import flags_for
 from trendwatch.engine.jit import for_blocks
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
-from trendwatch.engine.trend.smoother import is_fitted, replay_into, smooth_in_detail, smooth_into
+from trendwatch.engine.trend.smoother import (
+    REPORT_COLUMNS,
+    is_fitted,
+    replay_into,
+    smooth_in_detail,
+    smooth_into,
+)
 
 
 @dataclass(frozen=True)
 class Smoothed:
-    trend: Floats  # in the series' own units
-    final: Ints  # the last position of each series that has a trend which new periods will not revise
+    """Holds the trend of each series of a panel, or the reason why it has none."""
+
+    trend: Floats  # It is in the units of the data.
+    final: Ints  # This is each series' last position with a trend that new periods will not revise.
     lengths: Ints
-    problems: dict[int, str]  # why a row has no trend
-    blocked: Bools  # the rows where that is one unusable value, and not a lack of values
+    problems: dict[int, str]  # Each row without a trend has the reason here.
+    blocked: Bools  # It is True where that reason is one unusable value, and not a lack of values.
+
+
+class Bands(NamedTuple):
+    """The edges of the 95% confidence band, each [series, period]."""
+
+    lower: Floats
+    upper: Floats
 
 
 @dataclass(frozen=True)
 class Panel:
+    """Series with one time axis and the same settings, which are smoothed in blocks on all cores.
+
+    Their start and interventions are held as flags, and so may differ from one series to the next.
+    """
+
     values: Floats
-    marks: Flags  # a row for each series, or one row for all
+    marks: Flags  # There is a row of flags for each series, or one row for all.
     settings: Settings
     timeline: Timeline
 
     @classmethod
     def of(cls, values: Floats, settings: Settings, timeline: Timeline) -> "Panel":
-        """Series that share their settings, dated shocks included."""
-        return cls(values, flags_for(settings, timeline)[None], settings.without_dates(), timeline)
+        """Return a panel of series that share all their settings, interventions included."""
+        shared_flags = flags_for(settings, timeline)[None]
+        return cls(values, shared_flags, settings.without_dates(), timeline)
 
     def smooth(self) -> Smoothed:
-        trend, lengths = np.empty(self.values.shape), np.empty(len(self.values), np.int64)
-        report = np.empty((len(trend), 3), np.int64)
+        """Estimate the trend of every series."""
+        series_count = len(self.values)
+        trend = np.empty(self.values.shape)
+        lengths = np.empty(series_count, np.int64)
+        report = np.empty((series_count, REPORT_COLUMNS), np.int64)
 
-        def work(rows: slice | Ints, y: Floats, marks: Flags, settings: Settings) -> None:
-            # A slice lends its rows, which spares the usual case a copy.
-            own_trend, own_report = trend[rows], report[rows]
-            smooth_into(y, marks, settings, own_trend, own_report)
-            self.to_units(own_trend)
+        def smooth_rows(rows: slice | Ints, y: Floats, flags: Flags, settings: Settings) -> None:
+            rows_trend = trend[rows]
+            rows_report = report[rows]
+            smooth_into(y, flags, settings, rows_trend, rows_report)
+            self.to_units(rows_trend)
             lengths[rows] = settings.length
+            # A slice gives views, which spares the usual case a copy. An array of rows gives copies.
             if not isinstance(rows, slice):
-                trend[rows], report[rows] = own_trend, own_report
+                trend[rows] = rows_trend
+                report[rows] = rows_report
 
-        self.by_blocks(work)
-        failed = np.flatnonzero(report[:, apply.LONGEST] < lengths)
-        problems = {row: self._problem(row, report[row], lengths[row]) for row in failed.tolist()}
-        blocked = report[:, apply.UNUSABLE] < self.timeline.size
-        return Smoothed(trend, report[:, apply.FINAL], lengths, problems, blocked)
+        self.by_blocks(smooth_rows)
+        failed_rows = np.flatnonzero(report[:, apply.LONGEST] < lengths).tolist()
+        return Smoothed(
+            trend=trend,
+            final=report[:, apply.FINAL],
+            lengths=lengths,
+            problems={row: self._describe_problem(row, report[row], lengths[row]) for row in failed_rows},
+            blocked=report[:, apply.UNUSABLE] < self.timeline.size,
+        )
 
     def replay(self, depth: int, since: int = 0) -> Floats:
-        """[series, t, q] for q below ``depth``. What was known before period ``since`` may be left NaN."""
-        estimates = np.empty((*self.values.shape, depth))
+        """Return [series, t, q]: the trend of period t from the data up to t + q, for q below ``depth``.
+
+        Estimates that were made before the period ``since`` may be left NaN.
+        """
         if is_fitted(self.settings):
-            estimates[:] = np.nan
-            for now in range(since, self.timeline.size):
-                q = np.arange(min(depth, now + 1))
-                estimates[:, now - q, q] = self._until(now).smooth().trend[:, now - q]
-            return estimates
+            return self._replay_by_refitting(depth, since)
+        estimates = np.empty((*self.values.shape, depth))
 
-        def work(rows: slice, y: Floats, marks: Flags, settings: Settings, in_use: Bools) -> None:
-            own = np.empty(estimates[rows].shape) if self.settings.length_rule else estimates[rows]
-            replay_into(y, marks, settings, own)
-            self.to_units(own)
-            if self.settings.length_rule:
-                dates = np.minimum(np.arange(y.shape[1])[:, None] + np.arange(depth), y.shape[1] - 1)
-                np.copyto(estimates[rows], own, where=in_use[:, dates])
+        def replay_rows(rows: slice, y: Floats, flags: Flags, settings: Settings, is_chosen: Bools) -> None:
+            if not self.settings.length_rule:
+                replay_into(y, flags, settings, estimates[rows])
+                self.to_units(estimates[rows])
+                return
+            at_this_length = np.empty(estimates[rows].shape)
+            replay_into(y, flags, settings, at_this_length)
+            self.to_units(at_this_length)
+            # The estimate [t, q] is made at date t + q, and is kept if this length was chosen then.
+            dates = np.arange(y.shape[1])[:, None] + np.arange(depth)
+            dates = np.minimum(dates, y.shape[1] - 1)
+            np.copyto(estimates[rows], at_this_length, where=is_chosen[:, dates])
 
-        self.by_dates(work)
+        self.by_dates(replay_rows)
         return estimates
 
-    def bands(self) -> tuple[Floats, Floats]:
+    def bands(self) -> Bands:
+        """Return the 95% confidence band of each estimate, in the units of the data."""
         edges = np.empty((2, *self.values.shape))
+        lower, upper = edges
 
-        def work(rows: slice | Ints, y: Floats, marks: Flags, settings: Settings) -> None:
-            trend, _, details, _ = smooth_in_detail(y, marks, settings)
-            half = half_widths(np.where(marks == 0, y, np.nan), details, bank_for(settings))
-            edges[:, rows] = trend - half, trend + half
+        def fill_rows(rows: slice | Ints, y: Floats, flags: Flags, settings: Settings) -> None:
+            result = smooth_in_detail(y, flags, settings)
+            ordinary_values = np.where(flags == 0, y, np.nan)
+            half_width = half_widths(ordinary_values, result.details, bank_for(settings))
+            lower[rows] = result.trend - half_width
+            upper[rows] = result.trend + half_width
 
-        self.by_blocks(work)
+        self.by_blocks(fill_rows)
         self.to_units(edges)
-        return edges[0], edges[1]
+        return Bands(lower, upper)
 
     def by_blocks(self, work: Callable[[slice | Ints, Floats, Flags, Settings], None]) -> None:
-        """Call ``work`` with rows that share a length, their transformed values, marks and settings."""
+        """Call ``work(rows, y, flags, settings)`` on groups of series that share a length, on all cores.
 
-        def split(block: slice) -> None:
-            for rows, y, marks, settings in self._by_length(block):
-                work(rows, y, marks, settings)
+        ``y`` holds their values after the transform, and ``settings`` has their length and no rule.
+        """
 
-        for_blocks(self.values.shape, split)
+        def work_on_block(block: slice) -> None:
+            y, flags = self._read_block(block)
+            if not self.settings.length_rule or not y.size:
+                # Without any period, a rule has nothing to go by, and its shortest length stands in.
+                work(block, y, flags, self.settings.at(self.settings.length or self.settings.lengths[0]))
+                return
+            last_date = np.array([-1])
+            lengths = choose_lengths(y, flags, self.settings, last_date)[:, 0]
+            for length in np.unique(lengths).tolist():
+                rows = np.flatnonzero(lengths == length)
+                rows_flags = flags[rows % len(flags)]  # One row of flags may serve every series.
+                work(block.start + rows, _read_only(y[rows]), rows_flags, self.settings.at(length))
+
+        for_blocks(self.values.shape, work_on_block)
 
     def by_dates(self, work: Callable[[slice, Floats, Flags, Settings, Bools], None]) -> None:
-        """As ``by_blocks``, for each length, with the dates at which each series' vintage has that length."""
+        """Call ``work(rows, y, flags, settings, is_chosen)`` on each block, once for each length in use.
 
-        def split(block: slice) -> None:
-            y, marks = self._block(block)
+        This is ``by_blocks`` for replays, in which a rule chooses anew at each date. ``is_chosen`` is
+        [series, date], and says where the vintage of that date has the length in ``settings``.
+        """
+
+        def work_on_block(block: slice) -> None:
+            y, flags = self._read_block(block)
             if not self.settings.length_rule:
-                work(block, y, marks, self.settings, np.broadcast_to(True, y.shape))
+                work(block, y, flags, self.settings, np.broadcast_to(True, y.shape))
                 return
-            lengths = choose_lengths(y, marks, self.settings, np.arange(y.shape[1]))
+            every_date = np.arange(y.shape[1])
+            lengths = choose_lengths(y, flags, self.settings, every_date)
             for length in np.unique(lengths).tolist():
-                work(block, y, marks, self.settings.at(length), lengths == length)
+                work(block, y, flags, self.settings.at(length), lengths == length)
 
-        for_blocks(self.values.shape, split)
+        for_blocks(self.values.shape, work_on_block)
 
     def to_units(self, estimates: Floats) -> None:
+        """Undo the transform in place, so that the estimates are in the units of the data."""
         if self.settings.transform == "log":
             with np.errstate(over="ignore"):
                 np.exp(estimates, out=estimates)
 
-    def _by_length(self, block: slice) -> Iterator[tuple[slice | Ints, Floats, Flags, Settings]]:
-        y, marks = self._block(block)
-        if not self.settings.length_rule or not y.size:
-            yield block, y, marks, self.settings.at(self.settings.length or self.settings.lengths[0])
-            return
-        lengths = choose_lengths(y, marks, self.settings, np.array([-1]))[:, 0]
-        for length in np.unique(lengths).tolist():
-            rows = np.flatnonzero(lengths == length)
-            yield block.start + rows, _read_only(y[rows]), marks[rows % len(marks)], self.settings.at(length)
+    def _replay_by_refitting(self, depth: int, since: int) -> Floats:
+        """Replay a fitted method, by smoothing the data up to each date afresh."""
+        estimates = np.full((*self.values.shape, depth), np.nan)
+        for date in range(since, self.timeline.size):
+            trend = self._up_to(date).smooth().trend
+            q = np.arange(min(depth, date + 1))
+            estimates[:, date - q, q] = trend[:, date - q]
+        return estimates
 
-    def _until(self, now: int) -> "Panel":
-        values, marks = self.values[:, : now + 1], self.marks[:, : now + 1].copy()
-        return Panel(values, marks, self.settings, replace(self.timeline, size=now + 1))
+    def _up_to(self, date: int) -> "Panel":
+        """Return the panel as it stood when ``date`` was its last position."""
+        size = date + 1
+        flags = self.marks[:, :size].copy()  # The compiled functions take contiguous arrays.
+        return Panel(self.values[:, :size], flags, self.settings, replace(self.timeline, size=size))
 
-    def _block(self, rows: slice) -> tuple[Floats, Flags]:
+    def _read_block(self, rows: slice) -> tuple[Floats, Flags]:
+        """Return the transformed values and the flags of some rows, as the compiled functions take them."""
         y = np.ascontiguousarray(self.values[rows])
         if self.settings.transform == "log":
+            # A value without a logarithm becomes −inf, which is then reported as unusable.
             with np.errstate(divide="ignore"):
-                y = np.log(np.maximum(y, 0.0))  # −inf, which the kernels report as unusable
-        return _read_only(y), self.marks if len(self.marks) == 1 else self.marks[rows]
+                y = np.log(np.maximum(y, 0.0))
+        flags = self.marks if len(self.marks) == 1 else self.marks[rows]
+        return _read_only(y), flags
 
-    def _problem(self, row: int, report: Ints, length: int) -> str:
-        at, longest = report[apply.UNUSABLE], report[apply.LONGEST]
-        if at < self.timeline.size:
-            value = self.values[row, at]
-            found = f"the value {value:g} at {self.timeline.name(at)}"
+    def _describe_problem(self, row: int, report: Ints, length: int) -> str:
+        """Say why a series has no trend, from its row of the report."""
+        position = report[apply.UNUSABLE]
+        if position < self.timeline.size:
+            value = self.values[row, position]
+            subject = f"the value {value:g} at {self.timeline.name(position)}"
             if self.settings.transform == "log" and value <= 0:
-                return f"{found} has no logarithm; declare it in outliers, or set transform to none"
-            return f"{found} is too large to smooth"
+                return f"{subject} has no logarithm; declare it in outliers, or set transform to none"
+            return f"{subject} is too large to smooth"
         if np.isnan(self.values[row]).all():
             return "no values"
-        return f"too short: {longest} periods in a row, and the filter needs {length}"
+        return f"too short: {report[apply.LONGEST]} periods in a row, and the filter needs {length}"
 
 
 def _read_only(y: Floats) -> Floats:
-    """pandas hands out read-only arrays, and numba compiles each kind anew."""
+    """Make an array read-only, as those of pandas are, so that numba compiles for one kind of array only."""
     y.flags.writeable = False
     return y

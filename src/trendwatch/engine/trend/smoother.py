@@ -1,4 +1,11 @@
-"""Smooths one block of series at one length, with the ends of methods that are fitted to each series."""
+"""Smooths one block of series at one length, and gives each method its ends.
+
+Most methods have their end filters in the bank, and the compiled functions do all the work. An *extended*
+method (``adaptive``) then replaces the last h estimates, from the forecasts of our autoregression.
+A *fitted* method (``arima``, or ``ats`` with the series' density) is fitted to each series in Python.
+
+A *part* is a stretch of a series between long gaps or suspensions. Each is smoothed alone.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -16,101 +23,145 @@ from trendwatch.engine.flags import OUTLIER, SHIFT
 from trendwatch.engine.forecast.extension import extend_ends, extend_replay, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
 
+# The report on each series has the columns apply.UNUSABLE, apply.LONGEST and apply.FINAL.
+REPORT_COLUMNS = 3
+
 
 class Ending(NamedTuple):
-    """How a part of a series ends, without its gaps and shocks."""
+    """Describes how a method ends a part of a series."""
 
-    last: int
-    cleaned: Floats
-    bank: Bank
-    forecasts: Floats | None
+    last_position: int
+    cleaned: Floats  # These are the part's values without gaps, outliers and level shifts.
+    bank: Bank  # It holds the end filters that were used.
+    forecasts: Floats | None  # A method that forecasts has the next h values here.
+
+
+class DetailedTrend(NamedTuple):
+    """Holds the trend of a block of series, and how each estimate was made."""
+
+    trend: Floats
+    report: Ints
+    details: Details
+    endings: dict[int, Ending]  # Each row has the ending of its last part.
 
 
 def is_fitted(settings: Settings) -> bool:
+    """Say whether the method is fitted to each series under these settings."""
     return METHODS[settings.method].fitter(settings) is not None
 
 
-def smooth_into(y: Floats, marks: Flags, settings: Settings, trend: Floats, report: Ints) -> None:
-    if not is_fitted(settings):
-        apply.smooth(y, marks, bank_for(settings), trend, report, apply.NO_DETAILS)
-        if METHODS[settings.method].is_extended:
-            extend_ends(y, marks, settings, trend)
-    else:
-        trend[:], report[:], _, _ = smooth_in_detail(y, marks, settings)
-
-
-def replay_into(y: Floats, marks: Flags, settings: Settings, estimates: Floats) -> None:
-    """For a method that is not fitted."""
-    apply.replay(y, marks, bank_for(settings), estimates)
+def smooth_into(y: Floats, flags: Flags, settings: Settings, trend: Floats, report: Ints) -> None:
+    """Fill ``trend`` and ``report``, which have a row for each series of ``y``."""
+    if is_fitted(settings):
+        result = smooth_in_detail(y, flags, settings)
+        trend[:] = result.trend
+        report[:] = result.report
+        return
+    apply.smooth(y, flags, bank_for(settings), trend, report, apply.NO_DETAILS)
     if METHODS[settings.method].is_extended:
-        extend_replay(y, marks, settings, estimates)
+        extend_ends(y, flags, settings, trend)
+
+
+def replay_into(y: Floats, flags: Flags, settings: Settings, estimates: Floats) -> None:
+    """Fill ``estimates[series, t, q]`` with the successive estimates of a method that is not fitted."""
+    apply.replay(y, flags, bank_for(settings), estimates)
+    if METHODS[settings.method].is_extended:
+        extend_replay(y, flags, settings, estimates)
 
 
 def smooth_in_detail(
-    y: Floats, marks: Flags, settings: Settings, *, endings: bool = False
-) -> tuple[Floats, Ints, Details, dict[int, Ending]]:
-    """The trend, the report, the details and, if asked for, how each series' last part ends.
+    y: Floats, flags: Flags, settings: Settings, *, with_endings: bool = False
+) -> DetailedTrend:
+    """Return the trend with the weights behind each estimate and, if asked for, how each series ends.
 
-    Forecasts give no weights, so their periods keep the details of the method's fixed ends.
+    Forecasts give no weights, so estimates made from them keep the details of the method's fixed ends.
     """
-    bank, h, fitted = bank_for(settings), settings.h, is_fitted(settings)
-    trend, report, details = _run(y, marks, bank)
-    found = {}
-    for row, part in _parts(details.kinds, h) if fitted or endings else ():
-        own_marks = marks[row % len(marks), part]
-        cleaned = _cleaned(y[row, part], own_marks, trend[row, part])
-        weights, forecasts = _fitted(cleaned.tobytes(), settings) if fitted else Fitted()
-        found[row] = Ending(
-            part.stop - 1, cleaned, designed(settings, weights) if weights else bank, forecasts
-        )
-        if weights is None and forecasts is None:
-            continue
-        more = np.empty(0) if forecasts is None else forecasts
-        extended = np.append(y[row, part], more)[None], np.pad(own_marks, (0, more.size))[None]
-        own_trend, _, own_details = _run(*extended, found[row].bank)
-        ends, own_ends = slice(part.stop - h, part.stop), slice(cleaned.size - h, cleaned.size)
-        trend[row, ends] = own_trend[0, own_ends]
-        if weights:
-            details.weights[row, ends] = own_details.weights[0, own_ends]
+    bank = bank_for(settings)
+    result = _apply_bank(y, flags, bank)
+    needs_fit = is_fitted(settings)
+    if needs_fit or with_endings:
+        for row, part in _find_parts(result.details.kinds, settings.h):
+            values = y[row, part]
+            part_flags = flags[row % len(flags), part]  # One row of flags may serve every series.
+            cleaned = _clean(values, part_flags, result.trend[row, part])
+            fit = _fit(cleaned.tobytes(), settings) if needs_fit else Fitted()
+            part_bank = designed(settings, fit.weights) if fit.weights else bank
+            result.endings[row] = Ending(part.stop - 1, cleaned, part_bank, fit.forecasts)
+            if fit.weights is None and fit.forecasts is None:
+                continue
+
+            # Smooth the part again under the fit, and keep its last h estimates.
+            refitted = _apply_bank_to_part(values, part_flags, part_bank, fit.forecasts)
+            end_in_row = slice(part.stop - settings.h, part.stop)
+            end_in_part = slice(values.size - settings.h, values.size)
+            result.trend[row, end_in_row] = refitted.trend[0, end_in_part]
+            if fit.weights:
+                result.details.weights[row, end_in_row] = refitted.details.weights[0, end_in_part]
     if METHODS[settings.method].is_extended:
-        extend_ends(y, marks, settings, trend)
-        origins = find_origins(y, marks, settings, y.shape[1])
-        for row, means in zip(
-            origins[:, 0].tolist(), forecasts_at(y, marks, settings, origins, h).means, strict=True
-        ):
-            if row in found:
-                found[row] = found[row]._replace(forecasts=means)
-    return trend, report, details, found
+        extend_ends(y, flags, settings, result.trend)
+        _add_forecasts(result.endings, y, flags, settings)
+    return result
 
 
-def _run(y: Floats, marks: Flags, bank: Bank) -> tuple[Floats, Ints, Details]:
-    y.flags.writeable = False
-    trend, report = np.empty(y.shape), np.empty((len(y), 3), np.int64)
-    details = Details(np.zeros((*y.shape, bank.filters.shape[2])), np.full(y.shape, -1), np.zeros(y.shape))
-    apply.smooth(y, marks, bank, trend, report, details)
-    return trend, report, details
+def _apply_bank(y: Floats, flags: Flags, bank: Bank) -> DetailedTrend:
+    """Smooth with the bank's filters alone. The result has no endings yet."""
+    y.flags.writeable = False  # numba would compile again for a writable array.
+    trend = np.empty(y.shape)
+    report = np.empty((len(y), REPORT_COLUMNS), np.int64)
+    window_size = bank.filters.shape[2]
+    details = Details(
+        weights=np.zeros((*y.shape, window_size)), kinds=np.full(y.shape, -1), r2=np.zeros(y.shape)
+    )
+    apply.smooth(y, flags, bank, trend, report, details)
+    return DetailedTrend(trend, report, details, endings={})
 
 
-def _parts(kinds: Ints, h: int) -> Iterator[tuple[int, slice]]:
-    (rows, firsts), (_, lasts) = np.nonzero(kinds == 2 * h), np.nonzero(kinds == 0)
-    return zip(rows.tolist(), map(slice, firsts.tolist(), (lasts + 1).tolist()), strict=True)
+def _apply_bank_to_part(values: Floats, flags: Flags, bank: Bank, forecasts: Floats | None) -> DetailedTrend:
+    """Smooth one part, followed by its forecasts if it has any, as a block of one row."""
+    if forecasts is None:
+        forecasts = np.empty(0)
+    extended_values = np.append(values, forecasts)
+    extended_flags = np.pad(flags, (0, forecasts.size))
+    return _apply_bank(extended_values[None], extended_flags[None], bank)
 
 
-def _cleaned(y: Floats, marks: Flags, trend: Floats) -> Floats:
-    """A part with the trend in place of gaps and outliers, and all of it at its last level."""
-    if not marks.any() and not np.isnan(y).any():
-        return y
-    known = np.flatnonzero(~np.isnan(trend))
-    if not known.size:
-        return np.zeros(y.size)
-    trend = np.interp(np.arange(y.size), known, trend[known])
-    jumps = np.where(marks[1:] & SHIFT, np.diff(trend), 0.0)
-    later_jumps = np.append(np.cumsum(jumps[::-1])[::-1], 0.0)
-    return np.asarray(np.where(np.isnan(y) | (marks & OUTLIER > 0), trend, y) + later_jumps)
+def _find_parts(kinds: Ints, h: int) -> Iterator[tuple[int, slice]]:
+    """Yield the row and the columns of each part. Its first period is of kind 2h, and its last of kind 0."""
+    rows, firsts = np.nonzero(kinds == 2 * h)
+    _, lasts = np.nonzero(kinds == 0)
+    for row, first, last in zip(rows.tolist(), firsts.tolist(), lasts.tolist(), strict=True):
+        yield row, slice(first, last + 1)
+
+
+def _clean(values: Floats, flags: Flags, trend: Floats) -> Floats:
+    """Return a part with the trend in place of gaps and outliers, and all of it moved to its last level."""
+    if not flags.any() and not np.isnan(values).any():
+        return values
+    with_trend = np.flatnonzero(~np.isnan(trend))
+    if not with_trend.size:
+        return np.zeros(values.size)
+    trend = np.interp(np.arange(values.size), with_trend, trend[with_trend])
+    is_replaced = np.isnan(values) | (flags & OUTLIER > 0)
+    shift_sizes = np.where(flags[1:] & SHIFT, np.diff(trend), 0.0)
+    sum_of_later_shifts = np.append(np.cumsum(shift_sizes[::-1])[::-1], 0.0)
+    return np.asarray(np.where(is_replaced, trend, values) + sum_of_later_shifts)
 
 
 @lru_cache(maxsize=1024)
-def _fitted(cleaned: bytes, settings: Settings) -> Fitted:
-    """Fits are slow, and bands, diagnostics and replays ask for the same ones again."""
-    fit = METHODS[settings.method].fitter(settings)
-    return fit(np.frombuffer(cleaned), settings) if fit else Fitted()
+def _fit(cleaned: bytes, settings: Settings) -> Fitted:
+    """Fit the method to a cleaned part, which comes as bytes so that it can be a key of the cache.
+
+    Fits are slow, and bands, diagnostics and replays ask for the same ones again.
+    """
+    fitter = METHODS[settings.method].fitter(settings)
+    return fitter(np.frombuffer(cleaned), settings) if fitter else Fitted()
+
+
+def _add_forecasts(endings: dict[int, Ending], y: Floats, flags: Flags, settings: Settings) -> None:
+    """Give each ending the forecasts from which an extended method made its last estimates."""
+    origins = find_origins(y, flags, settings, y.shape[1])
+    origin_rows = origins[:, 0].tolist()
+    forecasts = forecasts_at(y, flags, settings, origins, settings.h).means
+    for row, row_forecasts in zip(origin_rows, forecasts, strict=True):
+        if row in endings:
+            endings[row] = endings[row]._replace(forecasts=row_forecasts)
