@@ -1,6 +1,52 @@
-"""Trend-cycle estimates, vintages and turning points.
+"""Trend-cycle estimates, vintages and turning points for seasonally adjusted monthly and quarterly series.
 
-The names in ``__all__`` are the whole Python interface. Every submodule is private.
+The names below are the whole Python interface, and each has its own help: try ``help(tw.estimate)``.
+Every submodule is private. The ``trendwatch`` command runs the service that stores releases and sends alerts.
+
+Trends
+------
+estimate
+    Estimate the trend-cycle of a series or a panel. It returns an ``Estimate``, which also has bands,
+    turning points and diagnostics.
+replay
+    Compute every successive estimate, as if the data had come one period at a time.
+what_if
+    Show what the next value would do to the trend and its turns. It returns a ``WhatIf``.
+
+Filters
+-------
+weights, response, criteria
+    Return a method's weights, their gain and phase shift, and their quality criteria.
+
+Files and stores
+----------------
+read
+    Read a release from a file into a DataFrame.
+connect
+    Open the database that the service writes. It returns a ``Store``, which can be read as of any time.
+split_revisions, revision_statistics
+    Split a stored series' revisions by cause, and measure them.
+
+Errors and warnings
+-------------------
+TrendwatchError
+    Any failure that its message explains.
+InputError
+    Data, an option or a name that is refused.
+TrendwatchWarning
+    Something was skipped or ignored, and the rest went on.
+
+Examples
+--------
+>>> import numpy as np
+>>> import pandas as pd
+>>> import trendwatch as tw
+>>> months = pd.period_range("2020-01", periods=60, freq="M")
+>>> y = pd.Series(100 + 10 * np.sin(np.arange(60) / 4), months)
+>>> tw.estimate(y).turning_points[["period", "kind", "state"]].tail(2)
+    period    kind      state
+3  2023-09  trough  confirmed
+4  2024-10    peak   expected
 """
 
 from importlib import import_module
@@ -37,8 +83,8 @@ __all__ = [
     "what_if",
 ]
 
-# Loaded on first use, so that a command pays only for the libraries it needs.
-_HOMES = {
+# Each name is imported from its module on first use, so that a command loads only the libraries it needs.
+_MODULES = {
     "Estimate": "engine.api",
     "InputError": "_errors",
     "Store": "storage.store",
@@ -59,9 +105,10 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'trendwatch' has no attribute {name!r}")
-    return getattr(import_module(f"trendwatch.{_HOMES[name]}"), name)
+    module = import_module(f"trendwatch.{_MODULES[name]}")
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:
