@@ -1,7 +1,11 @@
-"""Scores a method's successive estimates of one series against its final trend. See docs/backtests.md."""
+"""Scores a method's successive estimates of one series against its final trend.
+
+A *date* is the position of a vintage's last period. The estimate of period t at date t + q has q later
+periods to go by. docs/backtests.md defines the scores.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,150 +16,233 @@ from trendwatch.engine.settings import Settings
 from trendwatch.engine.turning_points.detection import find_turns
 from trendwatch.engine.turning_points.tracking import MOVES
 
-# How far a turn of the trend may lie from one of the simulated cycle and stand for it, as in the 2024 paper.
-_FROM_CYCLE = (*MOVES, -3, 3)
+# A turn of the trend stands for one of the simulated cycle up to 3 periods away, as in the 2024 paper.
+_OFFSETS_FROM_CYCLE = (*MOVES, -3, 3)
 
-# A turn this few months after the one before is a ripple.
-_RIPPLE = 10
+# A turn that comes less than this many months after the one before is a ripple.
+_RIPPLE_MONTHS = 10
 
-Turn = tuple[int, int]  # position and kind
+# Probabilities are calibrated by decile.
+_BINS = 10
+
+# This keeps rounding from putting a probability such as 0.3 in the decile below.
+_BIN_MARGIN = 1e-9
+
+
+class Turn(NamedTuple):
+    """A peak or a trough at a position."""
+
+    period: int
+    kind: int
 
 
 class Alert(NamedTuple):
+    """The first sign of a turn in any vintage."""
+
     period: int
     kind: int
-    flagged_in: int
-    is_false: bool
-    delay: float
+    flagged_in: int  # This is the date of that vintage.
+    is_false: bool  # The final trend has no such turn nearby.
+    delay: float  # It counts the periods since the final turn, and is NaN unless that is a target.
 
 
 class Detection(NamedTuple):
+    """Says how soon the vintages showed a turn of the final trend, or that the trend missed a target."""
+
     period: int
     kind: int
     is_target: bool
     is_missed: bool
     is_ripple: bool
-    delay: float
-    lasting_delay: float
+    delay: float  # It counts the periods until a vintage first showed the turn nearby.
+    lasting_delay: float  # It counts the periods until the turn was shown at its final period for good.
+
+
+class TurnScores(NamedTuple):
+    """Holds the alerts and the final turns of the scored periods."""
+
+    alerts: list[Alert]
+    detections: list[Detection]
 
 
 def depth_for(settings: Settings) -> int:
-    """How many trend values of each vintage it takes to follow a turn until new periods cannot move it."""
+    """Return how many trend values of each vintage it takes to follow a turn until it cannot move."""
     return settings.h + settings.turn_before + settings.turn_after + max(MOVES) + 1
 
 
 @dataclass(frozen=True)
 class EstimateHistory:
-    """One series under one method, in its own units."""
+    """Scores the successive estimates of one series under one method. They are in the series' units."""
 
-    tails: Floats  # [date, q]: the trend of period date − q in that date's vintage, or NaN without one
+    tails: Floats  # [date, q] is the trend of period date − q in that date's vintage, or NaN without one.
     final: Floats
-    scored: range  # the periods that count, from the date of the first vintage on
+    scored: range  # These periods count. They start at the date of the first vintage.
     settings: Settings
-    signals: Records  # every vintage's recent turns, shown and expected, with the date for a row
-    intervals: Floats  # [date, q, edge]
+    signals: Records  # These are every vintage's recent turns, shown and expected. "row" holds the date.
+    intervals: Floats  # [date, q] has the lower and the upper edge of the revision interval.
 
     def coverage(self) -> Floats:
-        """[q, count]: the revision intervals that hold the final trend, and all of them."""
-        dates, q = np.array(self.scored)[:, None], np.arange(self.settings.h)
-        final, (lower, upper) = (
-            self.final[np.maximum(dates - q, 0)],
-            np.moveaxis(self.intervals[self.scored], 2, 0),
-        )
-        slack = ROUNDING * np.abs(final)
-        holds = (lower - slack <= final) & (final <= upper + slack)
-        return np.column_stack([holds.sum(axis=0), (~np.isnan(lower + final)).sum(axis=0)])
+        """Return a row for each q: how many revision intervals hold the final trend, and of how many."""
+        dates = np.array(self.scored)[:, None]
+        periods = np.maximum(dates - np.arange(self.settings.h), 0)
+        final = self.final[periods]
+        lower, upper = np.moveaxis(self.intervals[self.scored], 2, 0)
+        tolerance = ROUNDING * np.abs(final)
+        holds_final = (lower - tolerance <= final) & (final <= upper + tolerance)
+        is_comparable = ~np.isnan(lower + final)
+        return np.column_stack([holds_final.sum(axis=0), is_comparable.sum(axis=0)])
 
     def calibration(self) -> Floats:
-        """[decile, count] for unconfirmed turns: how many, their summed probability, how many were kept."""
+        """Return a row for each decile of the probability of unconfirmed turns.
+
+        The columns are the number of turns, the sum of their probabilities, and the number that the final
+        trend has nearby.
+        """
         periods = self.signals["period"]
-        turns = self.signals[
-            ~self.signals["confirmed"] & (periods >= self.scored.start) & (periods < self.scored.stop)
-        ]
-        near = {
-            (period + move, kind) for _, period, kind in self._turns_of(self.final[None]) for move in MOVES
-        }
-        kept = [turn in near for turn in turns[["period", "kind"]].tolist()]
-        deciles = (10 * turns["probability"] + 1e-9).astype(int)
-        return np.column_stack(
-            [np.bincount(deciles, each, 10) for each in (None, turns["probability"], kept)]
-        )
+        is_scored = (periods >= self.scored.start) & (periods < self.scored.stop)
+        turns = self.signals[is_scored & ~self.signals["confirmed"]]
+        near_final = {(turn.period + offset, turn.kind) for turn in self._final_turns() for offset in MOVES}
+        is_kept = [turn in near_final for turn in turns[["period", "kind"]].tolist()]
+
+        deciles = (_BINS * turns["probability"] + _BIN_MARGIN).astype(int)
+        counts = np.bincount(deciles, minlength=_BINS)
+        probability_sums = np.bincount(deciles, weights=turns["probability"], minlength=_BINS)
+        kept_counts = np.bincount(deciles, weights=is_kept, minlength=_BINS)
+        return np.column_stack([counts, probability_sums, kept_counts])
 
     def revisions(self) -> Floats:
-        """[q, measure] for q = 0…h−1: to the final trend and to the next estimate, in size, then relative."""
+        """Return a row for each q = 0…h−1, with the mean absolute revisions of the estimates at q.
+
+        The columns are the revision to the final trend and that to the next estimate, in logarithms under
+        that transform, and then the same two as relative changes.
+        """
         h = self.settings.h
         periods = np.arange(max(self.scored.start - h, 0), self.scored.stop)
-        dates = periods[:, None] + np.arange(h + 1)
-        estimates = np.pad(self.tails, ((0, h), (0, 0)), constant_values=np.nan)[dates, np.arange(h + 1)]
-        before, afters = estimates[:, :-1], (self.final[periods, None], estimates[:, 1:])
-        scale = np.log if self.settings.transform == "log" else np.asarray
+        q = np.arange(h + 1)
+        padded_tails = np.pad(self.tails, ((0, h), (0, 0)), constant_values=np.nan)
+        estimates = padded_tails[periods[:, None] + q, q]  # [period, q]
+        current = estimates[:, :-1]
+        following = estimates[:, 1:]
+        final = self.final[periods, None]
+
+        transform = np.log if self.settings.transform == "log" else np.asarray
         with np.errstate(divide="ignore", invalid="ignore"):
-            sizes = [scale(before) - scale(after) for after in afters]
-            changes = np.abs([*sizes, *(before / after - 1 for after in afters)])
-            counted = np.isfinite(changes)
-            return np.asarray(np.sum(changes, axis=1, where=counted) / counted.sum(axis=1)).T
+            to_final = transform(current) - transform(final)
+            to_following = transform(current) - transform(following)
+            relative_to_final = current / final - 1
+            relative_to_following = current / following - 1
+            sizes = np.abs([to_final, to_following, relative_to_final, relative_to_following])
+            is_counted = np.isfinite(sizes)
+            means = np.sum(sizes, axis=1, where=is_counted) / is_counted.sum(axis=1)
+        return np.asarray(means).T
 
-    def turns(
-        self, cycle: Sequence[Turn] | None, deadline: int, min_probability: float | None
-    ) -> tuple[list[Alert], list[Detection]]:
-        """Every alert, and every turn of the final trend. With a ``cycle``, only its turns are targets.
+    def turns(self, cycle: Sequence[Turn] | None, deadline: int, min_probability: float | None) -> TurnScores:
+        """Score every alert, and every turn of the final trend.
 
-        Alerts come from the turns that a vintage shows or, given a probability, from all that reach it.
+        Alerts come from the turns that a vintage shows or, given ``min_probability``, from all that reach it.
+        A final turn is missed if no vintage has signalled it within ``deadline`` periods.
+        With the turns of a simulated ``cycle``, only the final turns that stand for those are targets.
         """
-        final = [(period, kind) for _, period, kind in self._turns_of(self.final[None])]
-        shown: dict[Turn, list[int]] = defaultdict(list)
-        heard = (
-            ~self.signals["expected"]
-            if min_probability is None
-            else self.signals["probability"] >= min_probability
+        final_turns = self._final_turns()
+        signal_dates = self._signal_dates(min_probability)
+        targets = set(final_turns)
+        detections = []
+        if cycle is not None:
+            matches = {turn: _find_nearest(turn, targets, _OFFSETS_FROM_CYCLE) for turn in cycle}
+            targets = {match for match in matches.values() if match is not None}
+            detections += [_never_shown(turn) for turn, match in matches.items() if match is None]
+        detections += self._detect(final_turns, signal_dates, targets, deadline)
+        alerts = self._find_alerts(set(final_turns), signal_dates, targets)
+        return TurnScores(
+            alerts=[alert for alert in alerts if alert.period in self.scored],
+            detections=sorted(detection for detection in detections if detection.period in self.scored),
         )
-        for date, period, kind in self.signals[heard][["row", "period", "kind"]].tolist():
-            shown[period, kind].append(date)
-        finals = set(final)
-        matches = {turn: _nearest(turn, finals, _FROM_CYCLE) for turn in cycle or ()}
-        targets = finals if cycle is None else set(matches.values())
 
-        alerts, flagged = [], set[Turn]()
-        for turn, dates in shown.items():  # in the order of their first showing
-            if _nearest(turn, flagged, MOVES):
+    def _final_turns(self) -> list[Turn]:
+        turns = find_turns(self.final[None], np.zeros(1, np.int64), self.settings)
+        return [Turn(period, kind) for period, kind in turns[["period", "kind"]].tolist()]
+
+    def _signal_dates(self, min_probability: float | None) -> dict[Turn, list[int]]:
+        """Map each turn to the dates of the vintages that signal it, in the order of the first signals."""
+        if min_probability is None:
+            is_signalled = ~self.signals["expected"]
+        else:
+            is_signalled = self.signals["probability"] >= min_probability
+        dates = defaultdict(list)
+        for date, period, kind in self.signals[is_signalled][["row", "period", "kind"]].tolist():
+            dates[period, kind].append(date)
+        return {Turn(*turn): turn_dates for turn, turn_dates in dates.items()}
+
+    def _find_alerts(
+        self, final_turns: set[Turn], signal_dates: Mapping[Turn, list[int]], targets: set[Turn]
+    ) -> Iterator[Alert]:
+        """Yield the first signal of each turn. A later one of the same kind nearby is the same alert."""
+        flagged: set[Turn] = set()
+        for turn, dates in signal_dates.items():
+            if _find_nearest(turn, flagged, MOVES) is not None:
                 continue
             flagged.add(turn)
-            if turn[0] in self.scored:
-                true = _nearest(turn, finals, MOVES)
-                delay = dates[0] - true[0] if true and true in targets else np.nan
-                alerts.append(Alert(*turn, dates[0], true is None, delay))
+            final_turn = _find_nearest(turn, final_turns, MOVES)
+            delay = np.nan
+            if final_turn is not None and final_turn in targets:
+                delay = dates[0] - final_turn.period
+            yield Alert(turn.period, turn.kind, flagged_in=dates[0], is_false=final_turn is None, delay=delay)
 
-        detections = [
-            Detection(*turn, True, True, False, np.nan, np.nan)
-            for turn, match in matches.items()
-            if not match
-        ]
-        for number, (period, kind) in enumerate(final):
-            near = [date for move in MOVES for date in shown.get((period + move, kind), [])]
-            delay = min(near) - period if near else np.nan
-            months = (period - final[number - 1][0]) * 12 // self.settings.periods_per_year
-            lasting = self._lasting(period, shown.get((period, kind), []))
-            is_target, is_ripple = (period, kind) in targets, number > 0 and months < _RIPPLE
-            detections.append(
-                Detection(period, kind, is_target, not delay <= deadline, is_ripple, delay, lasting)
+    def _detect(
+        self,
+        final_turns: Sequence[Turn],
+        signal_dates: Mapping[Turn, list[int]],
+        targets: set[Turn],
+        deadline: int,
+    ) -> Iterator[Detection]:
+        """Yield for each turn of the final trend how soon the vintages signalled it."""
+        for number, turn in enumerate(final_turns):
+            nearby_turns = [Turn(turn.period + offset, turn.kind) for offset in MOVES]
+            dates = [date for nearby in nearby_turns for date in signal_dates.get(nearby, [])]
+            delay = min(dates) - turn.period if dates else np.nan
+            yield Detection(
+                turn.period,
+                turn.kind,
+                is_target=turn in targets,
+                is_missed=not dates or delay > deadline,
+                is_ripple=number > 0 and self._months_between(final_turns[number - 1], turn) < _RIPPLE_MONTHS,
+                delay=delay,
+                lasting_delay=self._lasting_delay(turn.period, signal_dates.get(turn, [])),
             )
-        return alerts, sorted(each for each in detections if each.period in self.scored)
 
-    def _turns_of(self, trends: Floats) -> list[tuple[int, int, int]]:
-        turns = find_turns(trends, np.zeros(len(trends), np.int64), self.settings)
-        return list(turns[["row", "period", "kind"]].tolist())
+    def _months_between(self, earlier: Turn, later: Turn) -> int:
+        return (later.period - earlier.period) * 12 // self.settings.periods_per_year
 
-    def _lasting(self, period: int, dates: Sequence[int]) -> int:
-        """The delay from which every vintage that can show the turn at this very period does so."""
-        reach: int = self.tails.shape[1] - 1 - self.settings.turn_before
-        delay = reach + 1
-        for date in range(min(period + reach, len(self.tails) - 1), period, -1):
+    def _lasting_delay(self, period: int, dates: Sequence[int]) -> int:
+        """Return the delay from which every vintage that can show the turn at this very period does so."""
+        # The tail of a later vintage no longer has the periods before the turn.
+        longest_delay: int = self.tails.shape[1] - 1 - self.settings.turn_before
+        last_date = min(period + longest_delay, len(self.tails) - 1)
+        delay = longest_delay + 1
+        for date in range(last_date, period, -1):
             if date in dates:
                 delay = date - period
-            elif not np.isnan(self.tails[date, 0]):
+            elif not np.isnan(self.tails[date, 0]):  # A date without a vintage breaks nothing.
                 break
         return delay
 
 
-def _nearest(turn: Turn, others: set[Turn], moves: Iterable[int]) -> Turn | None:
-    return next((near for move in moves if (near := (turn[0] + move, turn[1])) in others), None)
+def _find_nearest(turn: Turn, others: set[Turn], offsets: Iterable[int]) -> Turn | None:
+    """Return the turn of the same kind among ``others`` that lies at the first possible offset."""
+    for offset in offsets:
+        if (turn.period + offset, turn.kind) in others:
+            return Turn(turn.period + offset, turn.kind)
+    return None
+
+
+def _never_shown(turn: Turn) -> Detection:
+    """Return the score of a turn of the simulated cycle that even the final trend lacks."""
+    return Detection(
+        turn.period,
+        turn.kind,
+        is_target=True,
+        is_missed=True,
+        is_ripple=False,
+        delay=np.nan,
+        lasting_delay=np.nan,
+    )
