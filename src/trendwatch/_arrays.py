@@ -1,4 +1,4 @@
-"""Array types, and what counts as rounding."""
+"""Array types, a few operations that NumPy lacks, and what counts as rounding."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
@@ -12,17 +12,17 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Flags = NDArray[np.uint8]
 Texts = NDArray[np.bytes_]
-Records = NDArray[Any]
+Records = NDArray[Any]  # This is a structured array, with named fields.
 
 _Item = TypeVar("_Item", bound=Hashable)
 
-# Relative size below which a difference is neither a revision nor a rise or fall. Spreadsheets and R
+# Below this relative size, a difference is neither a revision nor a rise or fall. Spreadsheets and R
 # write 15 digits, and a filter loses one or two more.
 ROUNDING = 1e-12
 
 
 def make_records(dtype: np.dtype[np.void], *columns: object) -> Records:
-    """An array of records from its fields in order. Any but the first may be one value."""
+    """Build an array of records from its fields in order. Any but the first may be a single value."""
     result = np.empty(np.shape(np.asarray(columns[0])), dtype)
     for name, column in zip(dtype.names or (), columns, strict=True):
         result[name] = column
@@ -30,12 +30,14 @@ def make_records(dtype: np.dtype[np.void], *columns: object) -> Records:
 
 
 def differs(before: Floats, after: Floats) -> Bools:
+    """Say where two arrays differ. Two missing values count as equal."""
     return np.asarray((before != after) & ~(np.isnan(before) & np.isnan(after)))
 
 
 def concatenate_records(*parts: Records) -> Records:
-    """Records one after another. NumPy would copy them field by field, ten times slower."""
-    return np.concatenate([part.view(f"V{part.itemsize}") for part in parts]).view(parts[0].dtype)
+    """Join arrays of records as raw bytes. NumPy would copy them field by field, ten times slower."""
+    raw_parts = [part.view(f"V{part.itemsize}") for part in parts]
+    return np.concatenate(raw_parts).view(parts[0].dtype)
 
 
 def group_positions(items: Iterable[_Item]) -> dict[_Item, list[int]]:

@@ -11,13 +11,19 @@ def now() -> datetime:
 
 
 def to_time(value: str | date, zone: tzinfo = UTC) -> datetime:
-    """From ISO 8601 text or a date. Without an offset it is in ``zone``; a day or month is its start."""
+    """Convert ISO 8601 text or a date to a time in UTC.
+
+    A time without an offset is in ``zone``. A day or a month stands for its start.
+    """
     text = value.isoformat() if isinstance(value, date) else str(value).strip()
     try:
-        if len(text) == 7 and (months := months_of(text)):
+        months = months_of(text) if len(text) == len("YYYY-MM") else None
+        if months:
             text = first_day(months[0], 12).isoformat()
         time = datetime.fromisoformat(text)
-        return (time if time.tzinfo else time.replace(tzinfo=zone)).astimezone(UTC)
+        if time.tzinfo is None:
+            time = time.replace(tzinfo=zone)
+        return time.astimezone(UTC)
     except (ValueError, OverflowError):
         raise InputError(
             f"{text!r} is not a time; write 2024-06-05, '2024-06-05 08:45' or 2024-06-05T08:45+02:00"
@@ -25,4 +31,5 @@ def to_time(value: str | date, zone: tzinfo = UTC) -> datetime:
 
 
 def iso(time: datetime) -> str:
+    """Write a time in UTC, as in ``2024-06-05T06:45:00Z``."""
     return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
