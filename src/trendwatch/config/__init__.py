@@ -1,1 +1,1 @@
-"""Reads and checks ``trendwatch.toml``."""
+"""Reads and checks ``trendwatch.toml``. Start at ``loader.load_config``."""

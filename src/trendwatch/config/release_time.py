@@ -1,27 +1,43 @@
 """When a dataset's releases come out."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from cronsim import CronSim
+
+_MIDNIGHT = time(0, 0)
 
 
 @dataclass(frozen=True)
 class ReleaseTiming:
+    """Holds a dataset's time zone and, if it has one, the time of day at which it is published."""
+
     zone: tzinfo = UTC
     time_of_day: time | None = None
 
     def stamp(self, given: datetime | None, now: datetime) -> datetime | None:
-        """With a time of day, a bare date is at that time, and a file without one waits for the next."""
+        """Return the release time of a file that states ``given``, or that states no time.
+
+        Without a time of day, ``given`` stands. With one, a bare date (a local midnight) moves to that time
+        of day, and a file that states no time waits for the next such time.
+        """
         local = (given or now).astimezone(self.zone)
-        if self.time_of_day is None or (given and local.time() != time()):
+        if self.time_of_day is None:
             return given
-        today, tomorrow = (
-            datetime.combine(local.date() + timedelta(days), self.time_of_day, self.zone).astimezone(UTC)
-            for days in (0, 1)
-        )
-        return today if given or today >= now else tomorrow
+        if given is not None and local.time() != _MIDNIGHT:
+            return given
+        same_day = self._combine(local.date(), self.time_of_day)
+        if given is not None or same_day >= now:
+            return same_day
+        return self._combine(local.date() + timedelta(days=1), self.time_of_day)
 
     def next_tick(self, schedule: str, after: datetime) -> datetime:
-        """As cron reads a schedule. APScheduler numbers the weekdays differently, among other things."""
-        return next(CronSim(schedule, after.astimezone(self.zone))).astimezone(UTC)
+        """Return the next time of a cron schedule in this zone.
+
+        APScheduler's own trigger differs from cron: it numbers the weekdays otherwise, among other things.
+        """
+        ticks = CronSim(schedule, after.astimezone(self.zone))
+        return next(ticks).astimezone(UTC)
+
+    def _combine(self, day: date, time_of_day: time) -> datetime:
+        return datetime.combine(day, time_of_day, self.zone).astimezone(UTC)

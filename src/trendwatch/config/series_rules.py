@@ -1,57 +1,108 @@
-"""Which settings a series gets."""
+"""Decides which settings a series gets, from the tables [defaults] and [[series]]."""
 
 import fnmatch
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from trendwatch._config_types import series_pattern
 from trendwatch._errors import InputError, TrendwatchError
-from trendwatch.engine.options import override, resolve
+from trendwatch.config.environment import expand_variables
+from trendwatch.config.tables import Table, errors_at
+from trendwatch.engine.options import check, override, resolve
 from trendwatch.engine.settings import Settings
+
+_WILDCARDS = frozenset("*?[")
+
+# In Python these options also take positions. In the file, a number is a year that lacks its quotes.
+_PERIOD_OPTIONS = ("start", "outliers", "level_shifts", "suspensions")
+
+# These are the positions in the file of the rules that match a series, in ascending order.
+_RuleNumbers = tuple[int, ...]
+
+
+class SeriesRule(NamedTuple):
+    """One table [[series]]: checked options, for every ``dataset/series`` that matches the pattern."""
+
+    pattern: str
+    options: Mapping[str, Any]
 
 
 class SeriesRules:
-    """Defaults, and patterns with options. Later matches override earlier ones, key by key."""
+    """Gives each series the defaults, overridden key by key by each rule that matches it, in order."""
 
-    def __init__(self, defaults: Mapping[str, Any], rules: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
-        self._defaults, self._rules = defaults, rules
-        self._settings: dict[tuple[tuple[int, ...], int], Settings] = {}
+    def __init__(self, defaults: Mapping[str, Any], rules: Sequence[SeriesRule]) -> None:
+        self._defaults = defaults
+        self._rules = rules
+        self._cached_settings: dict[tuple[_RuleNumbers, int], Settings] = {}
         # An office may have a rule for each of its series, so plain names are looked up, not tried in turn.
-        self._names: dict[str, list[int]] = defaultdict(list)
-        self._globs = []
-        for number, (pattern, _) in enumerate(rules):
-            self._names[pattern].append(number)
-            if set(pattern) & set("*?["):
-                self._globs.append((number, re.compile(fnmatch.translate(pattern))))
+        self._numbers_by_name: dict[str, list[int]] = defaultdict(list)
+        self._wildcard_patterns: dict[int, re.Pattern[str]] = {}
+        for number, rule in enumerate(rules):
+            self._numbers_by_name[rule.pattern].append(number)
+            if _WILDCARDS.intersection(rule.pattern):
+                self._wildcard_patterns[number] = re.compile(fnmatch.translate(rule.pattern))
 
     def declared_frequency(self, name: str) -> int | None:
-        return self._options(self._matches(name)).get("periods_per_year")
+        """Return the ``periods_per_year`` that the configuration gives a series, if it gives any."""
+        return self._merge_options(self._matching_rules(name)).get("periods_per_year")
 
     def settings(self, name: str, periods_per_year: int) -> Settings:
-        key = self._matches(name), periods_per_year
-        if key not in self._settings:
+        """Return the settings of the series ``dataset/series``."""
+        numbers = self._matching_rules(name)
+        key = (numbers, periods_per_year)
+        if key not in self._cached_settings:
+            options = {**self._merge_options(numbers), "periods_per_year": periods_per_year}
             try:
-                self._settings[key] = resolve({**self._options(key[0]), "periods_per_year": periods_per_year})
+                self._cached_settings[key] = resolve(options)
             except InputError as error:
-                # No fault of the file being read, which must not be set aside for it.
+                # An InputError would blame the file that is being ingested, and have it set aside.
                 raise TrendwatchError(f"the configuration's settings for {name} conflict: {error}") from None
-        return self._settings[key]
+        return self._cached_settings[key]
 
     def unmatched(self, names: Iterable[str]) -> list[str]:
-        """The patterns that match none of these series."""
-        used = {number for name in names for number in self._matches(name)}
-        return [pattern for number, (pattern, _) in enumerate(self._rules) if number not in used]
+        """Return the patterns that match none of these series."""
+        used = {number for name in names for number in self._matching_rules(name)}
+        return [rule.pattern for number, rule in enumerate(self._rules) if number not in used]
 
-    def _matches(self, name: str) -> tuple[int, ...]:
-        return tuple(
-            sorted(
-                {*self._names.get(name, ()), *(number for number, glob in self._globs if glob.match(name))}
-            )
-        )
+    def _matching_rules(self, name: str) -> _RuleNumbers:
+        numbers = set(self._numbers_by_name.get(name, ()))
+        numbers.update(number for number, pattern in self._wildcard_patterns.items() if pattern.match(name))
+        return tuple(sorted(numbers))
 
-    def _options(self, matches: tuple[int, ...]) -> dict[str, Any]:
+    def _merge_options(self, numbers: _RuleNumbers) -> dict[str, Any]:
         options = dict(self._defaults)
-        for number in matches:
-            options = override(options, self._rules[number][1])
+        for number in numbers:
+            options = override(options, self._rules[number].options)
         return options
+
+
+def read_series_rules(defaults_table: Table, series_tables: Sequence[Table]) -> SeriesRules:
+    """Check the table [defaults] and the tables [[series]]."""
+    with errors_at("[defaults]"):
+        defaults = _read_options(expand_variables(defaults_table), inherited={})
+    rules = []
+    for number, table in enumerate(series_tables, 1):
+        with errors_at(f"[[series]] number {number}"):
+            options = expand_variables(table)
+            with errors_at("match"):
+                pattern = series_pattern(options.pop("match", None))
+            rules.append(SeriesRule(pattern, _read_options(options, inherited=defaults)))
+    return SeriesRules(defaults, rules)
+
+
+def _read_options(table: Table, inherited: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the checked options of a table, which must also agree with those that it inherits."""
+    options = check(table)
+    for name in _PERIOD_OPTIONS:
+        if _has_position(options.get(name)):
+            raise InputError(f'{name} takes periods in quotes, such as "2020-04", not {table[name]!r}')
+    resolve(override(inherited, options))
+    return options
+
+
+def _has_position(value: object) -> bool:
+    if isinstance(value, tuple):
+        return any(_has_position(item) for item in value)
+    return isinstance(value, int)

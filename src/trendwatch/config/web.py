@@ -1,7 +1,8 @@
-"""The table [web] of the configuration."""
+"""The table [web] of the configuration, and the address of a series' page."""
 
 import ipaddress
 import re
+from typing import NamedTuple
 from urllib.parse import quote
 
 from pydantic import SecretStr, StrictBool, field_validator
@@ -9,10 +10,24 @@ from pydantic import SecretStr, StrictBool, field_validator
 from trendwatch._config_types import Section
 from trendwatch._errors import InputError, TrendwatchError
 
-_ADDRESS = re.compile(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):(\d{1,5})")
+# The host is an IPv6 address in brackets, or else a name or an IPv4 address.
+_HOST_AND_PORT = re.compile(r"(?:\[[0-9a-fA-F:.]+\]|[\w.-]+):(?P<port>\d{1,5})")
+_MAX_PORT = 65535
+
+# Paths are appended to the public URL, so it may have neither a query nor a fragment.
+_PUBLIC_URL = re.compile(r"https?://[^\s/?#]+[^\s?#]*")
+
+
+class Address(NamedTuple):
+    """A host and a port, as a socket takes them."""
+
+    host: str
+    port: int
 
 
 class WebSettings(Section):
+    """Says where the dashboard and the API listen, and how they are protected."""
+
     enabled: StrictBool = True
     listen: str = "127.0.0.1:8420"
     token: SecretStr | None = None
@@ -21,35 +36,39 @@ class WebSettings(Section):
 
     @field_validator("listen")
     @classmethod
-    def _is_address(cls, listen: str) -> str:
-        if not (match := _ADDRESS.fullmatch(listen)) or int(match[3]) > 65535:
+    def _check_listen(cls, listen: str) -> str:
+        match = _HOST_AND_PORT.fullmatch(listen)
+        if not match or int(match["port"]) > _MAX_PORT:
             raise InputError(f'must be a host and a port, as in "127.0.0.1:8420", not {listen!r}')
         return listen
 
     @field_validator("token")
     @classmethod
-    def _is_not_blank(cls, token: SecretStr) -> SecretStr:
+    def _check_token(cls, token: SecretStr) -> SecretStr:
         if not token.get_secret_value().strip():
             raise ValueError("is empty; make one with: openssl rand -hex 24")
         return token
 
     @field_validator("public_url")
     @classmethod
-    def _is_url(cls, url: str) -> str:
-        if not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]*", url):
+    def _check_public_url(cls, url: str) -> str:
+        if not _PUBLIC_URL.fullmatch(url):
             raise ValueError(f'must be an address such as "https://trends.example.org", not {url!r}')
         return url.rstrip("/")
 
     def listening(self, listen: str) -> "WebSettings":
-        return self.model_copy(update={"listen": self._is_address(listen)})
+        """Return these settings with another address to listen on."""
+        return self.model_copy(update={"listen": self._check_listen(listen)})
 
     @property
-    def address(self) -> tuple[str, int]:
+    def address(self) -> Address:
         host, _, port = self.listen.rpartition(":")
-        return host.strip("[]"), int(port)
+        return Address(host.strip("[]"), int(port))
 
     def check_exposure(self) -> None:
-        if not (is_loopback(self.address[0]) or self.token or self.proxy_authenticates):
+        """Refuse an address that other machines can reach, unless a token or a proxy protects it."""
+        is_protected = self.token or self.proxy_authenticates
+        if not is_loopback(self.address.host) and not is_protected:
             raise TrendwatchError(
                 f"[web]: {self.listen} can be reached from other machines, so set token, or "
                 "proxy_authenticates = true if a proxy in front checks who asks"
@@ -57,6 +76,7 @@ class WebSettings(Section):
 
 
 def is_loopback(host: str) -> bool:
+    """Say whether a host name or IP address can be reached from this machine alone."""
     try:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -64,5 +84,8 @@ def is_loopback(host: str) -> bool:
 
 
 def series_path(dataset: str, series: str) -> str:
-    """The slashes of a name are escaped too, or a browser would take a part such as .. out of it."""
+    """Return the path of a series' page.
+
+    The slashes of a name are escaped too, or a browser would take a part such as .. out of it.
+    """
     return f"/series/{quote(dataset)}/{quote(series, safe='')}"

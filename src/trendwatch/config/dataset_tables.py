@@ -1,0 +1,40 @@
+"""Reads the tables [[datasets]] of the configuration file."""
+
+from collections.abc import Sequence
+from datetime import tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from trendwatch._config_types import Dataset, Section, TimeOfDay
+from trendwatch._errors import InputError
+from trendwatch.config.environment import expand_variables
+from trendwatch.config.release_time import ReleaseTiming
+from trendwatch.config.tables import Table, errors_at, validate_table
+
+
+class _DatasetTable(Section):
+    """Lists the keys of one table [[datasets]]."""
+
+    name: Dataset
+    timezone: str | None = None
+    release_time: TimeOfDay | None = None
+
+
+def read_timings(tables: Sequence[Table], default_zone: tzinfo) -> dict[str, ReleaseTiming]:
+    """Return the time zone and the release time of each dataset that has a table, by its name."""
+    timings = {}
+    for number, table in enumerate(tables, 1):
+        with errors_at(f"[[datasets]] number {number}"):
+            dataset = validate_table(_DatasetTable, expand_variables(table))
+            if dataset.name in timings:
+                raise InputError(f"the name {dataset.name!r} is used twice")
+            zone = find_zone(dataset.timezone) if dataset.timezone else default_zone
+            timings[dataset.name] = ReleaseTiming(zone, dataset.release_time)
+    return timings
+
+
+def find_zone(name: str) -> tzinfo:
+    """Return the time zone with this IANA name, or raise an InputError."""
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f'{name!r} is not a time zone such as "Europe/Paris"') from None
