@@ -84,7 +84,7 @@ def check(options: Mapping[str, object]) -> dict[str, Any]:
     """
     # An unknown name is kept even if its value is None, so that it is refused.
     given = {name: value for name, value in options.items() if value is not None or name not in OPTION_NAMES}
-    # Loading pydantic would add an eighth to a first tw.estimate(y), which has nothing else to check.
+    # Loading pydantic would add 0.2 s, or 15%, to a first tw.estimate(y), which has nothing else to check.
     if all(_is_plain_method_or_frequency(name, value) for name, value in given.items()):
         return given
 
