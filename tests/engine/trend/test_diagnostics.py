@@ -1,3 +1,5 @@
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,15 +12,25 @@ NOISE = np.random.default_rng(3).normal(size=200)
 CYCLE = 10 * np.sin(np.arange(200) / 8)
 
 
-def parts(y, length, margin=None):
-    """The irregular and the trend where a filter of that length fits, and its θ₀."""
-    theta, h = tw.weights(length=length)[-1], length // 2
-    trend, cut = np.convolve(y, theta, "valid"), (margin or h) - h
-    return (y[h:-h] - trend)[cut : trend.size - cut], trend[cut : trend.size - cut], theta
+class Decomposition(NamedTuple):
+    irregular: np.ndarray
+    trend: np.ndarray
+    theta: np.ndarray
+
+
+def decompose(y, length, margin=None):
+    """Return the irregular and the trend where the symmetric filter fits, or within a wider margin."""
+    theta = tw.weights(length=length)[-1]
+    h = length // 2
+    trend = np.convolve(y, theta, "valid")
+    irregular = y[h:-h] - trend
+    cut = (margin or h) - h
+    inner = slice(cut, trend.size - cut)
+    return Decomposition(irregular[inner], trend[inner], theta)
 
 
 def ic(y, length, lag=1):
-    irregular, trend, _ = parts(y, length)
+    irregular, trend, _ = decompose(y, length)
     return np.abs(irregular[lag:] - irregular[:-lag]).mean() / np.abs(trend[lag:] - trend[:-lag]).mean()
 
 
@@ -51,15 +63,17 @@ def test_rule_takes_no_length_that_the_series_cannot_hold():
 @pytest.mark.parametrize("rule", ["cv", "cp", "rice"])
 def test_scores_choose_the_best_candidate(rule):
     def score(y, length):
-        irregular, _, theta = parts(y, length, 15)
-        rss, centre = irregular @ irregular, theta[length // 2]
+        irregular, _, theta = decompose(y, length, 15)
+        rss = irregular @ irregular
+        centre = theta[length // 2]
         if rule == "cp":
-            shortest, _, w = parts(y, 7, 15)
+            shortest, _, w = decompose(y, 7, 15)
             sigma2 = np.mean(shortest**2) / (1 - 2 * w[3] + w @ w)
             return rss / sigma2 - irregular.size * (1 - 2 * centre)
         return rss / (1 - centre) ** 2 if rule == "cv" else rss / (1 - 2 * centre)
 
-    lengths, panel = range(7, 32, 4), CYCLE + np.geomspace(0.003, 3, 12)[:, None] * NOISE
+    lengths = range(7, 32, 4)
+    panel = CYCLE + np.geomspace(0.003, 3, 12)[:, None] * NOISE
     chosen = tw.estimate(panel, length=rule, lengths=lengths).diagnostics["length"].tolist()
     assert chosen == [min(lengths, key=lambda length: score(y, length)) for y in panel]
     assert len(set(chosen)) > 3
@@ -81,8 +95,9 @@ def test_months_for_cyclical_dominance():
 
 
 @pytest.mark.parametrize("method", LINEAR)
-def test_declared_shocks_leave_the_diagnostics_alone(method):
-    y, t = walks(90), np.arange(90)
+def test_interventions_leave_the_diagnostics_alone(method):
+    y = walks(90)
+    t = np.arange(90)
     y[40] = np.nan
     options = {"outliers": [20, 87], "level_shifts": [60, 85]}
     calm = tw.estimate(y, method, **options)
@@ -95,7 +110,8 @@ def test_declared_shocks_leave_the_diagnostics_alone(method):
 
 def test_ragged_panel_has_each_series_own_ends_in_its_own_units():
     panel = walks(3, 60)
-    panel[1, 50:], panel[2, 5:] = np.nan, np.nan
+    panel[1, 50:] = np.nan
+    panel[2, 5:] = np.nan
     with pytest.warns(tw.TrendwatchWarning):
         result = tw.estimate(panel, transform="log")
     assert_allclose(
