@@ -18,14 +18,14 @@ def load(tmp_path, monkeypatch):
     monkeypatch.setenv("SMTP_PASSWORD", "hunter2")
 
     def load(text, sending=True):
-        (tmp_path / "office.toml").write_text(text)
+        (tmp_path / "office.toml").write_text(text, "utf-8")
         return load_config(tmp_path / "office.toml", sending=sending)
 
     return load
 
 
 def test_documented_example_loads_with_paths_beside_the_file(load, tmp_path):
-    manual = (Path(__file__).parents[2] / "docs/configuration.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/configuration.md").read_text("utf-8")
     config = load(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
     assert config.database.database == str(tmp_path / "trendwatch.db")
     assert config.sources[0].path == tmp_path / "inbox/ipi"
@@ -35,7 +35,7 @@ def test_documented_example_loads_with_paths_beside_the_file(load, tmp_path):
 
 
 def test_every_example_in_the_starter_file_is_valid(load, tmp_path):
-    text = write_template(tmp_path, "ipi")[0].read_text()
+    text = write_template(tmp_path, "ipi").config.read_text("utf-8")
     config = load(re.sub(r"^# (\[|\w+ = )", r"\1", text, flags=re.MULTILINE))
     assert (config.sources[0].mode, len(config.channels)) == ("snapshot", 3)
     assert config.rules.settings("ipi/production_cars", 12).suspensions == (("2020-06", "2020-12"),)
@@ -86,3 +86,10 @@ def test_mistake_names_the_file_and_the_key(load, text, message):
     with pytest.raises(tw.TrendwatchError, match=r"office\.toml: .*" + re.escape(message)) as caught:
         load(text)
     assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize("sending", [False, True])
+@pytest.mark.parametrize("incidental", ["", 'every = "2h"'])
+def test_source_keeps_the_key_that_stores_know_it_by(load, sending, incidental):
+    text = '[[sources]]\ndataset = "d"\ntype = "url"\nurl = "http://127.0.0.1:9/${SMTP_PASSWORD}"\n'
+    assert load(text + incidental, sending).sources[0].key == "d62ae3372afc3b1f406deaf1818b718d"

@@ -1,3 +1,5 @@
+import doctest
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,13 +7,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import trendwatch as tw
 from tests.office import wave
+from trendwatch.engine.trend.panel import Panel
 
 Y = wave(48) + np.random.default_rng(1).normal(size=48)
 TREND = tw.estimate(Y.to_numpy()).trend
 
 
 def test_logs_come_back_in_units():
-    result, of_logs = tw.estimate(Y, transform="log"), tw.estimate(np.log(Y))
+    result = tw.estimate(Y, transform="log")
+    of_logs = tw.estimate(np.log(Y))
     assert_allclose([result.trend, result.lower], np.exp([of_logs.trend, of_logs.lower]), rtol=1e-14)
 
 
@@ -43,3 +47,35 @@ def test_bands_are_not_computed_from_data_changed_since():
     y[10] += 1
     with pytest.raises(tw.InputError, match="changed in place"):
         _ = result.lower
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "facts"),
+    [
+        (Y, {}, "method=lc-local length=13 series=1 periods=48 span=2015-01/2018-12"),
+        (
+            Y.set_axis(pd.period_range("2000Q1", periods=48, freq="Q")),
+            {"method": "lc"},
+            "method=lc length=5 series=1 periods=48 span=2000-Q1/2011-Q4",
+        ),
+        (np.tile(Y, (2, 3, 1)), {"length": "auto"}, "method=lc-local length=auto series=6 periods=48"),
+        (np.empty((0, 48)), {}, "method=lc-local length=13 series=0 periods=48"),
+    ],
+)
+def test_repr_sums_up_the_estimate(y, options, facts):
+    assert repr(tw.estimate(y, **options)) == f"<Estimate {facts} problems=0>"
+
+
+def test_repr_counts_problems_and_smooths_nothing(monkeypatch):
+    with pytest.warns(tw.TrendwatchWarning):
+        result = tw.estimate(pd.DataFrame({"good": Y, "short": Y[:8]}))
+    monkeypatch.delattr(Panel, "by_blocks")
+    assert repr(result).endswith("series=2 periods=48 span=2015-01/2018-12 problems=1>")
+
+
+def test_package_docstring_lists_every_name_and_its_example_runs():
+    assert [name for name in tw.__all__ if name not in tw.__doc__] == []
+    example = doctest.DocTestParser().get_doctest(tw.__doc__, {}, "trendwatch", None, 0)
+    outcome = doctest.DocTestRunner(verbose=False).run(example)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0

@@ -1,4 +1,9 @@
 import datetime
+import inspect
+import math
+import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -7,6 +12,9 @@ from numpy.testing import assert_array_equal
 
 import trendwatch as tw
 from tests.office import wave
+from trendwatch.engine.option_model import OptionModel
+from trendwatch.engine.options import Options, check, from_json, resolve, to_json
+from trendwatch.engine.settings import OPTION_NAMES
 
 Y = wave(48) + np.random.default_rng(1).normal(size=48)
 
@@ -67,3 +75,62 @@ def test_periods_may_be_spelled_in_many_ways(when):
 def test_bad_option_is_named(options, message):
     with pytest.raises(tw.InputError, match=message):
         tw.estimate(Y, **options)
+
+
+def test_first_mistake_in_the_callers_order_is_named():
+    with pytest.raises(tw.InputError, match=r"^transform must be"):
+        check({"transform": "sqrt", "lenght": 13, "length": 12})
+    with pytest.raises(tw.InputError, match=r"^unknown option 'lenght'"):
+        check({"lenght": None, "length": 12})
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "canonical"),
+    [
+        ("periods_per_year", 4.0, 4),
+        ("length", np.int8(13), 13),
+        ("lengths", 9, (9,)),
+        ("ic", 2, 2.0),
+        ("max_ic", "inf", math.inf),
+        ("nearest_neighbours", np.True_, True),
+        ("bandwidths", np.array([7, 2.5, 7]), (7.0, 2.5, 7.0)),
+        ("outliers", ["2020q2", pd.Period("2020Q2"), "2019"], ("2019", "2020-Q2")),
+        ("start", pd.Period("2020Q1", "Q-MAR"), "2019-Q2"),
+        ("suspensions", "2020-03/2020-08", (("2020-03", "2020-08"),)),
+    ],
+)
+def test_option_gets_its_canonical_form_in_plain_types(name, value, canonical):
+    assert repr(check({name: value})) == repr({name: canonical})
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("degree", True), ("degree", 3.0), ("degree", "3"), ("timeliness", "1"), ("nearest_neighbours", 1)],
+)
+def test_value_of_another_type_is_refused_and_not_converted(name, value):
+    with pytest.raises(tw.InputError, match=f"^{name} must be .*, not {value!r}$"):
+        check({name: value})
+
+
+def test_json_that_stores_hash_is_kept_to_the_byte():
+    settings = resolve({"length": "cv", "lengths": [13, 9], "max_ic": np.inf, "outliers": "2020-04"})
+    assert to_json(settings) == (
+        '{"method": "lc-local", "periods_per_year": 12, "length": "cv", "lengths": [9, 13], '
+        '"kernel": "henderson", "degree": 3, "ic": null, "max_ic": "inf", "local_degree": 2, '
+        '"nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, '
+        '"transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2020-04"], '
+        '"level_shifts": [], "suspensions": []}'
+    )
+    assert from_json(to_json(settings)) == settings
+
+
+def test_every_option_is_checked_typed_and_documented():
+    assert tuple(OptionModel.model_fields) == OPTION_NAMES
+    assert {"method", *Options.__annotations__} == set(OPTION_NAMES)
+    headings = re.findall(r"^([\w, ]+) : ", inspect.getdoc(tw.estimate), re.MULTILINE)
+    assert set(OPTION_NAMES) <= {name for heading in headings for name in heading.split(", ")}
+
+
+def test_estimate_without_options_does_not_load_pydantic():
+    code = "import sys, trendwatch as tw; tw.estimate(range(60), 'lc'); print('pydantic' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
