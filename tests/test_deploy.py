@@ -50,7 +50,7 @@ def test_prometheus_rules_fire_on_the_metrics_that_exist(tmp_path):
                     exp_annotations: {{summary: Messages for desk are not getting through}}
     """)
     assert "SUCCESS" in run("promtool", "test", "rules", tmp_path / "test.yaml")
-    source = (Path(tw.__file__).parent / "web/health.py").read_text()
+    source = (Path(tw.__file__).parent / "web/metrics.py").read_text()
     assert all(f'"{name}"' in source for name in re.findall(r"trendwatch_(\w+)", rules.read_text()))
 
 

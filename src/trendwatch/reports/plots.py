@@ -1,4 +1,7 @@
-"""Pictures of series, filters and backtests."""
+"""Draws filters, backtests and series with matplotlib.
+
+matplotlib and the store take long to import, so each function imports only what it needs.
+"""
 
 import io
 import textwrap
@@ -18,124 +21,258 @@ if TYPE_CHECKING:
     from trendwatch.analysis.backtest.tables import Tables
     from trendwatch.storage.store import Store
 
+# Keyword arguments of matplotlib's Axes.plot.
+_LineStyle = dict[str, Any]
+
+# Lines differ in their markers too, so that they can be told apart without colour.
 _MARKERS = "osD^v<>pXh*P"
 
-_drawing = threading.Lock()  # matplotlib's settings are global
+# matplotlib's default colours are called C0 to C9.
+_DEFAULT_COLOUR_COUNT = 10
+
+# A legend has room for a dozen lines.
+_MAX_FILTERS_DRAWN = 12
+
+# A frequency on the edge of the passband stays inside it, whatever its rounding.
+_PASSBAND_TOLERANCE = 1e-9
+
+# The same colours as on the dashboard.
+_BLUE = "#14538c"
+_ORANGE = "#b4500f"
+
+# How the marker of a turn is filled in each state.
+_TURN_FILLS: dict[str, Any] = {"confirmed": "full", "provisional": "none", "expected": "left"}
+
+# The characters that fit across a series' picture, and along its vertical axis.
+_MAX_TITLE_LENGTH = 110
+_MAX_UNIT_LENGTH = 50
+
+# Width and height in inches, for a figure with one chart and for one with several side by side.
+_ONE_CHART_SIZE = (11, 5)
+_SEVERAL_CHARTS_SIZE = (13, 4.4)
+
+# matplotlib's settings are global, so only one thread draws at a time.
+_drawing_lock = threading.Lock()
 
 
 def plot_filters(
     path: Path, title: str, weights: pd.DataFrame, response: pd.DataFrame, passband: float
 ) -> None:
-    """``weights`` has the columns q, offset and weight; ``response`` is that of ``tw.response``."""
+    """Draw the weights, gain and phase shift of a method's filters.
+
+    ``weights`` has the columns q, offset and weight, where q is the number of later periods that a filter
+    uses. ``response`` is the result of ``tw.response``, and ``passband`` is a frequency in radians.
+    """
     from matplotlib import colormaps
 
-    h = int(weights["q"].max())
-    with _figure(path, title, ["Weights", "Gain", "Phase shift in the passband"]) as (left, middle, right):
-        # A legend has room for a dozen lines.
-        for q in np.unique(np.round(np.linspace(0, h, min(h + 1, 12)))).astype(int).tolist():
-            style: dict[str, Any] = {"color": "black" if q == h else colormaps["viridis"](0.9 * q / h)}
-            own, curve = weights[weights["q"] == q], response[response["q"] == q]
-            name = f"q = {q}" + ", symmetric" * (q == h)
-            left.plot(
-                own["offset"], own["weight"], marker=_MARKERS[q % 12], markersize=4, label=name, **style
+    symmetric_q = int(weights["q"].max())
+    chart_titles = ["Weights", "Gain", "Phase shift in the passband"]
+    with _saved_figure(path, title, chart_titles) as (weight_axes, gain_axes, phase_axes):
+        for q in _filters_to_draw(symmetric_q):
+            style: _LineStyle
+            if q == symmetric_q:
+                label = f"q = {q}, symmetric"
+                style = {"color": "black"}
+            else:
+                label = f"q = {q}"
+                # The last tenth of viridis is too pale on white.
+                style = {"color": colormaps["viridis"](0.9 * q / symmetric_q)}
+
+            filter_weights = weights[weights["q"] == q]
+            weight_axes.plot(
+                filter_weights["offset"],
+                filter_weights["weight"],
+                marker=_marker(q),
+                markersize=4,
+                label=label,
+                **style,
             )
-            middle.plot(curve["frequency"], curve["gain"], **style)
-            passing = curve[curve["frequency"] <= passband + 1e-9]
-            right.plot(passing["frequency"], passing["phase_shift"], **style)
-        left.set_xlabel("Offset from the period")
-        middle.axvspan(0, passband, color="0.92", zorder=0)
-        right.set_ylabel("Delay, in periods")
-        for axes, top in ((middle, np.pi), (right, passband)):
-            ticks = np.linspace(0, top, 7 if axes is middle else 5)
-            axes.set_xticks(ticks, ["∞", *(f"{2 * np.pi / tick:.3g}" for tick in ticks[1:])])
-            axes.set_xlabel("Length of the cycle, in periods")
+            filter_response = response[response["q"] == q]
+            gain_axes.plot(filter_response["frequency"], filter_response["gain"], **style)
+            in_passband = filter_response[filter_response["frequency"] <= passband + _PASSBAND_TOLERANCE]
+            phase_axes.plot(in_passband["frequency"], in_passband["phase_shift"], **style)
+
+        weight_axes.set_xlabel("Offset from the period")
+        gain_axes.axvspan(0, passband, color="0.92", zorder=0)
+        _label_with_cycle_lengths(gain_axes, highest_frequency=np.pi, tick_count=7)
+        phase_axes.set_ylabel("Delay, in periods")
+        _label_with_cycle_lengths(phase_axes, highest_frequency=passband, tick_count=5)
+
+
+def _filters_to_draw(symmetric_q: int) -> list[int]:
+    """Return evenly spaced values of q, from 0 to that of the symmetric filter."""
+    count = min(symmetric_q + 1, _MAX_FILTERS_DRAWN)
+    spaced = np.round(np.linspace(0, symmetric_q, count))
+    return [int(q) for q in np.unique(spaced)]
+
+
+def _label_with_cycle_lengths(axes: "Axes", *, highest_frequency: float, tick_count: int) -> None:
+    """Label a horizontal axis of frequencies ω with the lengths of their cycles, 2π/ω."""
+    frequencies = np.linspace(0, highest_frequency, tick_count)
+    lengths = [f"{2 * np.pi / frequency:.3g}" for frequency in frequencies[1:]]
+    axes.set_xticks(frequencies, ["∞", *lengths])
+    axes.set_xlabel("Length of the cycle, in periods")
 
 
 def plot_backtest(path: Path, title: str, tables: "Tables") -> None:
-    titles = ["Revision to the final trend", "Turns found for good", "False alerts against delay"]
-    mixed = tables.summary["periods_per_year"].nunique() > 1
-    with _figure(path, title, titles) as (left, middle, right):
-        for number, row in enumerate(tables.summary.to_dict("records")):
-            method, per_year = row["method"], row["periods_per_year"]
-            revisions, turns = (
-                table[(table["method"] == method) & (table["periods_per_year"] == per_year)]
-                for table in (tables.revisions, tables.turns)
-            )
-            style: dict[str, Any] = {"color": f"C{number % 10}", "marker": _MARKERS[number % 12]}
-            name = f"{method}, {per_year} a year" if mixed else method
-            left.plot(revisions["q"], revisions["ratio"], label=name, **style)
-            delays = turns.loc[turns["is_target"], "lasting_delay"].to_numpy(float, na_value=np.nan)
-            if np.isfinite(delays).any():
-                steps = np.arange(np.nanmin(delays), np.nanmax(delays) + 1)
-                middle.plot(steps, 100 * (delays[:, None] <= steps).mean(axis=0), **style)
-            right.plot(
-                *np.array([row["delay"], row["false_alerts"]], float) * [1, 100], markersize=8, **style
-            )
-        left.set(xlabel="Later periods known, q", ylabel="Median ratio to Musgrave's filters")
-        middle.set(xlabel="Periods after the turn", ylabel="% of turns")
-        right.set(xlabel="Mean delay of true alerts, in periods", ylabel="% of alerts that are false")
-        for axes in (left, middle):
-            axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    """Draw each method's revisions, how soon it finds turns, and its false alerts against its delay."""
+    chart_titles = ["Revision to the final trend", "Turns found for good", "False alerts against delay"]
+    has_mixed_frequencies = tables.summary["periods_per_year"].nunique() > 1
+    with _saved_figure(path, title, chart_titles) as (revision_axes, turn_axes, alert_axes):
+        for number, summary in enumerate(tables.summary.to_dict("records")):
+            method = summary["method"]
+            periods_per_year = summary["periods_per_year"]
+            label = f"{method}, {periods_per_year} a year" if has_mixed_frequencies else method
+            style: _LineStyle = {"color": f"C{number % _DEFAULT_COLOUR_COUNT}", "marker": _marker(number)}
+
+            revisions = _rows_of_method(tables.revisions, method, periods_per_year)
+            revision_axes.plot(revisions["q"], revisions["ratio"], label=label, **style)
+
+            turns = _rows_of_method(tables.turns, method, periods_per_year)
+            _draw_share_of_turns_detected(turn_axes, turns, style)
+
+            # Converting to floats turns a missing score into NaN, which is not drawn.
+            delay, false_share = np.array([summary["delay"], summary["false_alerts"]], float)
+            alert_axes.plot(delay, 100 * false_share, markersize=8, **style)
+
+        revision_axes.set(xlabel="Later periods known, q", ylabel="Median ratio to Musgrave's filters")
+        turn_axes.set(xlabel="Periods after the turn", ylabel="% of turns")
+        alert_axes.set(xlabel="Mean delay of true alerts, in periods", ylabel="% of alerts that are false")
+        _use_integer_ticks(revision_axes)
+        _use_integer_ticks(turn_axes)
+
+
+def _rows_of_method(table: pd.DataFrame, method: str, periods_per_year: int) -> pd.DataFrame:
+    return table[(table["method"] == method) & (table["periods_per_year"] == periods_per_year)]
+
+
+def _draw_share_of_turns_detected(axes: "Axes", turns: pd.DataFrame, style: _LineStyle) -> None:
+    """Draw, for each delay, the percentage of the target turns that were detected for good by then."""
+    turn_delays = turns.loc[turns["is_target"], "lasting_delay"].to_numpy(float, na_value=np.nan)
+    if not np.isfinite(turn_delays).any():
+        return
+    delays = np.arange(np.nanmin(turn_delays), np.nanmax(turn_delays) + 1)
+    is_detected = turn_delays[:, np.newaxis] <= delays
+    axes.plot(delays, 100 * is_detected.mean(axis=0), **style)
 
 
 def series_picture(store: "Store", name: str, time: datetime | None, years: int, style: str) -> bytes:
-    """The data, trend and turns as known at a time. With 0 years, the whole series."""
+    """Return a picture of the data, trend and turns of a series as known at ``time``.
+
+    It covers the last ``years``, or the whole series if that is 0. ``style`` is "png", "svg" or "pdf".
+    """
     from trendwatch.reports.series_data import load_series_data
     from trendwatch.storage.store import read_triangle
 
     triangle = read_triangle(store, name).until(time)
-    drawn, stream = load_series_data(store, triangle), io.BytesIO()
-    table = drawn.table.iloc[-years * triangle.periods_per_year - 1 :] if years else drawn.table
-    table = table.assign(x=(triangle.first + table.index.to_numpy()) / triangle.periods_per_year)
-    title, unit = (each if isinstance(each := drawn.about[key], str) else "" for key in ("title", "unit"))
-    as_of = f"{name + ', as' if title else 'As'} of {triangle.vintages['released_at'].iloc[-1]:%Y-%m-%d}"
-    with _figure(stream, textwrap.shorten(title or name, 110), [as_of], style) as (axes,):
-        x, provisional = table["x"], table["trend"].notna() & ~table["is_final"]
-        axes.fill_between(
-            x, table["lower"], table["upper"], color="#14538c", alpha=0.13, lw=0, label="95% band"
-        )
-        edges = table["revision_lower"], table["revision_upper"]
-        axes.fill_between(x, *edges, color="#b4500f", alpha=0.25, lw=0, label="80% revision interval")
-        axes.plot(x, table["value"], color="0.55", lw=1, label="Adjusted data")
-        axes.plot(x, table["trend"].where(table["is_final"]), color="#14538c", lw=2.2, label="Trend")
-        joined = provisional | provisional.shift(-1, fill_value=False)
-        axes.plot(x, table["trend"].where(joined), ":", color="#14538c", lw=2.2, label="Provisional trend")
-        turns = drawn.turns.query("state != 'withdrawn'").join(
-            table[["x", "trend"]], on="column", how="inner"
-        )
-        for (state, kind), own in turns.groupby(["state", "kind"]):
-            fill: Any = {"confirmed": "full", "provisional": "none", "expected": "left"}[str(state)]
-            marker, label = "^" if kind == "peak" else "v", f"{state} {kind}".capitalize()
-            axes.plot(
-                own["x"], own["trend"], marker, color="black", markersize=8, fillstyle=fill, label=label
-            )
-        for column, marker, label in (
-            ("is_outlier", "o", "Declared outlier"),
-            ("is_shift", "s", "Level shift"),
-        ):
-            if len(own := table[table[column]]):
-                axes.plot(own["x"], own["value"], marker, color="black", fillstyle="none", label=label)
-        axes.set_ylabel(textwrap.shorten(unit, 50))
+    data = load_series_data(store, triangle)
+    table = data.last_years(years)
+    decimal_years = (triangle.first + table.index.to_numpy()) / triangle.periods_per_year
+    table = table.assign(year=decimal_years)
+
+    title = _text_or_empty(data.metadata["title"])
+    unit = _text_or_empty(data.metadata["unit"])
+    release_day = f"{triangle.vintages['released_at'].iloc[-1]:%Y-%m-%d}"
+    heading = textwrap.shorten(title or name, _MAX_TITLE_LENGTH)
+    subheading = f"{name}, as of {release_day}" if title else f"As of {release_day}"
+
+    stream = io.BytesIO()
+    with _saved_figure(stream, heading, [subheading], file_format=style) as (axes,):
+        _draw_intervals(axes, table)
+        _draw_data_and_trend(axes, table)
+        _draw_turns(axes, table, data.turns)
+        _draw_interventions(axes, table[table["is_outlier"]], marker="o", label="Declared outlier")
+        _draw_interventions(axes, table[table["is_shift"]], marker="s", label="Level shift")
+        axes.set_ylabel(textwrap.shorten(unit, _MAX_UNIT_LENGTH))
+        # Values from a millionth to a million million are written in full.
         axes.ticklabel_format(useOffset=False, scilimits=(-6, 12))
-        axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        _use_integer_ticks(axes)
     return stream.getvalue()
 
 
+def _text_or_empty(value: object) -> str:
+    return value if isinstance(value, str) else ""
+
+
+def _draw_intervals(axes: "Axes", table: pd.DataFrame) -> None:
+    axes.fill_between(
+        table["year"],
+        table["band_lower"],
+        table["band_upper"],
+        color=_BLUE,
+        alpha=0.13,
+        linewidth=0,
+        label="95% band",
+    )
+    axes.fill_between(
+        table["year"],
+        table["revision_lower"],
+        table["revision_upper"],
+        color=_ORANGE,
+        alpha=0.25,
+        linewidth=0,
+        label="80% revision interval",
+    )
+
+
+def _draw_data_and_trend(axes: "Axes", table: pd.DataFrame) -> None:
+    from trendwatch.reports.series_data import final_trend, provisional_trend
+
+    years = table["year"]
+    trend_style: _LineStyle = {"color": _BLUE, "linewidth": 2.2}
+    axes.plot(years, table["value"], color="0.55", linewidth=1, label="Adjusted data")
+    axes.plot(years, final_trend(table), label="Trend", **trend_style)
+    axes.plot(years, provisional_trend(table), linestyle=":", label="Provisional trend", **trend_style)
+
+
+def _draw_turns(axes: "Axes", table: pd.DataFrame, turns: pd.DataFrame) -> None:
+    """Mark the turns that fall within the table's periods and have not been withdrawn."""
+    turns = turns[turns["state"] != "withdrawn"]
+    turns = turns.join(table[["year", "trend"]], on="column", how="inner")
+    for (state, kind), group in turns.groupby(["state", "kind"]):
+        marker = "^" if kind == "peak" else "v"
+        axes.plot(
+            group["year"],
+            group["trend"],
+            marker,
+            color="black",
+            markersize=8,
+            fillstyle=_TURN_FILLS[str(state)],
+            label=f"{state} {kind}".capitalize(),
+        )
+
+
+def _draw_interventions(axes: "Axes", rows: pd.DataFrame, *, marker: str, label: str) -> None:
+    # An empty line would still appear in the legend.
+    if not rows.empty:
+        axes.plot(rows["year"], rows["value"], marker, color="black", fillstyle="none", label=label)
+
+
 @contextmanager
-def _figure(
-    target: Path | io.BytesIO, title: str, titles: list[str], style: str | None = None
+def _saved_figure(
+    target: Path | io.BytesIO, title: str, chart_titles: list[str], *, file_format: str | None = None
 ) -> Iterator[list["Axes"]]:
+    """Yield the axes of charts that stand side by side, and save the figure once they are drawn."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    # A $ in a file's name is no formula, and the words of an SVG stay text.
-    with _drawing, rc_context({"text.parse_math": False, "svg.fonttype": "none"}):
-        figure = Figure((13, 4.4) if titles[1:] else (11, 5), layout="constrained")
-        panels = list(figure.subplots(1, len(titles), squeeze=False)[0])
-        for axes, own in zip(panels, titles, strict=True):
-            axes.set_title(own)
+    size = _ONE_CHART_SIZE if len(chart_titles) == 1 else _SEVERAL_CHARTS_SIZE
+    # A $ in a name starts no formula, and the words of an SVG stay text.
+    with _drawing_lock, rc_context({"text.parse_math": False, "svg.fonttype": "none"}):
+        figure = Figure(size, layout="constrained")
+        charts = list(figure.subplots(1, len(chart_titles), squeeze=False)[0])
+        for axes, chart_title in zip(charts, chart_titles, strict=True):
+            axes.set_title(chart_title)
             axes.grid(color="0.88")
-        yield panels
+        yield charts
         figure.suptitle(title, fontweight="bold")
         figure.legend(loc="outside right center", frameon=False)
-        figure.savefig(target, format=style, dpi=130)
+        figure.savefig(target, format=file_format, dpi=130)
+
+
+def _marker(number: int) -> str:
+    return _MARKERS[number % len(_MARKERS)]
+
+
+def _use_integer_ticks(axes: "Axes") -> None:
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]

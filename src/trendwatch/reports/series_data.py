@@ -1,7 +1,7 @@
-"""All that is drawn of one vintage, for the series page and for ``trendwatch plot``."""
+"""Gathers all that is drawn of one vintage, for the series page and for ``trendwatch plot``."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,72 +17,170 @@ from trendwatch.storage.dataframes import fetch, months
 from trendwatch.storage.store import Store, reading
 from trendwatch.storage.triangles import Triangle
 
+_METADATA = "SELECT * FROM series WHERE dataset = :dataset AND series = :series"
+_REVISION_INTERVALS = (
+    "SELECT * FROM revision_intervals WHERE dataset = :dataset AND series = :series AND release_id = :id"
+)
+
 
 @dataclass(frozen=True)
 class SeriesData:
-    """Of a triangle's last vintage."""
+    """The figures of one vintage that its charts and tables show.
 
-    about: dict[Any, Any]  # its row of the view series
-    table: pd.DataFrame  # a row for each period, indexed by the triangle's columns
-    forecasts: pd.DataFrame  # the implicit ones
-    steps: pd.DataFrame  # of all its turns, with the column of each
-    in_percent: bool  # growth rates are differences for a series that is not always positive
+    Attributes
+    ----------
+    metadata
+        The series' row of the view ``series``.
+    table
+        A row for each period from the first value to the last, indexed by the triangle's columns. It has
+        period, value, trend, band_lower, band_upper, revision_lower, revision_upper, is_final, is_outlier,
+        is_shift, is_skipped, growth, trend_growth and trend_yearly_growth.
+    implicit_forecasts
+        The period and value of each implicit forecast.
+    turn_changes
+        What each release did to each turn, oldest first. ``column`` is the turn's place in ``table``.
+    growth_in_percent
+        False for a series that is not always positive, whose growth rates are differences.
+    """
+
+    metadata: dict[Any, Any]
+    table: pd.DataFrame
+    implicit_forecasts: pd.DataFrame
+    turn_changes: pd.DataFrame
+    growth_in_percent: bool
 
     @property
     def turns(self) -> pd.DataFrame:
-        """Each as it last was, newest first."""
-        turns = self.steps.drop_duplicates("turn_id", keep="last")
-        return turns[turns["state"] != "lapsed"].sort_values(["period", "turn_id"], ascending=False)
+        """Return each turn in its latest state, newest first, without the expected ones that never came."""
+        turns = self.turn_changes.drop_duplicates("turn_id", keep="last")
+        turns = turns[turns["state"] != "lapsed"]
+        return turns.sort_values(["period", "turn_id"], ascending=False)
+
+    def last_years(self, years: int) -> pd.DataFrame:
+        """Return the rows of ``table`` that span the last ``years``, or all of them if that is 0."""
+        if years == 0:
+            return self.table
+        row_count = years * self.metadata["periods_per_year"] + 1
+        return self.table.iloc[-row_count:]
+
+
+class _Diagnostics(NamedTuple):
+    """The figures of a vintage that are not stored, and so are computed when it is drawn."""
+
+    band_lower: Floats
+    band_upper: Floats
+    implicit_forecasts: Floats
 
 
 def load_series_data(store: Store, triangle: Triangle) -> SeriesData:
+    """Read and compute the figures of a triangle's last vintage."""
     dataset, _, series = triangle.name.partition("/")
-    vintage, per_year = triangle.vintages.iloc[-1], triangle.periods_per_year
-    own = {"dataset": dataset, "series": series, "id": vintage["release_id"]}
+    release_id = int(triangle.vintages["release_id"].iloc[-1])
+    parameters: dict[str, object] = {"dataset": dataset, "series": series, "id": release_id}
     with reading(store) as connection:
-        chosen = "WHERE dataset = :dataset AND series = :series"
-        about = fetch(connection, f"SELECT * FROM series {chosen}", own).iloc[0].to_dict()
-        edges = fetch(connection, f"SELECT * FROM revision_intervals {chosen} AND release_id = :id", own)
-        steps = dashboard_queries.turns_of(connection, dataset, series, int(vintage["release_id"]))
+        metadata = fetch(connection, _METADATA, parameters).iloc[0].to_dict()
+        intervals = fetch(connection, _REVISION_INTERVALS, parameters)
+        turn_changes = dashboard_queries.turns_of(connection, dataset, series, release_id)
 
-    def columns(first_months: Floats) -> Floats:
-        return np.asarray(first_months * per_year // 12 - triangle.first)
+    values = triangle.values[-1]
+    trend = triangle.trend[-1]
+    panel = Panel.of(values[np.newaxis], settings_of(triangle), timeline_of(triangle))
+    diagnostics = _compute_diagnostics(panel)
+    growth_in_percent = not ((values <= 0) | (trend <= 0)).any()
 
-    values, trend = triangle.values[-1], triangle.trend[-1]
-    panel = Panel.of(values[None], settings_of(triangle), timeline_of(triangle))
+    table = _period_table(triangle, panel, diagnostics)
+    table = _with_revision_intervals(table, intervals, triangle)
+    table["growth"] = _growth(table["value"], 1, in_percent=growth_in_percent)
+    table["trend_growth"] = _growth(table["trend"], 1, in_percent=growth_in_percent)
+    year = triangle.periods_per_year
+    table["trend_yearly_growth"] = _growth(table["trend"], year, in_percent=growth_in_percent)
+
+    turn_columns = _triangle_columns(triangle, turn_changes["period"].to_numpy())
+    return SeriesData(
+        metadata=metadata,
+        table=_without_empty_ends(table),
+        implicit_forecasts=_dated_forecasts(triangle, diagnostics.implicit_forecasts),
+        turn_changes=turn_changes.assign(column=turn_columns.astype(int)),
+        growth_in_percent=growth_in_percent,
+    )
+
+
+def final_trend(table: pd.DataFrame) -> "pd.Series":
+    """Return the trend of a ``SeriesData.table`` where it is final, and NaN elsewhere."""
+    return table["trend"].where(table["is_final"])
+
+
+def provisional_trend(table: pd.DataFrame) -> "pd.Series":
+    """Return the trend where it is provisional, and one period before, so that it joins the final trend."""
+    is_provisional = table["trend"].notna() & ~table["is_final"]
+    precedes_provisional = is_provisional.shift(-1, fill_value=False)
+    return table["trend"].where(is_provisional | precedes_provisional)
+
+
+def _compute_diagnostics(panel: Panel) -> _Diagnostics:
+    """Compute the band and the implicit forecasts of a panel of one series."""
     try:
-        (lower, upper), ahead = panel.bands(), end_diagnostics(panel)[1][0]
+        lower, upper = panel.bands()
+        _, forecasts = end_diagnostics(panel)
     except InputError:  # the method's library is not installed here
-        lower, upper, ahead = *np.full((2, 1, values.size), np.nan), np.zeros(0)
-    every, marks = np.arange(values.size), panel.marks[0]
-    table = pd.DataFrame(
+        no_band = np.full(panel.values.shape[1], np.nan)
+        return _Diagnostics(band_lower=no_band, band_upper=no_band, implicit_forecasts=np.zeros(0))
+    return _Diagnostics(band_lower=lower[0], band_upper=upper[0], implicit_forecasts=forecasts[0])
+
+
+def _period_table(triangle: Triangle, panel: Panel, diagnostics: _Diagnostics) -> pd.DataFrame:
+    """Return a row for each column of the triangle, with the last vintage's figures."""
+    columns = np.arange(triangle.values.shape[1])
+    final_month = months(triangle.vintages["final_period"].iloc[-1:])
+    last_final_column = _triangle_columns(triangle, final_month)[0]
+    flags = panel.marks[0]
+    return pd.DataFrame(
         {
-            "period": triangle.periods(every),
-            "value": values,
-            "trend": trend,
-            "lower": lower[0],
-            "upper": upper[0],
-            "is_final": every <= columns(months(pd.Series([vintage["final_period"]])))[0],
-            "is_outlier": marks & OUTLIER != 0,
-            "is_shift": marks & SHIFT != 0,
-            "is_skipped": marks & SKIPPED != 0,
+            "period": triangle.periods(columns),
+            "value": triangle.values[-1],
+            "trend": triangle.trend[-1],
+            "band_lower": diagnostics.band_lower,
+            "band_upper": diagnostics.band_upper,
+            "is_final": columns <= last_final_column,
+            "is_outlier": (flags & OUTLIER) != 0,
+            "is_shift": (flags & SHIFT) != 0,
+            "is_skipped": (flags & SKIPPED) != 0,
         }
     )
-    edges.index = pd.Index(columns(months(edges["period"])).astype(int))
-    table = table.join(edges[["revision_lower", "revision_upper"]].astype(float))
-    in_percent = not ((values <= 0) | (trend <= 0)).any()
-    for name, column, lag in (
-        ("growth", "value", 1),
-        ("trend_growth", "trend", 1),
-        ("yearly", "trend", per_year),
-    ):
-        before = table[column].shift(lag)
-        table[name] = 100 * (table[column] / before - 1) if in_percent else table[column] - before
-    present, trended = (np.flatnonzero(~np.isnan(each)) for each in (values, trend))
-    later = np.flatnonzero(~np.isnan(ahead))
-    forecasts = pd.DataFrame(
-        {"period": triangle.periods(trended.max(initial=0) + 1 + later), "value": ahead[later]}
-    )
-    table = table.iloc[present.min(initial=values.size) : present.max(initial=-1) + 1]
-    steps = steps.assign(column=columns(steps["period"].to_numpy()).astype(int))
-    return SeriesData(about, table, forecasts, steps, in_percent)
+
+
+def _with_revision_intervals(
+    table: pd.DataFrame, intervals: pd.DataFrame, triangle: Triangle
+) -> pd.DataFrame:
+    columns = _triangle_columns(triangle, months(intervals["period"]))
+    limits = intervals[["revision_lower", "revision_upper"]].astype(float)
+    limits.index = pd.Index(columns.astype(int))
+    return table.join(limits)
+
+
+def _growth(values: "pd.Series", lag: int, *, in_percent: bool) -> "pd.Series":
+    earlier = values.shift(lag)
+    if in_percent:
+        return 100 * (values / earlier - 1)
+    return values - earlier
+
+
+def _without_empty_ends(table: pd.DataFrame) -> pd.DataFrame:
+    """Drop the periods before the first value and after the last, which only other vintages have."""
+    rows_with_value = np.flatnonzero(table["value"].notna())
+    if rows_with_value.size == 0:
+        return table.iloc[:0]
+    return table.iloc[rows_with_value[0] : rows_with_value[-1] + 1]
+
+
+def _dated_forecasts(triangle: Triangle, forecasts: Floats) -> pd.DataFrame:
+    """Return the forecasts that exist, with their periods. The first follows the last trend value."""
+    last_trend_column = np.flatnonzero(~np.isnan(triangle.trend[-1])).max(initial=0)
+    offsets = np.flatnonzero(~np.isnan(forecasts))
+    periods = triangle.periods(last_trend_column + 1 + offsets)
+    return pd.DataFrame({"period": periods, "value": forecasts[offsets]})
+
+
+def _triangle_columns(triangle: Triangle, first_months: Floats) -> Floats:
+    """Return the triangle's column for each period, given as its first month. NaN stays NaN."""
+    return np.asarray(first_months * triangle.periods_per_year // 12 - triangle.first)

@@ -1,187 +1,142 @@
-"""The JSON API."""
+"""Defines the routes of the HTTP API.
 
-import json
+The name and the docstring of each route's function are public: /openapi.json takes its operation ids,
+summaries and descriptions from them.
+"""
+
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal
-from urllib.parse import urlencode
+from typing import Annotated, Any
 
-import pandas as pd
-from fastapi import APIRouter, Depends, Query, Request, Response
-from pydantic import BaseModel
+from fastapi import APIRouter, Depends, Query, Response
 
 from trendwatch._errors import InputError
-from trendwatch._times import to_time
-from trendwatch._writers import csv_bytes, plain_columns
 from trendwatch.analysis.revision_causes import split_revisions
 from trendwatch.analysis.revision_statistics import revision_statistics
-from trendwatch.storage.dataframes import select
-from trendwatch.storage.store import reading
 from trendwatch.web import schemas
-from trendwatch.web.context import OwnSite
+from trendwatch.web.paging import ListRequest
 
-ABOUT = (
+DESCRIPTION = (
     "Read-only access to vintages, trends, revisions and turning points. Times are UTC, also those that you "
     "give without an offset. Where a token is set, send it as `Authorization: Bearer`."
 )
-_USUAL_LIMIT, _HIGHEST_LIMIT = 1000, 100_000
-_WHOLE_NUMBERS = ("retracts", "phase_length")
 
+CurrentListRequest = Annotated[ListRequest, Depends()]
 Time = Annotated[str | None, Query(examples=["2024-06-05", "2024-06-05T08:45Z"])]
+
+_Endpoint = Callable[..., Response]
 
 router = APIRouter(prefix="/api", responses={status: {"model": schemas.Problem} for status in (404, 422)})
 
 
-@dataclass
-class Asked:
-    """The parameters that every list takes."""
-
-    request: Request
-    site: OwnSite
-    limit: Annotated[
-        int | None,
-        Query(
-            ge=1, le=_HIGHEST_LIMIT, description=f"Rows on a page: {_USUAL_LIMIT} for JSON, and all for CSV"
-        ),
-    ] = None
-    offset: Annotated[int, Query(ge=0, lt=2**31)] = 0
-    format: Annotated[Literal["json", "csv"] | None, Query(description="Or send `Accept: text/csv`")] = None
-
-    def __post_init__(self) -> None:
-        self.format = self.format or (
-            "csv" if "text/csv" in self.request.headers.get("accept", "") else "json"
-        )
-        self.limit = self.limit or (_USUAL_LIMIT if self.format == "json" else None)
-        # A mistyped as_of would otherwise be answered with today's figures.
-        known = {
-            "limit",
-            "offset",
-            "format",
-            *(each.alias for each in self.request.scope["route"].dependant.query_params),
-        }
-        if unknown := sorted(set(self.request.query_params) - known):
-            raise InputError(f"unknown parameter {unknown[0]!r}; there are: {', '.join(sorted(known))}")
-
-    def view(
-        self,
-        view: str,
-        row: type[BaseModel],
-        name: str | None,
-        order: list[str],
-        since: str | None = None,
-        **equal: object,
-    ) -> Response:
-        equal = {column: value for column, value in equal.items() if value is not None}
-        conditions = [
-            "{chosen}",
-            *(f"{column} = :{column}" for column in equal),
-            *["released_at >= :at"] * bool(since),
-        ]
-        keys = [each for each in ("dataset", "series") if each in row.model_fields] + order
-        query = f"""SELECT {", ".join(row.model_fields)} FROM {view} WHERE {" AND ".join(conditions)}
-            ORDER BY {", ".join(key[1:] + " DESC" if key[0] == "-" else key for key in keys)}
-            LIMIT {(self.limit or 2**62) + 1} OFFSET {self.offset}"""
-        with reading(self.site.store) as connection:
-            frame = select(connection, query, name, None, to_time(since) if since else None, **equal)  # type: ignore[arg-type]
-        return self._reply(frame)
-
-    def frame(self, frame: pd.DataFrame, row: type[BaseModel]) -> Response:
-        return self._reply(frame[list(row.model_fields)][self.offset :])
-
-    def _reply(self, frame: pd.DataFrame) -> Response:
-        following, headers = None, {}
-        if self.limit and len(frame) > self.limit:
-            following = "?" + urlencode({**self.request.query_params, "offset": self.offset + self.limit})
-            frame, headers["link"] = frame[: self.limit], f'<{following}>; rel="next"'
-        frame = frame.astype({name: "Int64" for name in _WHOLE_NUMBERS if name in frame})
-        header, cells = list(frame.columns), zip(*plain_columns(frame), strict=True)
-        if self.format == "csv":
-            return Response(csv_bytes(header, cells), 200, headers, "text/csv")
-        items = [dict(zip(header, row, strict=True)) for row in cells]
-        return Response(json.dumps({"items": items, "next": following}), 200, headers, "application/json")
+def _list_route(path: str, schema: Any) -> Callable[[_Endpoint], _Endpoint]:
+    """Return the decorator for a route that lists rows of ``schema``, as JSON or CSV."""
+    csv_response: dict[str, Any] = {"content": {"text/csv": {}}}
+    return router.get(path, response_model=schemas.Page[schema], responses={200: csv_response})
 
 
-Paged = Annotated[Asked, Depends()]
-
-
-def _name(dataset: str | None, series: str | None) -> str | None:
-    if series is not None and not dataset:
+def _full_name(dataset: str | None, series: str | None) -> str | None:
+    """Return the store's name for a dataset or one of its series, or None for everything."""
+    if series is None:
+        return dataset
+    if not dataset:
         raise InputError("series needs its dataset too")
-    return dataset if series is None else f"{dataset}/{series}"
+    return f"{dataset}/{series}"
 
 
-def _route(path: str, row: Any) -> Callable[[Callable[..., Response]], Callable[..., Response]]:
-    return router.get(path, response_model=schemas.Page[row], responses={200: {"content": {"text/csv": {}}}})
-
-
-@_route("/releases", schemas.Release)
-def releases(asked: Paged, dataset: str | None = None, since: Time = None) -> Response:
+@_list_route("/releases", schemas.Release)
+def releases(request: CurrentListRequest, dataset: str | None = None, since: Time = None) -> Response:
     """Every delivery, change of settings, retraction and retirement."""
-    return asked.view(
-        "releases", schemas.Release, dataset and dataset.partition("/")[0], ["release_id"], since
+    if dataset:
+        # A release belongs to a whole dataset, so a series' name stands for its dataset here.
+        dataset, _, _ = dataset.partition("/")
+    return request.reply_from_view(
+        "releases", schemas.Release, name=dataset, order_by=["release_id"], since=since
     )
 
 
-@_route("/series", schemas.Series)
-def series(asked: Paged, dataset: str | None = None) -> Response:
+@_list_route("/series", schemas.Series)
+def series(request: CurrentListRequest, dataset: str | None = None) -> Response:
     """Every series, with its frequency, title and unit."""
-    return asked.view("series", schemas.Series, dataset, [])
+    return request.reply_from_view("series", schemas.Series, name=dataset, order_by=[])
 
 
-@_route("/values", schemas.Value)
-def values(asked: Paged, dataset: str, series: str, as_of: Time = None) -> Response:
+@_list_route("/values", schemas.Value)
+def values(request: CurrentListRequest, dataset: str, series: str, as_of: Time = None) -> Response:
     """One series with its trend, as known now or at a past time."""
-    return asked.frame(asked.site.store.as_of(_name(dataset, series), as_of), schemas.Value)
+    frame = request.context.store.as_of(_full_name(dataset, series), as_of)
+    return request.reply_from_frame(frame, schemas.Value)
 
 
-@_route("/vintages", schemas.Vintage)
+@_list_route("/vintages", schemas.Vintage)
 def vintages(
-    asked: Paged, dataset: str | None = None, series: str | None = None, since: Time = None
+    request: CurrentListRequest, dataset: str | None = None, series: str | None = None, since: Time = None
 ) -> Response:
     """Each vintage, with the settings and the version that made it."""
-    return asked.view("vintages", schemas.Vintage, _name(dataset, series), ["release_id"], since)
+    return request.reply_from_view(
+        "vintages", schemas.Vintage, name=_full_name(dataset, series), order_by=["release_id"], since=since
+    )
 
 
-@_route("/revisions", schemas.Revision)
+@_list_route("/revisions", schemas.Revision)
 def revisions(
-    asked: Paged,
+    request: CurrentListRequest,
     dataset: str | None = None,
     series: str | None = None,
     since: Time = None,
     measure: schemas.Measure | None = None,
 ) -> Response:
     """Each change to an observation or a trend value."""
-    order = ["release_id", "measure", "period"]
-    return asked.view("revisions", schemas.Revision, _name(dataset, series), order, since, measure=measure)
-
-
-@_route("/revisions/split", schemas.Split)
-def split(asked: Paged, dataset: str, series: str, since: Time = None) -> Response:
-    """The revisions of one trend, by their causes."""
-    return asked.frame(split_revisions(asked.site.store, _name(dataset, series), since=since), schemas.Split)
-
-
-@_route("/revisions/statistics", schemas.Statistics)
-def statistics(asked: Paged, dataset: str, series: str, growth: bool = False) -> Response:
-    """The size, bias and nature of one series' revisions, by horizon."""
-    frame = revision_statistics(asked.site.store, _name(dataset, series), growth=growth)
-    return asked.frame(frame, schemas.Statistics)
-
-
-@_route("/turns", schemas.Turn)
-def turns(
-    asked: Paged, dataset: str | None = None, series: str | None = None, state: schemas.State | None = None
-) -> Response:
-    """Every turn ever flagged, in its present state, and those that are expected now."""
-    return asked.view(
-        "turning_points", schemas.Turn, _name(dataset, series), ["period", "turn_id"], state=state
+    return request.reply_from_view(
+        "revisions",
+        schemas.Revision,
+        name=_full_name(dataset, series),
+        order_by=["release_id", "measure", "period"],
+        since=since,
+        filters={"measure": measure},
     )
 
 
-@_route("/turns/events", schemas.TurnEvent)
+@_list_route("/revisions/split", schemas.Split)
+def split(request: CurrentListRequest, dataset: str, series: str, since: Time = None) -> Response:
+    """The revisions of one trend, by their causes."""
+    frame = split_revisions(request.context.store, _full_name(dataset, series), since=since)
+    return request.reply_from_frame(frame, schemas.Split)
+
+
+@_list_route("/revisions/statistics", schemas.Statistics)
+def statistics(request: CurrentListRequest, dataset: str, series: str, growth: bool = False) -> Response:
+    """The size, bias and nature of one series' revisions, by horizon."""
+    frame = revision_statistics(request.context.store, _full_name(dataset, series), growth=growth)
+    return request.reply_from_frame(frame, schemas.Statistics)
+
+
+@_list_route("/turns", schemas.Turn)
+def turns(
+    request: CurrentListRequest,
+    dataset: str | None = None,
+    series: str | None = None,
+    state: schemas.State | None = None,
+) -> Response:
+    """Every turn ever flagged, in its present state, and those that are expected now."""
+    return request.reply_from_view(
+        "turning_points",
+        schemas.Turn,
+        name=_full_name(dataset, series),
+        order_by=["period", "turn_id"],
+        filters={"state": state},
+    )
+
+
+@_list_route("/turns/events", schemas.TurnEvent)
 def turn_events(
-    asked: Paged, dataset: str | None = None, series: str | None = None, since: Time = None
+    request: CurrentListRequest, dataset: str | None = None, series: str | None = None, since: Time = None
 ) -> Response:
     """What happened to each turn."""
-    order = ["release_id", "turn_id", "-event"]
-    return asked.view("turning_point_events", schemas.TurnEvent, _name(dataset, series), order, since)
+    return request.reply_from_view(
+        "turning_point_events",
+        schemas.TurnEvent,
+        name=_full_name(dataset, series),
+        # In descending order, "flagged" and "redated" come before "confirmed", as they do in time.
+        order_by=["release_id", "turn_id", "event DESC"],
+        since=since,
+    )

@@ -1,126 +1,108 @@
-"""The page for release morning: what turned, and where every series stands."""
+"""Serves the page for release morning: what turned, and where every series stands."""
 
-from functools import partial
-from typing import Annotated, Any, Literal
+from itertools import zip_longest
+from typing import Annotated, Literal
 
 import pandas as pd
-import sqlalchemy as sa
 from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import UnknownNameError
-from trendwatch._turns import Event
-from trendwatch.reports.status import supply
+from trendwatch.reports.status import source_and_channel_rows
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.store import reading
 from trendwatch.web import listing
-from trendwatch.web.context import OwnSite, WebContext
-from trendwatch.web.rendering import page, records
+from trendwatch.web.context import CurrentContext, WebContext
+from trendwatch.web.listing import Excerpt
+from trendwatch.web.release import ListedRelease, latest_releases
+from trendwatch.web.rendering import render_page
+from trendwatch.web.summaries import TURNS_ON_OVERVIEW, ReleaseSummary
 
-_RELEASES_SHOWN, _TURNS_SHOWN, _RELEASES_A_PAGE = 6, 8, 50
+# The page /releases lists the older ones.
+_RELEASES_SHOWN = 6
 
 router = APIRouter()
 
 
 @router.get("/")
-def overview(
+def overview_page(
     request: Request,
-    site: OwnSite,
-    q: str = "",
+    context: CurrentContext,
+    search_text: Annotated[str, Query(alias="q")] = "",
     dataset: str = "",
     show: Literal["", "rising", "falling", "problems", "retired"] = "",
     sort: Literal["name", "last_period", "growth", "turn_period"] = "name",
     order: listing.Order = "asc",
-    number: Annotated[int, Query(alias="page", ge=1)] = 1,
+    page: Annotated[int, Query(ge=1)] = 1,
 ) -> Response:
-    with reading(site.store) as connection:
-        newest = dashboard_queries.newest_releases(connection)
-        if dataset and dataset not in newest:
+    """Show one dataset, or all of them if ``dataset`` is empty."""
+    with reading(context.store) as connection:
+        newest_releases = dashboard_queries.newest_releases(connection)
+        if dataset and dataset not in newest_releases:
             raise UnknownNameError(f"there is no dataset {dataset!r}")
-        context: dict[str, Any] = {"datasets": list(newest), "supply": supply(connection, site.config)}
-        if not newest:
-            return page(request, "empty.html", **context)
-        frame = catalogue(site, connection, newest)
-        frame = frame[frame["dataset"] == dataset] if dataset else frame
-        releases = _releases(site, connection, dataset, _RELEASES_SHOWN, 0)
-        context |= {name: _news(releases, name) for name in ("flagged", "withdrawn")}
+        status_rows = source_and_channel_rows(connection, context.config)
+        if not newest_releases:
+            return render_page(request, "empty.html", status_rows=status_rows)
 
-        live, directions = ~frame["is_retired"], frame["direction"]
-        groups = {
-            "": live,
-            "rising": live & (directions > 0),
-            "falling": live & (directions < 0),
-            "problems": live & directions.isna(),
-            "retired": ~live,
-        }
-        context["counts"] = {name: int(chosen.sum()) for name, chosen in groups.items()}
-        context["list"] = listing.one_page(
-            connection, listing.found(frame[groups[show]], q), sort, order, number
-        )
-    return page(request, "overview.html", releases=releases, q=q, dataset=dataset, show=show, **context)
+        series = context.cache.all_series(connection, newest_releases)
+        if dataset:
+            series = series[series["dataset"] == dataset]
+        releases = latest_releases(context, connection, dataset=dataset, count=_RELEASES_SHOWN)
+        filters = _series_filters(series)
+        matching = listing.search(series[filters[show]], search_text)
+        series_list = listing.sorted_page(connection, matching, sort=sort, order=order, number=page)
 
-
-@router.get("/releases")
-def every_release(
-    request: Request,
-    site: OwnSite,
-    dataset: str = "",
-    number: Annotated[int, Query(alias="page", ge=1, le=10**6)] = 1,
-) -> Response:
-    with reading(site.store) as connection:
-        rows = _releases(site, connection, dataset, _RELEASES_A_PAGE + 1, (number - 1) * _RELEASES_A_PAGE)
-    return page(
+    last_changes = _last_change_of_each_dataset(releases)
+    return render_page(
         request,
-        "releases.html",
-        releases=rows[:_RELEASES_A_PAGE],
-        page=number,
-        more=len(rows) > _RELEASES_A_PAGE,
+        "overview.html",
+        datasets=list(newest_releases),
+        dataset=dataset,
+        releases=releases,
+        flagged=_merge_turns([summary.flagged for summary in last_changes]),
+        withdrawn=_merge_turns([summary.withdrawn for summary in last_changes]),
+        search_text=search_text,
+        show=show,
+        series_counts={name: int(is_shown.sum()) for name, is_shown in filters.items()},
+        series_list=series_list,
+        status_rows=status_rows,
     )
 
 
-def digest_newest(site: WebContext) -> None:
-    with reading(site.store) as connection:
-        if newest := dashboard_queries.newest_releases(connection):
-            catalogue(site, connection, newest)
-            _releases(site, connection, "", _RELEASES_SHOWN, 0)
+def preload_overview(context: WebContext) -> None:
+    """Put the results of the overview's slow queries in the cache."""
+    with reading(context.store) as connection:
+        newest_releases = dashboard_queries.newest_releases(connection)
+        if newest_releases:
+            context.cache.all_series(connection, newest_releases)
+            latest_releases(context, connection, dataset="", count=_RELEASES_SHOWN)
 
 
-def catalogue(site: WebContext, connection: sa.Connection, newest: dict[str, int]) -> pd.DataFrame:
-    def own(dataset: str) -> pd.DataFrame:
-        return listing.with_directions(dashboard_queries.newest_vintages(connection, dataset))
-
-    def joined() -> pd.DataFrame:
-        parts = [
-            site.remembered("dataset", name, partial(own, name), version) for name, version in newest.items()
-        ]
-        return pd.concat(parts, ignore_index=True)
-
-    return site.remembered("catalogue", None, joined, tuple(newest.items()))
-
-
-def _releases(
-    site: WebContext, connection: sa.Connection, dataset: str, count: int, skip: int
-) -> list[dict[str, Any]]:
-    condition = "dataset = :name" if dataset else "TRUE"
-    rows = records(dashboard_queries.releases(connection, condition, skip + count, name=dataset)[skip:])
-    return [
-        row | site.remembered("news", row["release_id"], partial(_digest, connection, row["release_id"]))
-        for row in rows
-    ]
+def _series_filters(series: pd.DataFrame) -> dict[str, "pd.Series[bool]"]:
+    """Return which series are listed for each value of the parameter ``show``."""
+    is_active = ~series["is_retired"]
+    direction = series["direction"]
+    return {
+        "": is_active,
+        "rising": is_active & (direction > 0),
+        "falling": is_active & (direction < 0),
+        "problems": is_active & direction.isna(),
+        "retired": ~is_active,
+    }
 
 
-def _digest(connection: sa.Connection, release_id: int) -> dict[str, Any]:
-    turns = dashboard_queries.recent_turns(connection, release_id)
-    digest: dict[str, Any] = {"series": dashboard_queries.counts(connection, release_id)[0]}
-    for name, event in (("flagged", Event.FLAGGED), ("withdrawn", Event.WITHDRAWN)):
-        own = turns[turns["events"] & event.value != 0]
-        digest |= {name: len(own), f"{name}_turns": listing.with_sparklines(connection, own[:_TURNS_SHOWN])}
-    return digest
+def _last_change_of_each_dataset(releases: list[ListedRelease]) -> list[ReleaseSummary]:
+    """Return, for each dataset among the releases, the summary of the newest that changed any series."""
+    by_dataset = {}
+    for release in reversed(releases):  # oldest first, so that a newer one replaces it
+        if release.summary.series_changed > 0:
+            by_dataset[release.dataset] = release.summary
+    return list(by_dataset.values())
 
 
-def _news(releases: list[dict[str, Any]], name: str) -> dict[str, Any]:
-    """From the last release that changed each dataset. They take turns, weightiest first."""
-    last = {row["dataset"]: row for row in releases[::-1] if row["series"]}.values()
-    ranked = sorted(
-        (pair for row in last for pair in enumerate(row[f"{name}_turns"])), key=lambda pair: pair[0]
-    )
-    return {"total": sum(row[name] for row in last), "rows": [turn for _, turn in ranked[:_TURNS_SHOWN]]}
+def _merge_turns(excerpts: list[Excerpt]) -> Excerpt:
+    """Merge several datasets' turns: the most important of each dataset, then the second, and so on."""
+    rows = []
+    for same_rank in zip_longest(*(excerpt.rows for excerpt in excerpts)):
+        rows += [row for row in same_rank if row is not None]
+    total = sum(excerpt.total for excerpt in excerpts)
+    return Excerpt(rows=rows[:TURNS_ON_OVERVIEW], total=total)

@@ -1,8 +1,8 @@
-"""What one release added, revised and flagged: as a page, and as a file of its own."""
+"""Serves the list of releases, and what each one added, revised and flagged, as a page or as a report."""
 
-from functools import partial
-from pathlib import Path as File
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Literal
 
 import pandas as pd
 import sqlalchemy as sa
@@ -13,103 +13,167 @@ from trendwatch._turns import Event
 from trendwatch.storage import dashboard_queries
 from trendwatch.storage.store import reading
 from trendwatch.web import listing
-from trendwatch.web.context import OwnSite, WebContext
-from trendwatch.web.rendering import page, records, render
+from trendwatch.web.context import CurrentContext, WebContext
+from trendwatch.web.listing import Excerpt, Row
+from trendwatch.web.rendering import render_page, render_report
+from trendwatch.web.summaries import DatasetRelease, ReleaseSummary, has_event
 
+# The store keeps ids as 32-bit integers.
 ReleaseId = Annotated[int, Path(ge=0, lt=2**31)]
 
-# Of each group of turns. A report is read without the store, and so lists more.
-_SHOWN, _REPORTED = 25, 1000
+_RELEASES_PER_PAGE = 50
+
+# The rows of each table of turns or anomalies. A report is read without the store, and so lists more.
+_MAX_ROWS_ON_PAGE = 25
+_MAX_ROWS_IN_REPORT = 1000
 
 router = APIRouter()
+
+
+@dataclass(frozen=True)
+class ListedRelease:
+    """One row of a list of releases."""
+
+    release_id: int
+    dataset: str
+    released_at: datetime
+    source: str
+    summary: ReleaseSummary
+
+
+@dataclass(frozen=True)
+class _ReleaseContents:
+    """What a release's page and its report have in common."""
+
+    release: Row  # its row of the view releases
+    changed_series: pd.DataFrame
+    value_counts: Row  # how many values it added, revised and withdrew
+    turn_tables: dict[str, Excerpt]  # by heading
+    unlisted_turns: int  # flagged or withdrawn, but over two years back or in a new series
+    anomalies: Excerpt
+
+
+@router.get("/releases")
+def release_list_page(
+    request: Request,
+    context: CurrentContext,
+    dataset: str = "",
+    page: Annotated[int, Query(ge=1, le=10**6)] = 1,
+) -> Response:
+    skip = (page - 1) * _RELEASES_PER_PAGE
+    with reading(context.store) as connection:
+        # One release more than the page holds shows whether another page follows.
+        count = _RELEASES_PER_PAGE + 1
+        releases = latest_releases(context, connection, dataset=dataset, count=count, skip=skip)
+    return render_page(
+        request,
+        "releases.html",
+        releases=releases[:_RELEASES_PER_PAGE],
+        page=page,
+        has_older=len(releases) > _RELEASES_PER_PAGE,
+    )
 
 
 @router.get("/releases/{release_id}")
 def release_page(
     request: Request,
-    site: OwnSite,
+    context: CurrentContext,
     release_id: ReleaseId,
-    q: str = "",
+    search_text: Annotated[str, Query(alias="q")] = "",
     sort: Literal["name", "added", "revised", "trend_percent", "growth"] = "trend_percent",
     order: listing.Order = "desc",
-    number: Annotated[int, Query(alias="page", ge=1)] = 1,
+    page: Annotated[int, Query(ge=1)] = 1,
 ) -> Response:
-    with reading(site.store) as connection:
-        context, changed = _contents(site, connection, release_id, _SHOWN)
-        context["list"] = listing.one_page(connection, listing.found(changed, q), sort, order, number)
-    return page(request, "release.html", q=q, **context)
+    with reading(context.store) as connection:
+        contents = _read_contents(context, connection, release_id, max_rows=_MAX_ROWS_ON_PAGE)
+        matching = listing.search(contents.changed_series, search_text)
+        series_list = listing.sorted_page(connection, matching, sort=sort, order=order, number=page)
+    return render_page(
+        request, "release.html", contents=contents, series_list=series_list, search_text=search_text
+    )
 
 
 @router.get("/releases/{release_id}/report")
-def report_file(site: OwnSite, release_id: ReleaseId) -> Response:
+def download_report(context: CurrentContext, release_id: ReleaseId) -> Response:
+    html = report(context, dataset=None, release_id=release_id)
     headers = {"content-disposition": f'attachment; filename="release-{release_id}.html"'}
-    return Response(report(site, None, release_id), headers=headers, media_type="text/html")
+    return Response(html, headers=headers, media_type="text/html")
 
 
-def report(site: WebContext, dataset: str | None, release_id: int | None) -> str:
-    """By default, of the newest release."""
-    with reading(site.store) as connection:
+def report(context: WebContext, dataset: str | None, release_id: int | None) -> str:
+    """Return a release's page as one HTML file, which lists every series that the release changed.
+
+    Without an id, the release is the newest of ``dataset``, or the newest of all if that is None too.
+    """
+    with reading(context.store) as connection:
         if release_id is None:
-            newest = dashboard_queries.releases(
-                connection, "dataset = :name" if dataset else "TRUE", 1, name=dataset
-            )
-            if newest.empty:
-                raise UnknownNameError(
-                    f"there is no release of {dataset}" if dataset else "there is no release yet"
-                )
-            release_id = int(newest["release_id"].iloc[0])
-        context, changed = _contents(site, connection, release_id, _REPORTED)
-        if dataset and context["release"]["dataset"] != dataset:
-            raise UnknownNameError(
-                f"release {release_id} belongs to {context['release']['dataset']}, not {dataset}"
-            )
-        context["list"] = {"rows": listing.with_sparklines(connection, changed), "total": len(changed)}
-    style = File(__file__).with_name("static").joinpath("site.css").read_text("utf-8")
-    return render("release.html", site.config.timezone, site.config.web.public_url, style=style, **context)
+            release_id = _newest_release_id(connection, dataset)
+        contents = _read_contents(context, connection, release_id, max_rows=_MAX_ROWS_IN_REPORT)
+        actual_dataset = contents.release["dataset"]
+        if dataset and dataset != actual_dataset:
+            raise UnknownNameError(f"release {release_id} belongs to {actual_dataset}, not {dataset}")
+        rows = listing.rows_with_sparklines(connection, contents.changed_series)
+    series_list = Excerpt(rows=rows, total=len(rows))
+    return render_report(context.config, "release.html", contents=contents, series_list=series_list)
 
 
-def _contents(
-    site: WebContext, connection: sa.Connection, release_id: int, most: int
-) -> tuple[dict[str, Any], pd.DataFrame]:
-    (release,) = records(dashboard_queries.release(connection, release_id))
-    changed, turns, anomalies = site.remembered("release", release_id, partial(_read, connection, release))
-    is_flagged, is_withdrawn = (
-        turns["events"] & event.value != 0 for event in (Event.FLAGGED, Event.WITHDRAWN)
-    )
-    groups = {
+def latest_releases(
+    context: WebContext, connection: sa.Connection, *, dataset: str, count: int, skip: int = 0
+) -> list[ListedRelease]:
+    """Return ``count`` releases, newest first, after skipping some. An empty ``dataset`` means all."""
+    releases = _read_newest_first(connection, dataset, limit=skip + count)[skip:]
+    return [
+        ListedRelease(
+            release_id=row["release_id"],
+            dataset=row["dataset"],
+            released_at=row["released_at"],
+            source=row["source"],
+            summary=context.cache.release_summary(connection, row["release_id"]),
+        )
+        for row in releases.to_dict("records")
+    ]
+
+
+def _newest_release_id(connection: sa.Connection, dataset: str | None) -> int:
+    releases = _read_newest_first(connection, dataset, limit=1)
+    if releases.empty:
+        raise UnknownNameError(f"there is no release of {dataset}" if dataset else "there is no release yet")
+    return int(releases["release_id"].iloc[0])
+
+
+def _read_newest_first(connection: sa.Connection, dataset: str | None, *, limit: int) -> pd.DataFrame:
+    condition = "dataset = :name" if dataset else "TRUE"
+    return dashboard_queries.releases(connection, condition, limit, name=dataset)
+
+
+def _read_contents(
+    context: WebContext, connection: sa.Connection, release_id: int, *, max_rows: int
+) -> _ReleaseContents:
+    # This query refuses a release under embargo. The cached ones do not check, so it must come first.
+    (release,) = dashboard_queries.release(connection, release_id).to_dict("records")
+    details = context.cache.release_details(connection, DatasetRelease(release["dataset"], release_id))
+    _, flagged_or_withdrawn = context.cache.release_counts(connection, release_id)
+
+    turns = details.turns
+    is_flagged = has_event(turns, Event.FLAGGED)
+    is_withdrawn = has_event(turns, Event.WITHDRAWN)
+    has_other_event = (turns["events"] != 0) & ~is_flagged & ~is_withdrawn
+    turns_by_heading = {
         "New turns": turns[is_flagged],
         "Withdrawn turns": turns[is_withdrawn],
         "Expected turns": turns[turns["state"] == "expected"],
-        "Confirmed, moved or reopened": turns[~is_flagged & ~is_withdrawn & (turns["events"] != 0)],
+        "Confirmed, moved or reopened": turns[has_other_event],
     }
-    _, turned = site.remembered(
-        "counts", release_id, partial(dashboard_queries.counts, connection, release_id)
-    )
-    context = {
-        "release": release,
-        "totals": changed[["added", "revised", "withdrawn"]].sum().to_dict() | {"series": len(changed)},
-        "groups": {
-            name: {"total": len(own), "rows": listing.with_sparklines(connection, own[:most])}
-            for name, own in groups.items()
-        },
-        "older": turned - int(is_flagged.sum() + is_withdrawn.sum()),
-        "anomalies": {"total": len(anomalies), "rows": records(anomalies[:most])},
+    turn_tables = {
+        heading: listing.excerpt_with_sparklines(connection, group, max_rows)
+        for heading, group in turns_by_heading.items()
     }
-    return context, changed
-
-
-def _read(
-    connection: sa.Connection, release: dict[str, Any]
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    release_id = release["release_id"]
-    changed = listing.with_directions(
-        dashboard_queries.changed_series(connection, release["dataset"], release_id)
-    )
-    changed["trend_percent"] = (
-        100 * changed["trend_largest"] / changed["last_trend"].where(changed["last_trend"] > 0)
-    )
-    return (
-        changed,
-        dashboard_queries.recent_turns(connection, release_id),
-        dashboard_queries.anomalies(connection, release_id),
+    anomalies = details.anomalies
+    return _ReleaseContents(
+        release=release,
+        changed_series=details.changed_series,
+        value_counts=details.changed_series[["added", "revised", "withdrawn"]].sum().to_dict(),
+        turn_tables=turn_tables,
+        unlisted_turns=flagged_or_withdrawn - int(is_flagged.sum() + is_withdrawn.sum()),
+        anomalies=Excerpt(rows=anomalies[:max_rows].to_dict("records"), total=len(anomalies)),
     )

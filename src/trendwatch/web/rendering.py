@@ -1,98 +1,35 @@
-"""Templates, and how numbers, periods and times are written in them."""
+"""Fills the templates, as pages of the dashboard or as reports that stand alone.
 
-import calendar
-import math
-from collections.abc import Sequence
-from datetime import datetime, tzinfo
+Every template can use these variables, besides those of its page:
+
+``root``
+    The address of the dashboard, without a final slash. In a report it may be None, and nothing is a link.
+``zone``, ``local_time(time)``, ``local_day(time)``
+    The configured time zone, and functions that write a time in it.
+``is_report``
+    Whether the result is a file to keep, which has no forms and carries its own styles as ``inline_css``.
+``link(**changes)``
+    The address of this page with some parameters changed. None removes one. A report has no such function.
+"""
+
+from datetime import tzinfo
 from functools import partial
-from typing import Any
+from pathlib import Path
 from urllib.parse import urlencode
 
-import numpy as np
 import pandas as pd
 from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
-from trendwatch._times import to_time
-from trendwatch._turns import Event
 from trendwatch._version import __version__
-from trendwatch.channels.text import describe_phase
+from trendwatch.config.loader import Config
 from trendwatch.config.web import series_path
+from trendwatch.web import formatting
 
-MISSING = "–"
+STATIC_FOLDER = Path(__file__).with_name("static")
 
-
-def number(value: float | None, like: float | None = None, sign: str = "") -> str:
-    """With the decimals that give five digits to a number ``like`` that one."""
-    if value is None or not math.isfinite(value):
-        return MISSING
-    size = abs(like if like and math.isfinite(like) else value)
-    decimals = max(4 - math.floor(math.log10(size)), 0) if size else 0
-    return format(value, f"{sign}z,.{decimals}f" if decimals < 12 and size < 1e15 else f"{sign}.4g").replace(
-        "-", "−"
-    )
-
-
-def fixed(value: float | None, decimals: int = 2, sign: str = "") -> str:
-    return (
-        MISSING
-        if value is None or not math.isfinite(value)
-        else f"{value:{sign}z,.{decimals}f}".replace("-", "−")
-    )
-
-
-def period(month: "float | pd.Period", periods_per_year: int = 12) -> str:
-    if isinstance(month, pd.Period):
-        return period(12 * month.year + month.month - 1, 12 if month.freqstr == "M" else 4)
-    if math.isnan(month):
-        return MISSING
-    year, within = divmod(int(month), 12)
-    return (
-        f"Q{within // 3 + 1} {year}" if periods_per_year == 4 else f"{calendar.month_abbr[within + 1]} {year}"
-    )
-
-
-def _time(zone: tzinfo, time: datetime | str, short: bool = False) -> str:
-    local = to_time(time).astimezone(zone)
-    day = f"{local.day} {local:%b %Y}"
-    return day if short or not (local.hour or local.minute) else f"{day}, {local:%H:%M}"
-
-
-def _events(bits: int) -> list[str]:
-    return [str(event.name).lower() for event in Event(int(bits))]
-
-
-def _phase(turn: dict[str, Any], periods_per_year: int) -> str:
-    known = {name: None if pd.isna(turn[name]) else turn[name] for name in turn if name.startswith("phase_")}
-    return describe_phase(known | {"period": "Q" * (periods_per_year == 4)}) or MISSING
-
-
-def _sparkline(values: Sequence[float]) -> Markup:
-    y = np.array(values, float)
-    known = np.flatnonzero(np.isfinite(y))
-    if known.size < 2:
-        return Markup()
-    span = np.ptp(y[known])
-    xs, ys = (
-        2 + 114 * known / known[-1],
-        14 - (22 * (y[known] - y[known].min()) / span - 11 if span else 0 * known),
-    )
-    verbs = np.where(np.diff(known, prepend=-2) > 1, "M", "L")
-    path = "".join(f"{verb}{x:.1f} {y:.1f}" for verb, x, y in zip(verbs, xs, ys, strict=True))
-    return Markup(
-        '<svg class="spark" viewBox="0 0 120 28" role="img" aria-label="The trend of the last years">'
-        f'<path d="{path}"/><circle cx="{xs[-1]:.1f}" cy="{ys[-1]:.1f}" r="2.2"/></svg>'
-    )
-
-
-def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    columns = [frame[name].tolist() for name in frame]
-    return [dict(zip(frame, row, strict=True)) for row in zip(*columns, strict=True)]
-
-
-_templates = Environment(
+_environment = Environment(
     loader=PackageLoader("trendwatch.web"),
     autoescape=True,
     undefined=StrictUndefined,
@@ -100,24 +37,65 @@ _templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_templates.filters |= {"number": number, "fixed": fixed, "period": period, "events": _events}
-_templates.filters |= {"phase": _phase, "sparkline": _sparkline}
-_templates.tests["known"] = pd.notna
-_templates.globals |= {"series_path": series_path, "version": __version__, "urlencode": urlencode}
+_environment.filters |= {
+    "number": formatting.format_number,
+    "fixed": formatting.format_fixed,
+    "whole_number": formatting.format_count,
+    "period": formatting.format_period,
+    "phase": formatting.format_phase,
+    "event_names": formatting.event_names,
+    "sparkline": formatting.sparkline,
+}
+_environment.tests["known"] = pd.notna
+_environment.globals |= {"series_path": series_path, "urlencode": urlencode, "version": __version__}
 
 
-def render(template: str, zone: tzinfo, root: str | None, **context: object) -> str:
-    """``root`` leads to the dashboard. Without one, nothing is a link."""
-    return _templates.get_template(template).render(context, root=root, zone=zone, time=partial(_time, zone))
+def render_page(request: Request, template: str, *, status: int = 200, **variables: object) -> HTMLResponse:
+    """Answer a request with a page of the dashboard."""
+    html = _render(
+        template,
+        zone=request.app.state.context.config.timezone,
+        root=_relative_root(request),
+        is_report=False,
+        link=partial(_link, request),
+        status=status,
+        **variables,
+    )
+    return HTMLResponse(html, status)
 
 
-def page(request: Request, template: str, status: int = 200, **context: object) -> HTMLResponse:
-    def link(**changes: object) -> str:
-        """This page with other parameters."""
-        given = {**request.query_params, **changes}
-        return "?" + urlencode({name: value for name, value in given.items() if value not in (None, "")})
+def render_report(config: Config, template: str, **variables: object) -> str:
+    """Return a page as one HTML file that needs no other."""
+    return _render(
+        template,
+        zone=config.timezone,
+        root=config.web.public_url,
+        is_report=True,
+        inline_css=(STATIC_FOLDER / "site.css").read_text("utf-8"),
+        **variables,
+    )
 
-    # Links are relative, so that a proxy may put the dashboard under any path.
-    root = "/".join([".."] * (request.scope["raw_path"].count(b"/") - 1)) or "."
-    zone = request.app.state.site.config.timezone
-    return HTMLResponse(render(template, zone, root, status=status, link=link, **context), status)
+
+def _render(template: str, *, zone: tzinfo, **variables: object) -> str:
+    return _environment.get_template(template).render(
+        variables,
+        zone=zone,
+        local_time=partial(formatting.format_time, zone=zone),
+        local_day=partial(formatting.format_day, zone=zone),
+    )
+
+
+def _relative_root(request: Request) -> str:
+    """Return the way up from this page to the dashboard's root, such as "../..".
+
+    Links are relative so that a proxy may put the dashboard under any path.
+    """
+    # In the raw path, the slashes inside a series' name are still escaped, as the browser sees them.
+    depth = request.scope["raw_path"].count(b"/") - 1
+    return "/".join([".."] * depth) or "."
+
+
+def _link(request: Request, /, **changes: object) -> str:
+    parameters = {**request.query_params, **changes}
+    with_value = {name: value for name, value in parameters.items() if value not in (None, "")}
+    return "?" + urlencode(with_value)

@@ -1,9 +1,13 @@
-"""The rows that the API gives. Each class picks the columns, and describes them in OpenAPI."""
+"""Defines the rows that the API returns.
+
+The fields of a class choose the columns of its list, in order. The names of the classes are public, because
+/openapi.json names its schemas after them.
+"""
 
 from datetime import datetime
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, Field, create_model
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from trendwatch.engine.evaluation.revision_statistics import Measures
 
@@ -14,16 +18,32 @@ State = Literal["expected", "provisional", "confirmed", "withdrawn"]
 _Row = TypeVar("_Row")
 
 
-class Page(BaseModel, Generic[_Row]):
+def _drop_description(json_schema: dict[str, Any]) -> None:
+    json_schema.pop("description", None)
+
+
+class _Schema(BaseModel):
+    """A model whose docstring is for readers of the code. pydantic would publish it in /openapi.json."""
+
+    model_config = ConfigDict(json_schema_extra=_drop_description)
+
+
+class Page(_Schema, Generic[_Row]):
+    """One page of a list."""
+
     items: list[_Row]
     next: str | None = Field(description="The next page, relative to this one. Null on the last.")
 
 
-class Problem(BaseModel):
+class Problem(_Schema):
+    """The reason why a request was refused."""
+
     detail: str
 
 
-class Release(BaseModel):
+class Release(_Schema):
+    """One publication of a dataset."""
+
     dataset: str
     release_id: int
     released_at: datetime
@@ -34,17 +54,23 @@ class Release(BaseModel):
     retracts: int | None
 
 
-class _OfSeries(BaseModel):
+class _OfSeries(_Schema):
+    """The columns that say which series a row is about."""
+
     dataset: str
     series: str
 
 
 class _OfVintage(_OfSeries):
+    """The columns that say which vintage a row is about."""
+
     release_id: int
     released_at: datetime
 
 
 class Series(_OfSeries):
+    """The description of one series."""
+
     periods_per_year: int
     title: str | None
     unit: str | None
@@ -52,6 +78,8 @@ class Series(_OfSeries):
 
 
 class Value(_OfSeries):
+    """One period of a series, with its trend and revision interval."""
+
     period: Period
     value: float | None
     status: str | None
@@ -62,6 +90,8 @@ class Value(_OfSeries):
 
 
 class Vintage(_OfVintage):
+    """One series as it stood after one release, and how its trend was computed."""
+
     last_period: Period | None
     final_period: Period | None
     method: str
@@ -72,6 +102,8 @@ class Vintage(_OfVintage):
 
 
 class Revision(_OfVintage):
+    """One change that a release made to an observation or a trend value."""
+
     measure: Measure
     period: Period
     old_value: float
@@ -79,6 +111,8 @@ class Revision(_OfVintage):
 
 
 class Split(_OfVintage):
+    """One revision of a trend value, and the part of it that each cause explains."""
+
     period: Period
     old_value: float
     new_value: float
@@ -89,6 +123,8 @@ class Split(_OfVintage):
 
 
 class Turn(_OfSeries):
+    """One turning point in its present state."""
+
     turn_id: int
     period: Period
     kind: Literal["peak", "trough"]
@@ -105,6 +141,8 @@ class Turn(_OfSeries):
 
 
 class TurnEvent(_OfVintage):
+    """One event that a release brought to a turning point."""
+
     turn_id: int
     period: Period
     kind: Literal["peak", "trough"]
@@ -113,10 +151,20 @@ class TurnEvent(_OfVintage):
     probability: float | None
 
 
+def _revision_measure_fields() -> dict[str, Any]:
+    """Return a required field for each of the engine's measures. All but the counts can be null."""
+    fields = {}
+    for name, field_type in Measures.__annotations__.items():
+        published_type = field_type if field_type is int else field_type | None
+        fields[name] = (published_type, ...)
+    return fields
+
+
+# The revision statistics of one series at one horizon.
 Statistics = create_model(
     "Statistics",
     __base__=_OfSeries,
     measure=(Measure, ...),
     horizon=(str, Field(examples=["12", "latest"])),
-    **{name: (kind if kind is int else kind | None, ...) for name, kind in Measures.__annotations__.items()},  # type: ignore[call-overload]
+    **_revision_measure_fields(),
 )

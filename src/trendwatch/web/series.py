@@ -1,10 +1,9 @@
-"""The page of one series, as known after any of its vintages, and its downloads."""
+"""Serves the page of one series, as known after any of its vintages."""
 
-from contextlib import suppress
-from typing import Annotated, Any, Literal
-from urllib.parse import quote
+from typing import Annotated, NamedTuple
 
 import numpy as np
+import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import InputError
@@ -13,120 +12,183 @@ from trendwatch.analysis.revision_causes import split_by_cause
 from trendwatch.analysis.revision_statistics import statistics_of
 from trendwatch.analysis.triangles import settings_of
 from trendwatch.analysis.what_if import what_if_stored
-from trendwatch.reports.export import export
-from trendwatch.reports.plots import series_picture
+from trendwatch.engine.turning_points.what_if import WhatIf
 from trendwatch.reports.series_data import SeriesData, load_series_data
 from trendwatch.storage.store import read_triangle
 from trendwatch.storage.triangles import Triangle
 from trendwatch.web import figures
-from trendwatch.web.context import OwnSite
-from trendwatch.web.rendering import page, records
+from trendwatch.web.context import CurrentContext
+from trendwatch.web.listing import Row
+from trendwatch.web.rendering import render_page
+from trendwatch.web.schemas import Measure
 
-_TRIANGLE_VINTAGES, _TRIANGLE_PERIODS, _TABLE_PERIODS, _SPLIT_PERIODS = 10, 16, 13, 12
+# The span of a chart. 0 stands for the whole series.
+Years = Annotated[int, Query(ge=0, le=10_000)]
+DEFAULT_YEARS = 5
 
-_MEDIA = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "png": "image/png",
-    "svg": "image/svg+xml",
-}
-Measure = Literal["observation", "trend"]
+# The table of the latest figures reaches back to the same month of the year before.
+_LATEST_PERIODS = 13
+
+# The causes of a trend's revision are listed for a year of months.
+_CAUSE_PERIODS = 12
+
+# The corner of the revision triangle that fits on a screen.
+_TRIANGLE_VINTAGES = 10
+_TRIANGLE_PERIODS = 16
+
+# This many turns are listed even if the chart's span has fewer.
+_MIN_TURNS_LISTED = 4
 
 router = APIRouter()
+
+
+class _WhatIfSection(NamedTuple):
+    """The scenarios for the next value, or the reason why there are none."""
+
+    result: WhatIf | None
+    refusal: str | None
+
+
+class _TriangleCell(NamedTuple):
+    """The value of one period in one vintage."""
+
+    value: float
+    is_revised: bool
+
+
+class _TriangleRow(NamedTuple):
+    """The values of one period, newest vintage first."""
+
+    period: pd.Period
+    cells: list[_TriangleCell]
+
+
+class _TriangleCorner(NamedTuple):
+    """The newest vintages and periods of a revision triangle, both newest first."""
+
+    release_times: list[pd.Timestamp]
+    rows: list[_TriangleRow]
 
 
 @router.get("/series/{dataset}/{series:path}")
 def series_page(
     request: Request,
-    site: OwnSite,
+    context: CurrentContext,
     dataset: str,
     series: str,
     release: int | None = None,
     as_of: str | None = None,
-    years: Annotated[int, Query(ge=0, le=10_000)] = 5,
+    years: Years = DEFAULT_YEARS,
     measure: Measure = "trend",
     growth: bool = False,
     value: float | None = None,
 ) -> Response:
-    whole = read_triangle(site.store, f"{dataset}/{series}")
-    triangle = whole.until(to_time(as_of, site.config.timezone) if as_of else None, release)
-    drawn, per_year = load_series_data(site.store, triangle), triangle.periods_per_year
-    table = drawn.table.iloc[-years * per_year - 1 :] if years else drawn.table
+    """Show the newest vintage, or the one that stood after ``release`` or at the time ``as_of``.
+
+    ``measure`` and ``growth`` choose what the tables of revisions are about. ``value`` is a next value that
+    the reader wants to try.
+    """
+    zone = context.config.timezone
+    full_triangle = read_triangle(context.store, f"{dataset}/{series}")
+    time = to_time(as_of, zone) if as_of else None
+    triangle = full_triangle.until(time, release)
+    data = load_series_data(context.store, triangle)
+    charted = data.last_years(years)
+    what_if = _what_if_section(triangle, value)
+
     charts = {
-        "trend": figures.trend_figure(drawn, table),
-        "successive": figures.successive_figure(triangle, site.config.timezone),
-        "growth": figures.growth_figure(table),
+        "trend": figures.trend_figure(data, charted),
+        "successive": figures.successive_figure(triangle, zone),
+        "growth": figures.growth_figure(charted),
     }
-    context: dict[str, Any] = {"what_if": None, "refusal": None, "split": []}
-    try:
-        what_if = what_if_stored(triangle, value)
-        charts["what-if"] = figures.what_if_figure(what_if)
-        context |= {
-            "what_if": what_if,
-            "scenarios": records(what_if.trends),
-            "thresholds": records(what_if.thresholds),
-        }
-    except InputError as error:
-        context["refusal"] = str(error)
-    with suppress(InputError):  # the method's library is not installed here
-        context["split"] = records(split_by_cause(triangle, len(triangle.values) - 1)[-_SPLIT_PERIODS:][::-1])
-    return page(
+    if what_if.result is not None:
+        charts["what-if"] = figures.what_if_figure(what_if.result)
+
+    return render_page(
         request,
         "series.html",
-        about=drawn.about,
-        vintages=records(whole.vintages[["release_id", "released_at"]]),
-        vintage=records(triangle.vintages[-1:])[0] | {"place": len(triangle.vintages) - 1},
+        metadata=data.metadata,
         settings=settings_of(triangle),
+        vintages=full_triangle.vintages[["release_id", "released_at"]].to_dict("records"),
+        vintage=triangle.vintages[-1:].to_dict("records")[0],
+        vintage_index=len(triangle.vintages) - 1,
+        parameters={"years": years, "measure": measure, "growth": growth, "value": value},
+        # All the page's values are written with the decimals that suit a number of this size.
+        scale=float(charted["value"].tail(_LATEST_PERIODS).abs().max()),
+        growth_in_percent=data.growth_in_percent,
         charts=charts,
-        scale=float(table["value"][-_TABLE_PERIODS:].abs().max()),
-        unit="%" * drawn.in_percent,
-        recent=records(drawn.table[-_TABLE_PERIODS:][::-1]),
-        forecasts=records(drawn.forecasts),
-        turns=_turns(drawn, int(table.index[0]) if years and len(table) else 0),
-        triangle=_corner(triangle, measure),
-        statistics=records(statistics_of(triangle, None, growth).query("measure == @measure")),
-        chosen={"years": years, "measure": measure, "growth": growth, "value": value},
-        **context,
+        latest_figures=_last_rows_newest_first(data.table, _LATEST_PERIODS),
+        implicit_forecasts=data.implicit_forecasts.to_dict("records"),
+        what_if=what_if.result,
+        what_if_refusal=what_if.refusal,
+        turns=_turns_with_changes(data, charted, years),
+        triangle=_triangle_corner(triangle, measure),
+        revision_statistics=_revision_statistics(triangle, measure, growth=growth),
+        revision_causes=_revision_causes(triangle),
     )
 
 
-@router.get("/download/{dataset}/{series:path}")
-def download(
-    site: OwnSite,
-    dataset: str,
-    series: str,
-    style: Annotated[Literal["csv", "xlsx", "png", "svg"], Query(alias="format")] = "csv",
-    as_of: str | None = None,
-    triangle: Measure | None = None,
-    years: Annotated[int, Query(ge=0, le=10_000)] = 5,
-) -> Response:
-    name, time = f"{dataset}/{series}", to_time(as_of, site.config.timezone) if as_of else None
-    if style in ("png", "svg"):
-        data = series_picture(site.store, name, time, years, style)
-    else:
-        data = export(site.store, name, time, triangle, triangle is not None, style)
-    file = quote(f"{series}{f'-{triangle}-triangle' if triangle else ''}.{style}", safe="")
-    return Response(data, 200, {"content-disposition": f"attachment; filename*=UTF-8''{file}"}, _MEDIA[style])
+def _what_if_section(triangle: Triangle, value: float | None) -> _WhatIfSection:
+    try:
+        return _WhatIfSection(result=what_if_stored(triangle, value), refusal=None)
+    except InputError as error:
+        return _WhatIfSection(result=None, refusal=str(error))
 
 
-def _turns(drawn: SeriesData, since: int) -> list[dict[str, Any]]:
-    """Those in the span shown, and at least the last few, each with its history."""
-    turns = drawn.turns
-    turns = turns[: max(int((turns["column"] >= since).sum()), 4)]
-    steps = drawn.steps[drawn.steps["turn_id"].isin(turns["turn_id"])]
-    told = records(steps[(steps["events"] != 0) | (steps["state"] != "confirmed")])
-    return [
-        turn | {"steps": [each for each in told if each["turn_id"] == turn["turn_id"]]}
-        for turn in records(turns)
-    ]
+def _turns_with_changes(data: SeriesData, charted: pd.DataFrame, years: int) -> list[Row]:
+    """Return the turns in the chart's span, and at least the last few, each with its ``changes``."""
+    first_column = 0 if years == 0 or charted.empty else int(charted.index[0])
+    turns = data.turns
+    count_in_span = int((turns["column"] >= first_column).sum())
+    turns = turns.head(max(count_in_span, _MIN_TURNS_LISTED))
+
+    changes = data.turn_changes[data.turn_changes["turn_id"].isin(turns["turn_id"])]
+    # A change without an event is listed only while the turn is not confirmed, for its new probability.
+    is_listed = (changes["events"] != 0) | (changes["state"] != "confirmed")
+    listed_changes = changes[is_listed].to_dict("records")
+
+    rows = turns.to_dict("records")
+    for turn in rows:
+        turn["changes"] = [change for change in listed_changes if change["turn_id"] == turn["turn_id"]]
+    return rows
 
 
-def _corner(triangle: Triangle, measure: Measure) -> dict[str, Any]:
-    """The newest part of the triangle, with the cells that each vintage changed."""
-    cells = triangle.trend if measure == "trend" else triangle.values
-    cells = np.vstack([cells[:1], cells])[-_TRIANGLE_VINTAGES - 1 :]
-    columns = np.flatnonzero(~np.isnan(cells[1:]).all(axis=0))[::-1][:_TRIANGLE_PERIODS]
-    shown = cells[:, columns].T
-    changed = (shown[:, 1:] > shown[:, :-1]) | (shown[:, 1:] < shown[:, :-1])
-    rows = zip(triangle.periods(columns), shown[:, :0:-1].tolist(), changed[:, ::-1].tolist(), strict=True)
-    return {"times": triangle.vintages["released_at"].tolist()[::-1][:_TRIANGLE_VINTAGES], "rows": list(rows)}
+def _triangle_corner(triangle: Triangle, measure: Measure) -> _TriangleCorner:
+    """Return the newest part of the triangle, and which of its values each vintage revised."""
+    every_vintage = triangle.trend if measure == "trend" else triangle.values
+    rows = np.arange(len(every_vintage))[::-1][:_TRIANGLE_VINTAGES]
+    # The first vintage is compared with itself, and so revised nothing.
+    previous_rows = np.maximum(rows - 1, 0)
+    has_value = ~np.isnan(every_vintage[rows]).all(axis=0)
+    columns = np.flatnonzero(has_value)[::-1][:_TRIANGLE_PERIODS]
+
+    values = every_vintage[np.ix_(rows, columns)]
+    previous_values = every_vintage[np.ix_(previous_rows, columns)]
+    # Unlike !=, this is false where either value is NaN: a new or withdrawn value is not a revision.
+    is_revised = (values > previous_values) | (values < previous_values)
+
+    table_rows = []
+    for position, period in enumerate(triangle.periods(columns)):
+        cells = map(_TriangleCell, values[:, position].tolist(), is_revised[:, position].tolist())
+        table_rows.append(_TriangleRow(period, list(cells)))
+    release_times = triangle.vintages["released_at"].iloc[rows].tolist()
+    return _TriangleCorner(release_times, table_rows)
+
+
+def _revision_statistics(triangle: Triangle, measure: Measure, *, growth: bool) -> list[Row]:
+    statistics = statistics_of(triangle, horizons=None, growth=growth)
+    return statistics[statistics["measure"] == measure].to_dict("records")
+
+
+def _revision_causes(triangle: Triangle) -> list[Row]:
+    """Return the last vintage's revisions of the trend, split by their causes."""
+    last_vintage = len(triangle.vintages) - 1
+    try:
+        causes = split_by_cause(triangle, last_vintage)
+    except InputError:  # the method's library is not installed here
+        return []
+    return _last_rows_newest_first(causes, _CAUSE_PERIODS)
+
+
+def _last_rows_newest_first(frame: pd.DataFrame, count: int) -> list[Row]:
+    return frame.tail(count)[::-1].to_dict("records")

@@ -1,11 +1,16 @@
 // Draws each figure that the page carries as JSON.
-for (const source of document.querySelectorAll("script[data-chart]")) {
-  const { data, layout } = JSON.parse(source.textContent);
-  const target = document.getElementById(source.dataset.chart);
-  // On a phone, dragging scrolls the page, and the legend would leave no room above the lines.
-  if (window.innerWidth < 700) {
+
+// A window narrower than this, in pixels, is taken to be a phone.
+const PHONE_WIDTH = 700;
+
+for (const script of document.querySelectorAll("script[data-chart]")) {
+  const { data, layout } = JSON.parse(script.textContent);
+  const container = document.getElementById(script.dataset.chart);
+  if (window.innerWidth < PHONE_WIDTH) {
+    // Dragging scrolls the page instead of zooming.
     layout.dragmode = false;
+    // The legend goes below the chart, because it would leave no room above the lines.
     Object.assign(layout.legend, { y: -0.15, yanchor: "top", font: { size: 11 } });
   }
-  Plotly.newPlot(target, data, layout, { displayModeBar: false, responsive: true });
+  Plotly.newPlot(container, data, layout, { displayModeBar: false, responsive: true });
 }

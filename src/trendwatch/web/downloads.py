@@ -1,0 +1,49 @@
+"""Serves one series as a file: a table, a revision triangle or a picture."""
+
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Query, Response
+
+from trendwatch._times import to_time
+from trendwatch.reports.export import export
+from trendwatch.reports.plots import series_picture
+from trendwatch.web.context import CurrentContext
+from trendwatch.web.schemas import Measure
+from trendwatch.web.series import DEFAULT_YEARS, Years
+
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+}
+
+router = APIRouter()
+
+
+@router.get("/download/{dataset}/{series:path}")
+def download_series(
+    context: CurrentContext,
+    dataset: str,
+    series: str,
+    file_format: Annotated[Literal["csv", "xlsx", "png", "svg"], Query(alias="format")] = "csv",
+    as_of: str | None = None,
+    triangle: Measure | None = None,
+    years: Years = DEFAULT_YEARS,
+) -> Response:
+    """Send a file. ``triangle`` asks a table for every vintage of a measure; ``years`` limits a picture."""
+    name = f"{dataset}/{series}"
+    time = to_time(as_of, context.config.timezone) if as_of else None
+    if file_format in ("png", "svg"):
+        content = series_picture(context.store, name, time, years, file_format)
+    else:
+        is_triangle = triangle is not None
+        content = export(
+            context.store, name, time, measure=triangle, is_triangle=is_triangle, style=file_format
+        )
+
+    stem = f"{series}-{triangle}-triangle" if triangle else series
+    quoted_file_name = quote(f"{stem}.{file_format}", safe="")
+    headers = {"content-disposition": f"attachment; filename*=UTF-8''{quoted_file_name}"}
+    return Response(content, headers=headers, media_type=_MEDIA_TYPES[file_format])
