@@ -1,4 +1,4 @@
-"""Troubles of the supply, told once when they start and once when they clear."""
+"""An incident is reported once when it starts, and once when it clears."""
 
 from datetime import timedelta
 from threading import Event
@@ -10,6 +10,8 @@ from tests.server import Server
 from trendwatch._times import now
 from trendwatch.daemon import incidents, poller, scheduler
 from trendwatch.pipeline import release_rules
+from trendwatch.storage import incidents as stored_incidents
+from trendwatch.storage.incidents import Incident
 
 
 @pytest.fixture
@@ -22,12 +24,11 @@ def later(monkeypatch):
 
 
 def poll(office, config):
-    """With a restart each time."""
+    """Restart with this configuration, poll once, and return all incident events that were ever queued."""
     office.configure(config)
     scheduler.run_once(office.pipeline, Event())
-    return [
-        (e["event"], e["state"]) for m in office.messages() for e in m["data"]["events"] if not e["series"]
-    ]
+    events = [event for message in office.messages() for event in message["data"]["events"]]
+    return [(event["event"], event["state"]) for event in events if not event["series"]]
 
 
 def remote(server, extra=""):
@@ -54,9 +55,8 @@ def test_failing_source_is_one_alert(office, later, extra, quiet_polls):
     with Server(lambda request: replies[-1]) as server:
         for days in range(4):
             later(days)
-            assert poll(office, remote(server, extra)) == [("source_failing", "started")] * (
-                days >= quiet_polls
-            )
+            events = [("source_failing", "started")] if days >= quiet_polls else []
+            assert poll(office, remote(server, extra)) == events
         replies.append((200, {}, as_csv(wave(30))))
         for _ in range(2):
             assert poll(office, remote(server, extra))[1:] == [("source_failing", "cleared")]
@@ -80,3 +80,46 @@ def test_rejected_file_is_told_with_its_reason_to_those_who_follow_the_dataset(o
     (tmp_path / "in/good.csv").write_bytes(as_csv(wave(20)))
     assert poll(office, config)[1:] == [("file_rejected", "cleared")]
     assert office.messages("other") == []
+
+
+def inbox(dataset, path, extra=""):
+    return f'[[sources]]\ndataset = "{dataset}"\ntype = "inbox"\npath = "{path}"\n{extra}\n'
+
+
+def test_clear_orphans_clears_only_the_incidents_of_the_datasets_former_sources(office):
+    office.configure(LOG_CHANNEL + inbox("d", "moved") + inbox("d", "kept") + inbox("e", "removed"))
+    moved, kept, removed = (source.key for source in office.config.sources)
+    orphans = [
+        Incident("d", "source_failing", moved, "moved", "it is not a folder"),
+        Incident("d", "file_rejected", moved, "a.csv", "it is empty"),
+    ]
+    others = [
+        Incident("d", "source_failing", kept, "kept", "it is not a folder"),
+        Incident("d", "file_rejected", kept, "b.csv", "it is empty"),
+        Incident("d", "overdue", "", "d", "no new data"),
+        Incident("e", "source_failing", removed, "removed", "it is not a folder"),
+    ]
+    with office.database.writing("incidents") as connection:
+        for incident in orphans + others:
+            stored_incidents.start(connection, incident, now())
+
+    # Another path makes another source. Another time between polls does not.
+    office.configure(LOG_CHANNEL + inbox("d", "elsewhere") + inbox("d", "kept", 'every = "1m"'))
+    for _ in range(2):
+        incidents.clear_orphans(office.pipeline, "d")
+
+    with office.database.reading() as connection:
+        assert list(stored_incidents.open_incidents(connection).values()) == others
+    events = [event for message in office.messages() for event in message["data"]["events"]]
+    assert [(event["event"], event["subject"], event["state"]) for event in events] == [
+        ("source_failing", "moved", "cleared"),
+        ("file_rejected", "a.csv", "cleared"),
+    ]
+
+
+def test_source_that_is_mended_by_changing_it_clears_its_incident_at_the_next_start(office, tmp_path):
+    (tmp_path / "file").write_text("a file where the folder should be")
+    broken = LOG_CHANNEL + inbox("d", "file", 'failing_after = "0s"')
+    assert poll(office, broken) == poll(office, broken) == [("source_failing", "started")]
+    mended = LOG_CHANNEL + inbox("d", "folder")
+    assert poll(office, mended) == [("source_failing", "started"), ("source_failing", "cleared")]
