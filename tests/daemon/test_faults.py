@@ -18,9 +18,9 @@ from trendwatch.sources import inbox_files
 @pytest.mark.slow
 def test_nothing_is_lost_to_kills_a_full_disk_a_restart_or_a_hanging_receiver(kind, request, tmp_path):
     cluster = request.getfixturevalue("new_postgresql") if kind == "postgresql" else None
-    seen = faults.run(tmp_path, cluster, kills=8, rounds=1, seed=1)
-    assert seen["kills with a file waiting"] > 0
-    assert seen["repeated alerts"] > 0
+    counts = faults.run(tmp_path, cluster, kills=8, rounds=1, seed=1)
+    assert counts["kills with a file waiting"] > 0
+    assert counts["repeated alerts"] > 0
 
 
 def test_file_left_by_a_crash_is_not_stored_over_a_later_release(office, tmp_path, monkeypatch):
