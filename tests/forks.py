@@ -1,4 +1,7 @@
-"""trendwatch as real processes that start at once: each is forked from one that has loaded everything."""
+"""Starts trendwatch as real processes, without the seconds that its imports take.
+
+Each process is forked from one that has already loaded everything. That needs Unix.
+"""
 
 import multiprocessing
 import os
@@ -9,48 +12,66 @@ from pathlib import Path
 _context = multiprocessing.get_context("forkserver")
 _context.set_forkserver_preload(["tests.warm"])
 
+_STDOUT = 1
+_STDERR = 2
+
+# The limit only keeps a broken test from hanging.
+_MAX_WAIT_SECONDS = 240
+
 
 def _main(folder, log, arguments, environment):
+    """Run the command in the new process, which has inherited nothing from the test."""
     from trendwatch import cli
 
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
-    for stream, path in ((1, f"{log}.out"), (2, log)):
-        os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND), stream)
+    _redirect(_STDOUT, f"{log}.out")
+    _redirect(_STDERR, log)
     sys.argv = ["trendwatch", *arguments]
     cli.main()
 
 
+def _redirect(descriptor, path):
+    os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND), descriptor)
+
+
 class Fork:
+    """One trendwatch command, started in ``folder``. It writes to NAME.log and NAME.log.out there."""
+
     def __init__(self, folder, name, *arguments):
         self._log = Path(folder, f"{name}.log")
         self._log.touch()
-        given = str(folder), str(self._log), [*map(str, arguments)], dict(os.environ)
-        self._process = _context.Process(target=_main, args=given, daemon=True)
+        command_line = [str(argument) for argument in arguments]
+        self._process = _context.Process(
+            target=_main, args=(str(folder), str(self._log), command_line, dict(os.environ)), daemon=True
+        )
         self._process.start()
         self.pid = self._process.pid
 
     @property
     def log(self):
+        """Its standard error so far."""
         return self._log.read_text(errors="replace")
 
     @property
     def output(self):
+        """Its standard output so far."""
         return Path(f"{self._log}.out").read_text()
 
     @property
     def is_alive(self):
         return self._process.is_alive()
 
-    def send(self, number):
+    def send(self, signal_number):
         if self.is_alive:
-            os.kill(self.pid, number)
+            os.kill(self.pid, signal_number)
 
     def wait(self):
-        self._process.join(240)
+        """Wait for its end, and return its exit status, or minus the signal that killed it."""
+        self._process.join(_MAX_WAIT_SECONDS)
         return self._process.exitcode
 
-    def stop(self, number=signal.SIGTERM):
-        self.send(number)
+    def stop(self, signal_number=signal.SIGTERM):
+        self.send(signal_number)
         return self.wait()
