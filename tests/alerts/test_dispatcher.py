@@ -16,7 +16,9 @@ class Desk:
     """An office with two messages queued for a webhook, and a clock that the test moves."""
 
     def __init__(self, office, receiver):
-        self.office, self.receiver, self.time = office, receiver, now()
+        self.office = office
+        self.receiver = receiver
+        self.time = now()
         office.configure(receiver.channel)
         for periods in (18, 24, 36):
             office.ingest(wave(periods))
@@ -50,7 +52,8 @@ def test_messages_pass_the_reference_verifier_and_are_sent_once(desk, receiver):
 
 
 def test_retries_back_off_across_restarts_under_one_id_and_in_order(desk, receiver):
-    receiver.status, waits = 503, [0]
+    receiver.status = 503
+    waits = [0]
     for attempt in range(1, 12):
         desk.office.configure(receiver.channel)
         assert desk.send(waits[-1]) == desk.send() == [("pending", attempt), ("pending", 0)]

@@ -24,8 +24,9 @@ def mail():
         box.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
+    box = []
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        box, port = [], probe.getsockname()[1]
+        port = probe.getsockname()[1]
     server = Controller(SimpleNamespace(handle_DATA=keep), "127.0.0.1", port)
     server.start()
     yield SimpleNamespace(box=box, url=f"mailto://127.0.0.1:{port}?from=tw@example.org&to=desk@example.org")

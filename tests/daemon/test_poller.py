@@ -1,4 +1,4 @@
-"""When a source is polled, and how it is tried again."""
+"""When a source is polled."""
 
 from contextlib import closing
 from threading import Event
@@ -13,7 +13,7 @@ from trendwatch.storage.locks import DaemonLocks
 
 
 @pytest.mark.parametrize(
-    ("ticks", "polled"),
+    ("check_times", "polled"),
     [
         (["06-01T00:00", "06-01T00:29", "06-01T00:30", "06-01T00:31"], [2]),
         (["06-01T00:00", "06-04T12:00", "06-04T12:01"], [1]),  # down for days
@@ -24,7 +24,7 @@ from trendwatch.storage.locks import DaemonLocks
     ],
 )
 def test_schedule_is_kept_once_across_restarts_and_clock_changes(
-    office, tmp_path, monkeypatch, ticks, polled
+    office, tmp_path, monkeypatch, check_times, polled
 ):
     office.configure(
         '[[datasets]]\nname = "d"\ntimezone = "Europe/Paris"\n' + source("d", 'schedule = "30 2 * * *"')
@@ -33,7 +33,7 @@ def test_schedule_is_kept_once_across_restarts_and_clock_changes(
     monkeypatch.setattr(inbox.InboxSource, "poll", lambda *_: seen.append(number))
     with closing(DaemonLocks(office.database)) as locks:
         locks.share(["d"])
-        for number, tick in enumerate(ticks):  # noqa: B007
-            monkeypatch.setattr(poller, "now", lambda tick=tick: to_time(f"2024-{tick}"))
+        for number, check_time in enumerate(check_times):  # noqa: B007
+            monkeypatch.setattr(poller, "now", lambda check_time=check_time: to_time(f"2024-{check_time}"))
             poller.Poller(office.pipeline, office.config.sources[0], locks, Event()).poll_if_due()
     assert seen == polled

@@ -16,9 +16,10 @@ from tests.receiver import SECRET
 pytestmark = pytest.mark.one_database
 
 
-def source(dataset, rhythm='every = "0.1s"'):
+def source(dataset, when='every = "0.1s"'):
+    """Return the configuration of an inbox that is named after its dataset."""
     return (
-        f'[[sources]]\ndataset = "{dataset}"\ntype = "inbox"\npath = "{dataset}"\nsettle = "0.1s"\n{rhythm}\n'
+        f'[[sources]]\ndataset = "{dataset}"\ntype = "inbox"\npath = "{dataset}"\nsettle = "0.1s"\n{when}\n'
     )
 
 
@@ -49,13 +50,14 @@ def test_release_reaches_a_webhook_through_a_failure_and_a_kill(trendwatch, url,
     with tw.connect(url) as store:
         assert store.releases()["source"].tolist() == ["first.csv", "second.csv"]
         assert store.alerts()[["alert_id", "state"]].to_numpy().tolist() == [
-            [each, "sent"] for each in receiver.ids[-3:]
+            [alert_id, "sent"] for alert_id in receiver.ids[-3:]
         ]
     assert len(set(receiver.ids[:-2])) == 1
-    first, last = receiver.requests[0], receiver.requests[-3]
+    first = receiver.requests[0]
+    last = receiver.requests[-3]
     assert int(first.headers["webhook-timestamp"]) < int(last.headers["webhook-timestamp"])
     rejected, turned, cleared = (
-        Webhook(SECRET).verify(each.body, each.headers) for each in receiver.requests[-3:]
+        Webhook(SECRET).verify(request.body, request.headers) for request in receiver.requests[-3:]
     )
     assert (rejected["type"], cleared["type"]) == ("incident.started", "incident.cleared")
     (event,) = turned["data"]["events"]
@@ -103,7 +105,8 @@ def test_once_stores_sends_applies_new_settings_and_exits(trendwatch, receiver, 
 
 
 def test_reload_takes_a_good_configuration_keeps_the_old_for_a_bad_one_and_logs_json(trendwatch, tmp_path):
-    path, web = tmp_path / "trendwatch.toml", '[web]\nlisten = "127.0.0.1:0"\n'
+    path = tmp_path / "trendwatch.toml"
+    web = '[web]\nlisten = "127.0.0.1:0"\n'
     path.write_text(source("d") + web)
     daemon = trendwatch.start("run", "--log-format", "json")
     url = re.search(r"dashboard is at ([^\"]+)", daemon.log)[1]
@@ -122,7 +125,7 @@ def test_reload_takes_a_good_configuration_keeps_the_old_for_a_bad_one_and_logs_
     drop(tmp_path / "e", "a.csv", as_csv(wave(20)))
     assert (httpx.get(f"{url}/healthz").status_code, httpx.get(url).status_code) == (200, 401)
     vintages = httpx.get(f"{url}/api/vintages", auth=("", "word")).json()["items"]
-    assert [(each["dataset"], each["cause"]) for each in vintages] == [
+    assert [(vintage["dataset"], vintage["cause"]) for vintage in vintages] == [
         ("d", "data"),
         ("d", "settings"),
         ("e", "data"),

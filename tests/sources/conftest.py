@@ -16,11 +16,13 @@ def _no_waits(monkeypatch):
 
 @pytest.fixture
 def lite(tmp_path):
+    """An office on SQLite alone."""
     with Office(f"sqlite:///{tmp_path}/store.db", tmp_path) as office:
         yield office
 
 
 @pytest.fixture
 def serve():
+    """A function that starts a server, which lasts until the end of the test."""
     with ExitStack() as stack:
         yield lambda answer, tls=None: stack.enter_context(Server(answer, tls))

@@ -17,4 +17,6 @@ def poll(office):
 
 
 def state(office):
-    return status(office.store, office.config).query("kind == 'source'")[["state", "detail"]].iloc[0].tolist()
+    """Return the state and the detail that `status` shows for the first source."""
+    sources = status(office.store, office.config).query("kind == 'source'")
+    return sources[["state", "detail"]].iloc[0].tolist()

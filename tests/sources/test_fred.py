@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.server import Answer
 from tests.sources.polling import poll, source, state
 from trendwatch.sources import fred
 
@@ -11,27 +12,31 @@ pytestmark = pytest.mark.one_database
 
 
 class Fred:
-    """Each series' vintages, as {day: {period: value}}."""
+    """Answers requests as FRED does, given each series' vintages as {day: {period: value}}."""
 
     def __init__(self, **series):
-        self.series, self.updated = series, "1"
+        self.series = series
+        self.updated = "1"
 
     def __call__(self, request):
         query = request.query
         if query["api_key"] != "abcd1234" or query["series_id"] not in self.series:
-            return 400, {}, json.dumps({"error_message": "Bad Request. The series does not exist."})
+            return Answer(400, {}, json.dumps({"error_message": "Bad Request. The series does not exist."}))
         vintages = self.series[query["series_id"]]
         if request.path == "/series":
             about = {"title": "Output", "units": "Index", "frequency_short": query["series_id"][0]}
-            return 200, {}, json.dumps({"seriess": [about | {"last_updated": self.updated}]})
-        start, end = query["realtime_start"], query["realtime_end"]
-        name, rows = "vintage_dates", [day for day in vintages if start <= day <= end]
+            return Answer(200, {}, json.dumps({"seriess": [about | {"last_updated": self.updated}]}))
+        start = query["realtime_start"]
+        end = query["realtime_end"]
+        name = "vintage_dates"
+        rows = [day for day in vintages if start <= day <= end]
         if request.path == "/series/observations":
             if len(rows) > fred._MAX_VINTAGES_PER_REQUEST:
-                return 400, {}, "too many vintage dates"
-            name, rows = "observations", list(self.periods(vintages, start, end))
+                return Answer(400, {}, "too many vintage dates")
+            name = "observations"
+            rows = list(self.periods(vintages, start, end))
         page = rows[int(query["offset"]) :][: int(query["limit"])]
-        return 200, {}, json.dumps({"count": len(rows), name: page})
+        return Answer(200, {}, json.dumps({"count": len(rows), name: page}))
 
     @staticmethod
     def periods(vintages, start, end):
@@ -69,7 +74,8 @@ def test_fred_brings_every_vintage_across_pages_and_windows(office, serve, monke
         assert office.known("value", day, "d/M").rename(str).to_dict() == values
     assert office.known("value", name="d/Q").rename(str).to_dict() == {"2020Q1": 50}
 
-    monthly["2020-07-10"]["2020-06"], api.updated = 8, "3"
+    monthly["2020-07-10"]["2020-06"] = 8
+    api.updated = "3"
     assert poll(office)
     assert office.known("value", name="d/M").iloc[-1] == 8
 

@@ -57,7 +57,8 @@ def test_waits_double_and_heed_retry_after(lite, serve, monkeypatch):
             return len(waits) == 13
 
     monkeypatch.setattr(poller, "_FIRST_WAIT_SECONDS", 1)
-    waits, replies = [], [(500, {}, "")] * 12 + [(429, {"retry-after": 7200}, "")]
+    waits = []
+    replies = [(500, {}, "")] * 12 + [(429, {"retry-after": 7200}, "")]
     server = serve(lambda _: replies.pop(0))
     lite.configure(source("url", server.url))
     with closing(DaemonLocks(lite.database)) as locks:
@@ -70,7 +71,8 @@ def test_waits_double_and_heed_retry_after(lite, serve, monkeypatch):
 
 
 def test_proxy_and_certificates_of_the_environment(lite, serve, monkeypatch, tmp_path):
-    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority = trustme.CA()
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     authority.issue_cert("127.0.0.1").configure_cert(tls)
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     lite.configure(source("url", serve(lambda _: (200, {}, FILE), tls).url))
@@ -79,7 +81,8 @@ def test_proxy_and_certificates_of_the_environment(lite, serve, monkeypatch, tmp
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
     assert poll(lite)
 
-    proxy, origin = serve(lambda _: (200, {}, FILE)), serve(lambda _: (500, {}, ""))
+    proxy = serve(lambda _: (200, {}, FILE))
+    origin = serve(lambda _: (500, {}, ""))
     monkeypatch.setenv("http_proxy", proxy.url)
     monkeypatch.setenv("no_proxy", "")
     lite.configure(source("url", origin.url))

@@ -15,7 +15,8 @@ class Clock:
     """Stands for the time and for the stop signal: waiting moves it on, and runs what is planned."""
 
     def __init__(self):
-        self.seconds, self.plan = 1000.0, {}
+        self.seconds = 1000.0
+        self.plan = {}
 
     def monotonic(self):
         return self.seconds
@@ -32,7 +33,8 @@ class Clock:
 
 @pytest.fixture
 def clock(monkeypatch):
-    monkeypatch.setattr(inbox, "time", clock := Clock())
+    clock = Clock()
+    monkeypatch.setattr(inbox, "time", clock)
     return clock
 
 

@@ -32,13 +32,13 @@ def test_secrets_reach_their_host_and_nothing_else(lite, serve, monkeypatch, cap
     url = server.url.replace("//", "//me:hush-word@") + "/${KEY}/a.csv?apikey=hush-too"
     lite.configure(source("url", url, 'headers = { x-token = "${TOKEN}" }'))
     assert not poll(lite)
-    said = [str(lite.rows("SELECT * FROM tw_source")), state(lite)[1]]
+    recorded = [str(lite.rows("SELECT * FROM tw_source")), state(lite)[1]]
     server.answer = lambda _: (302, {"location": other.url}, "")
     assert poll(lite)
     assert server.requests[0].headers["x-token"] == "hush+TOKEN"
     assert not {"x-token", "authorization"} & {name.lower() for name in other.requests[0].headers}
     assert "are wrong" in caplog.text
-    assert "hush" not in str([*said, caplog.text, lite.rows("SELECT * FROM releases")])
+    assert "hush" not in str([*recorded, caplog.text, lite.rows("SELECT * FROM releases")])
     monkeypatch.delenv("KEY")
     assert load_config(tmp_path / "trendwatch.toml").sources[0].key == lite.config.sources[0].key
     with pytest.raises(tw.TrendwatchError, match="url needs the environment variable KEY"):

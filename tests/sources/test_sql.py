@@ -28,9 +28,8 @@ def test_sql_reads_and_cannot_write(lite, url, tmp_path):
             ("SELECT * FROM nowhere", "nowhere"),
             (endless, "no whole answer"),
         ):
-            lite.configure(
-                source("sql", url, f'query = "{query}"\n' + 'timeout = "0.1s"' * (query == endless))
-            )
+            timeout = 'timeout = "0.1s"' if query == endless else ""
+            lite.configure(source("sql", url, f'query = "{query}"\n{timeout}'))
             assert not poll(lite)
             assert cause in state(lite)[1]
         assert theirs.rows("SELECT count(*) FROM sa") == [(2,)]

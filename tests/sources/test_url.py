@@ -2,6 +2,7 @@ import gzip
 
 import pytest
 
+from tests.server import Answer
 from tests.sources.polling import FILE, poll, source, state
 
 pytestmark = pytest.mark.one_database
@@ -13,9 +14,9 @@ def test_url_asks_conditionally_and_stores_only_changes(office, serve):
 
     def answer(request):
         if request.headers["if-none-match"] == file["etag"]:
-            return 304, {}, ""
+            return Answer(304, {}, "")
         headers = {"etag": file["etag"], "last-modified": modified, "content-encoding": "gzip"}
-        return 200, headers, gzip.compress(file["body"].encode())
+        return Answer(200, headers, gzip.compress(file["body"].encode()))
 
     server = serve(answer)
     text = source("url", f"{server.url}/a.csv", 'released_at = "last-modified"')
