@@ -1,0 +1,52 @@
+"""What the next value would do, in Python and for a stored series."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import trendwatch as tw
+from tests.engine.cases import walks
+from tests.office import wave
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "adaptive"}, {"transform": "log", "outliers": [50]}])
+def test_what_if_is_the_estimate_on_each_next_value_and_its_thresholds_are_sharp(options):
+    def events(y, value):
+        old, new = (
+            tw.estimate(each, **options).turning_points.query("state != 'expected'")
+            for each in (y, np.append(y, value))
+        )
+        return {
+            (event, turn.kind, turn.period)
+            for event, own, other in (("flagged", new, old), ("withdrawn", old, new))
+            for turn in own.itertuples()
+            if not ((other["kind"] == turn.kind) & ((other["period"] - turn.period).abs() <= 2)).any()
+        }
+
+    kinds = set()
+    for y in walks(12, 60, seed=11):
+        result, step = tw.what_if(y, value=99.0, **options), y[-1] * np.abs(np.diff(y) / y[:-1]).mean()
+        assert result.values == pytest.approx({"low": y[-1] - step, "high": y[-1] + step, "given": 99})
+        for name, value in result.values.items():
+            assert_allclose(result.trends[name], tw.estimate(np.append(y, value), **options).trend[-9:])
+        for event, kind, period, low, high in result.thresholds.drop_duplicates("event").to_numpy():
+            kinds.add(event)
+            for edge, inwards in ((low, 1e-5), (high, -1e-5)):
+                if not np.isnan(edge):
+                    assert (event, kind, period) in events(y, edge + inwards) - events(y, edge - inwards)
+    assert kinds == {"flagged", "withdrawn"}
+
+
+def test_what_if_command_uses_the_vintage_of_its_time(office, in_process):
+    office.ingest(wave(20), "2020-01-01")
+    office.ingest(wave(30), "2020-02-01")
+    command = ["what-if", "d/a", "--as-of", "2020-01-15", "--db", office.url]
+    expected = tw.what_if(wave(20))
+    assert in_process.frame(*command)["high"].tolist() == pytest.approx(expected.trends["high"].tolist())
+    assert in_process.frame(*command, "--table", "thresholds")["kind"][0] == "trough"
+    assert "2016-09 is taken as" in in_process(*command).stderr
+
+
+def test_what_if_says_why_a_suspended_end_has_no_scenario():
+    with pytest.raises(tw.InputError, match="suspended"):
+        tw.what_if(wave(40), suspensions=["2018-02/2018-12"])

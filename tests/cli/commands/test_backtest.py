@@ -1,0 +1,20 @@
+"""The arguments of `trendwatch backtest`. tests/analysis/test_backtest.py checks its numbers."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "message"),
+    [
+        ("backtest", 2, "one of the three"),
+        ("backtest none.csv", 1, "none.csv: No such file"),
+        ("backtest --simulate low --method lc,loess", 2, "method must be one of"),
+        ("backtest --simulate low --method lc:ic", 2, "as lc:ic=1"),
+        ("backtest --simulate low --method lc,ql --fidelity 1", 2, "fidelity has no meaning for any"),
+        ("backtest --simulate low --series high1", 1, "no series matches high1"),
+        ("backtest --simulate low --from 710", 1, "see --from and --leave-out"),
+        ("backtest --dataset d --db new.db", 1, "no dataset 'd'"),
+    ],
+)
+def test_mistakes_get_one_message(in_process, command, status, message):
+    assert message in " ".join(in_process(*command.split(), status=status).stderr.split())
