@@ -1,3 +1,8 @@
+"""Backtests, against published figures and against scores worked out from their definitions."""
+
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +14,19 @@ from tests.engine.cases import walks
 from tests.office import as_csv, monthly
 
 pytestmark = pytest.mark.one_database
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+CORPORA = {
+    "FRED-MD": ["fred-md/2022-11.csv"],
+    "INSEE": [
+        "insee/IPI/2025_10.csv",
+        "insee/CREATION_ENT/2025_11.csv",
+        "insee/ICA_ind/2025_10.csv",
+        "insee/CONJ_INDUSTRIE/2025_12.csv",
+        "insee/CONJ_FRANCE/2025_12.csv",
+    ],
+}
 
 # Quartier-la-Tente (2024), table 1: to the final estimate, then to the next, for q = 0…5.
 TABLE_1 = {
@@ -161,31 +179,46 @@ def test_simulated_cycle_turns_that_the_trend_lacks_are_missed(in_process):
         assert min(abs((pd.Period(each) - pd.Period(row.period)).n) for each in others) > 3
 
 
+def recommended_threshold():
+    """Return the min_probability that the manual recommends, as it is written there."""
+    page = (DOCS / "alerts.md").read_text(encoding="utf-8")
+    (threshold,) = set(re.findall(r"`min_probability = ([\d.]+)`", page))
+    return threshold
+
+
+def stated_figures(threshold, corpus):
+    """Return the percentage of false alerts and the delay that the manual gives for `adaptive`."""
+    page = (DOCS / "outlook.md").read_text(encoding="utf-8")
+    figures = r" ([\d.]+)% \| ([\d.]+) \|"
+    (row,) = re.findall(rf"^\| {re.escape(threshold)} \|{figures}{figures}$", page, re.MULTILINE)
+    false_percent, delay = {"FRED-MD": row[:2], "INSEE": row[2:]}[corpus]
+    return float(false_percent), float(delay)
+
+
+# The last two bounds compare with alerting at every flag of lc-local. At the recommended threshold, the
+# manual shows INSEE's alerts 0.04 months later than that.
 @pytest.mark.parametrize(
-    ("files", "ratio", "threshold", "fewer"),
-    [
-        (["fred-md/2022-11.csv"], 0.75, 0.83, 0.70),
-        (
-            [f"insee/{each}.csv" for each in ("IPI/2025_10", "CREATION_ENT/2025_11", "ICA_ind/2025_10")]
-            + [f"insee/CONJ_{each}/2025_12.csv" for each in ("INDUSTRIE", "FRANCE")],
-            0.88,
-            0.80,
-            0.80,
-        ),
-    ],
+    ("corpus", "max_revision_ratio", "max_false_ratio", "max_extra_delay"),
+    [("FRED-MD", 0.75, 0.70, 0), ("INSEE", 0.88, 0.80, 0.04)],
 )
 @pytest.mark.slow
 def test_adaptive_and_probabilities_keep_their_gains_on_real_series(
-    in_process, real_data, files, ratio, threshold, fewer
+    in_process, real_data, corpus, max_revision_ratio, max_false_ratio, max_extra_delay
 ):
-    command = ["backtest", *(real_data / name for name in files), "--method"]
+    threshold = recommended_threshold()
+    command = ["backtest", *(real_data / name for name in CORPORA[corpus]), "--method"]
     methods = f"lc-local,adaptive:min_probability={threshold},adaptive:min_probability=0.9"
-    plain, early, sure = in_process.frame(*command, methods).itertuples()
-    assert early.revision_ratio <= ratio
-    assert early.delay <= plain.delay
-    assert early.false_alerts <= fewer * plain.false_alerts
-    assert sure.false_alerts <= 0.06
-    assert 0.77 <= plain.coverage <= 0.83
+    every_flag, recommended, cautious = in_process.frame(*command, methods).itertuples()
+
+    false_percent, delay = stated_figures(threshold, corpus)
+    assert round(100 * recommended.false_alerts, 1) == false_percent
+    assert round(recommended.delay, 2) == delay
+
+    assert recommended.revision_ratio <= max_revision_ratio
+    assert recommended.delay <= every_flag.delay + max_extra_delay
+    assert recommended.false_alerts <= max_false_ratio * every_flag.false_alerts
+    assert cautious.false_alerts <= 0.06
+    assert 0.77 <= every_flag.coverage <= 0.83
     deciles = in_process.frame(*command, "adaptive", "--table", "calibration").query("turns >= 200")
     assert len(deciles) >= 5
     assert (deciles["probability"] - deciles["kept"]).abs().max() <= 0.05
