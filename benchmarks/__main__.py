@@ -1,4 +1,7 @@
-"""Measures each piece of work beside its floor: python -m benchmarks [NAME ...]"""
+"""Measures each piece of work beside its floor: python -m benchmarks [NAME ...]
+
+The floor is the simplest comparable work. A benchmark's docstring is printed as its heading.
+"""
 
 import compileall
 import os
@@ -9,8 +12,8 @@ import trendwatch
 from benchmarks import engine, peers, processes, store
 
 BENCHMARKS = {
-    each.__name__: each
-    for each in (
+    benchmark.__name__: benchmark
+    for benchmark in (
         engine.estimates,
         processes.start,
         processes.ingest,
@@ -23,7 +26,8 @@ BENCHMARKS = {
     )
 }
 
-if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+unknown = set(sys.argv[1:]) - set(BENCHMARKS)
+if unknown:
     sys.exit(f"there is no benchmark {unknown.pop()}; there are: {', '.join(BENCHMARKS)}")
 # As pip does for a package that it installs. The floors' libraries have their bytecode too.
 compileall.compile_dir(trendwatch.__path__[0], quiet=1)

@@ -1,4 +1,4 @@
-"""The command as a whole process."""
+"""The command as a whole process. Memory is measured as Linux reports it."""
 
 import os
 import re
@@ -8,13 +8,16 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
+import numpy as np
 
 from benchmarks.common import (
     MONTHS,
     SERIES,
     TRENDWATCH,
+    Timing,
     compare,
     databases,
     new_office,
@@ -24,11 +27,36 @@ from benchmarks.common import (
     seconds,
     wide_file,
 )
+from tests.office import Office
 from tests.processes import wait_until
 
 # A child's peak memory counts its parent's, so a small process starts it.
-_MEASURED = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-_MEASURED += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+_PRINT_PEAK_MEMORY = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+_DAEMON_CONFIG = """\
+[[sources]]
+dataset = "d"
+type = "inbox"
+path = "in"
+every = "10ms"
+settle = "0s"
+[[channels]]
+name = "log"
+type = "log"
+[web]
+listen = "127.0.0.1:0"
+"""
+
+
+class _IngestCost(NamedTuple):
+    """What it took to ingest one release."""
+
+    seconds: float
+    read_csv_seconds: float
+    peak_megabytes: int
 
 
 def start() -> None:
@@ -50,85 +78,85 @@ def start() -> None:
             cwd=folder,
             env=os.environ | {"NUMBA_CACHE_DIR": folder},
         )
-        report("cold start", [(seconds(partial(command, "cold")), seconds(partial(command, "warm")))])
+        report("cold start", [Timing(seconds(partial(command, "cold")), seconds(partial(command, "warm")))])
 
 
 def ingest() -> None:
     """a full file with one new and three revised months, against a process that runs pandas.read_csv on it"""
     for kind, new_url in databases():
-        report(f"trendwatch ingest, {kind}", [each[:2] for each in _monthly(SERIES, new_url(), 5)[0]])
+        _, *costs = _ingest_monthly_releases(SERIES, new_url(), rounds=5)
+        report(f"trendwatch ingest, {kind}", [Timing(cost.seconds, cost.read_csv_seconds) for cost in costs])
 
 
 def scale() -> None:
     """the same release of 100,000 series against 10,000, on SQLite"""
-    (small, _), (large, first_peak) = (_monthly(series, None, 2) for series in (SERIES, 10 * SERIES))
-    report("trendwatch ingest", [(one[0], other[0]) for one, other in zip(large, small, strict=True)])
-    print(
-        f"  peak memory: {max(each[2] for each in large):,} MB, and {first_peak:,} MB for the first release"
-    )
+    _, *small_costs = _ingest_monthly_releases(SERIES, None, rounds=2)
+    first, *large_costs = _ingest_monthly_releases(10 * SERIES, None, rounds=2)
+    pairs = zip(large_costs, small_costs, strict=True)
+    report("trendwatch ingest", [Timing(large.seconds, small.seconds) for large, small in pairs])
+    peak = max(cost.peak_megabytes for cost in large_costs)
+    print(f"  peak memory: {peak:,} MB, and {first.peak_megabytes:,} MB for the first release")
 
 
-def _monthly(series: int, url: str | None, rounds: int) -> tuple[list[tuple[float, float, int]], int]:
-    """Each release's time, that of read_csv, and its peak memory; then the peak of the first."""
-    panel, results = random_panel(series, MONTHS + rounds), []
+def _ingest_monthly_releases(series: int, url: str | None, rounds: int) -> list[_IngestCost]:
+    """Ingest a first release and then ``rounds`` more, each in a new process, and return the cost of all."""
+    panel = random_panel(series, MONTHS + rounds)
+    costs = []
     with new_office(url) as office:
         path = office.folder / "release.csv"
-        command = [
-            sys.executable,
-            "-c",
-            _MEASURED,
-            TRENDWATCH,
-            "ingest",
-            path,
-            "--dataset",
-            "d",
-            "--db",
-            office.url,
-        ]
+        ingest_command = [TRENDWATCH, "ingest", path, "--dataset", "d", "--db", office.url]
+        command = [sys.executable, "-c", _PRINT_PEAK_MEMORY, *ingest_command]
         for months in range(MONTHS - 1, MONTHS + rounds):
             path.write_bytes(wide_file(panel, months))
             began = time.perf_counter()
-            lines = subprocess.run(
-                command, cwd=office.folder, check=True, capture_output=True, text=True
-            ).stdout.splitlines()
+            process = subprocess.run(command, cwd=office.folder, check=True, capture_output=True, text=True)
             taken = time.perf_counter() - began
-            assert months < MONTHS or f"{series:,} new, {3 * series:,} revised" in lines[0]
+            summary, *_, peak_kilobytes = process.stdout.splitlines()
+            is_first = months < MONTHS
+            assert is_first or f"{series:,} new, {3 * series:,} revised" in summary
             floor = seconds(partial(run, sys.executable, "-c", f"import pandas; pandas.read_csv('{path}')"))
-            results.append((taken, floor, int(lines[-1]) // 1024))
-    return results[1:], results[0][2]
+            costs.append(_IngestCost(taken, floor, int(peak_kilobytes) // 1024))
+    return costs
 
 
 def memory() -> None:
     """a daemon's resident memory over 1,000 releases of 100 series, with its pages read after every tenth"""
     panel = random_panel(100, MONTHS)
     for kind, new_url in databases():
-        with new_office(new_url()) as office, (log := office.folder / "log").open("w") as stream:
-            source = (
-                '[[sources]]\ndataset = "d"\ntype = "inbox"\npath = "in"\nevery = "10ms"\nsettle = "0s"\n'
-            )
-            office.configure(
-                f'{source}[[channels]]\nname = "log"\ntype = "log"\n[web]\nlisten = "127.0.0.1:0"'
-            )
-            daemon = subprocess.Popen(
-                [TRENDWATCH, "run", "--db", office.url], cwd=office.folder, stderr=stream
-            )
-            try:
-                wait_until(lambda: "is running" in log.read_text() and (office.folder / "in").exists())
-                url, sizes = re.search(r"dashboard is at (\S+)", log.read_text())[1], {}
-                for number in range(1, 1001):
-                    (office.folder / "next").write_bytes(wide_file(panel, 240 + number // 9))
-                    file = (office.folder / "next").rename(office.folder / "in/release.csv")
-                    panel[:, 238 + number // 9] += 0.01
-                    wait_until(lambda file=file: not file.exists())
-                    for path in ("/", f"/releases/{number}", "/metrics") * (number % 10 == 0):
-                        httpx.get(url + path, timeout=60).raise_for_status()
-                    status = Path(f"/proc/{daemon.pid}/status").read_text()
-                    sizes[number] = int(re.search(r"VmRSS:\s+(\d+)", status)[1]) // 1024
-            finally:
-                daemon.terminate()
-                daemon.wait()
+        with new_office(new_url()) as office:
+            megabytes = _feed_daemon(office, panel)
             assert len(office.store.releases()) == 1000
-        print(
-            f"  {kind}: "
-            + ", ".join(f"{sizes[number]} MB after {number}" for number in (100, 250, 500, 750, 1000))
-        )
+        readings = [f"{megabytes[number]} MB after {number}" for number in (100, 250, 500, 750, 1000)]
+        print(f"  {kind}: {', '.join(readings)}")
+
+
+def _feed_daemon(office: Office, panel: np.ndarray) -> dict[int, int]:
+    """Give a daemon 1,000 releases through its inbox, and return its resident megabytes after each."""
+    office.configure(_DAEMON_CONFIG)
+    log = office.folder / "log"
+    megabytes = {}
+    with log.open("w") as stream:
+        daemon = subprocess.Popen([TRENDWATCH, "run", "--db", office.url], cwd=office.folder, stderr=stream)
+        try:
+            wait_until(lambda: "is running" in log.read_text() and (office.folder / "in").exists())
+            url = re.search(r"dashboard is at (\S+)", log.read_text())[1]
+            for number in range(1, 1001):
+                # Every ninth release adds a month, and each revises one.
+                months = 240 + number // 9
+                (office.folder / "next").write_bytes(wide_file(panel, months))
+                file = (office.folder / "next").rename(office.folder / "in/release.csv")
+                panel[:, months - 2] += 0.01
+                wait_until(lambda file=file: not file.exists())
+                if number % 10 == 0:
+                    for path in ("/", f"/releases/{number}", "/metrics"):
+                        httpx.get(url + path, timeout=60).raise_for_status()
+                megabytes[number] = _resident_megabytes(daemon.pid)
+        finally:
+            daemon.terminate()
+            daemon.wait()
+    return megabytes
+
+
+def _resident_megabytes(pid: int) -> int:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.search(r"VmRSS:\s+(\d+)", status)[1]) // 1024

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from pathlib import Path
 
 import httpx
 import psycopg
@@ -12,6 +13,7 @@ import psycopg
 from benchmarks.common import (
     MONTHS,
     SERIES,
+    Timing,
     compare,
     databases,
     new_office,
@@ -38,41 +40,54 @@ def revise_all() -> None:
     for kind, new_url in databases():
         with new_office(new_url()) as office:
             office.ingest(wide_file(panel, MONTHS))
-            pairs = []
-            for number in (2, 3):
-                taken = seconds(partial(office.ingest, wide_file(panel + number / 10, MONTHS)))
-                tables = (table for table in HISTORY if "release_id" in table.c)
-                count = sum(
-                    office.rows(f"SELECT count(*) FROM {each} WHERE release_id = {number}")[0][0]
-                    for each in tables
-                )
-                pairs.append((taken, _bare(office, count)))
-            report(f"{kind}, {count:,} rows", pairs)
+            timings = []
+            for release_id in (2, 3):
+                taken = seconds(partial(office.ingest, wide_file(panel + release_id / 10, MONTHS)))
+                count = _rows_written(office, release_id)
+                timings.append(Timing(taken, _time_bare_insert(office, count)))
+            report(f"{kind}, {count:,} rows", timings)
 
 
-def _bare(office: Office, count: int) -> float:
+def _rows_written(office: Office, release_id: int) -> int:
+    count = 0
+    for table in HISTORY:
+        if "release_id" in table.c:
+            count += office.rows(f"SELECT count(*) FROM {table} WHERE release_id = {release_id}")[0][0]
+    return count
+
+
+def _time_bare_insert(office: Office, count: int) -> float:
+    """Return the seconds that the database's driver alone takes to write so many rows."""
     days = [date(1985 + month // 12, month % 12 + 1, 1) for month in range(MONTHS)]
-    days = [*map(str, days)] if office.database.is_sqlite else days
+    if office.database.is_sqlite:
+        days = [str(day) for day in days]
     rows = [(1, k // MONTHS, days[k % MONTHS], k / 7, k / 9) for k in range(count)]
     if office.database.is_sqlite:
-        (path := office.folder / "bare.db").unlink(missing_ok=True)
-        with closing(sqlite3.connect(path)) as connection:
-            connection.execute(f"{_BARE} WITHOUT ROWID")
-            return seconds(
-                lambda: connection.executemany(
-                    "INSERT INTO bare VALUES (?, ?, ?, ?, ?)", rows
-                ).connection.commit()
-            )
+        return _time_sqlite_insert(office.folder / "bare.db", rows)
+    return _time_postgresql_copy(office.url, rows)
 
+
+def _time_sqlite_insert(path: Path, rows: list[tuple]) -> float:
+    def insert() -> None:
+        connection.executemany("INSERT INTO bare VALUES (?, ?, ?, ?, ?)", rows)
+        connection.commit()
+
+    path.unlink(missing_ok=True)
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute(f"{_BARE} WITHOUT ROWID")
+        return seconds(insert)
+
+
+def _time_postgresql_copy(url: str, rows: list[tuple]) -> float:
     def copy() -> None:
-        with server.cursor().copy("COPY bare FROM STDIN (FORMAT BINARY)") as stream:
+        with connection.cursor().copy("COPY bare FROM STDIN (FORMAT BINARY)") as stream:
             stream.set_types(["int4", "int4", "date", "float8", "float8"])
             for row in rows:
                 stream.write_row(row)
-        server.commit()
+        connection.commit()
 
-    with psycopg.connect(office.url) as server:
-        server.execute(f"DROP TABLE IF EXISTS bare; {_BARE}")
+    with psycopg.connect(url) as connection:
+        connection.execute(f"DROP TABLE IF EXISTS bare; {_BARE}")
         return seconds(copy)
 
 
@@ -82,20 +97,20 @@ def age() -> None:
     for kind, new_url in databases():
         with new_office(new_url()) as old, new_office(new_url()) as young:
             old.ingest(wide_file(panel, MONTHS - 120))
-            empty = _size(old)
+            first_size = _size(old)
             for months in range(MONTHS - 119, MONTHS - 5):
                 old.ingest(wide_file(panel, months, months - 4))
             young.ingest(wide_file(panel, MONTHS - 6))
-            files = (wide_file(panel, months) for months in range(MONTHS - 5, MONTHS))
-            report(
-                kind,
-                [
-                    (seconds(partial(old.ingest, file)), seconds(partial(young.ingest, file)))
-                    for file in files
-                ],
-            )
-            vintage = (_size(old) - empty) / SERIES / 119
-            print(f"    bytes a series: {empty / SERIES:,.0f} for 240 months, {vintage:,.0f} a vintage")
+            timings = []
+            for months in range(MONTHS - 5, MONTHS):
+                file = wide_file(panel, months)
+                timings.append(
+                    Timing(seconds(partial(old.ingest, file)), seconds(partial(young.ingest, file)))
+                )
+            report(kind, timings)
+            series_bytes = first_size / SERIES
+            vintage_bytes = (_size(old) - first_size) / SERIES / 119
+            print(f"    bytes a series: {series_bytes:,.0f} for 240 months, {vintage_bytes:,.0f} a vintage")
 
 
 def _size(office: Office) -> int:
@@ -108,16 +123,14 @@ def reads() -> None:
     """in a store of 10,000 series against one of 100, each with 6 releases"""
     for kind, new_url in databases():
         with ExitStack() as stack:
-            offices, clients = [stack.enter_context(new_office(new_url())) for _ in range(2)], []
+            offices = [stack.enter_context(new_office(new_url())) for _ in range(2)]
+            clients = []
             for office, panel in zip(offices, (random_panel(), random_panel(100)), strict=True):
                 for day in range(1, 7):
                     office.ingest(wide_file(panel, MONTHS - 6 + day), f"2020-01-0{day}")
-                site = WebContext(
-                    office.store, replace(office.config, web=office.config.web.listening("127.0.0.1:0"))
-                )
-                clients.append(
-                    stack.enter_context(httpx.Client(base_url=stack.enter_context(serving(site)), timeout=60))
-                )
+                config = replace(office.config, web=office.config.web.listening("127.0.0.1:0"))
+                url = stack.enter_context(serving(WebContext(office.store, config)))
+                clients.append(stack.enter_context(httpx.Client(base_url=url, timeout=60)))
             queries = {
                 "one series' values as of a date": _AS_OF.format("value", "observation"),
                 "its trend as of a date": _AS_OF.format("trend", "trend"),
@@ -135,7 +148,8 @@ def reads() -> None:
                 ("the overview", "/"),
                 ("searched and sorted", "/?q=s&sort=growth"),
             ):
-                pages = [
-                    lambda client=client, path=path: client.get(path).raise_for_status() for client in clients
-                ]
-                compare(f"{kind}: {name}", *pages, 11)
+                compare(f"{kind}: {name}", *(partial(_get_page, client, path) for client in clients), 11)
+
+
+def _get_page(client: httpx.Client, path: str) -> None:
+    client.get(path).raise_for_status()
