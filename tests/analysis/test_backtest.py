@@ -42,9 +42,8 @@ AS_IN_THE_PAPER = ["backtest", "--simulate", "medium", "--from", 25, "--leave-ou
 
 def test_2024_table_1(in_process):
     methods = ",".join([*TABLE_1, "lc-hindsight", "ql-hindsight"])
-    table = in_process.frame(*AS_IN_THE_PAPER, "--method", methods, "--table", "revisions").set_index(
-        "method"
-    )
+    table = in_process.frame(*AS_IN_THE_PAPER, "--method", methods, "--table", "revisions")
+    table = table.set_index("method")
     for method, printed in TABLE_1.items():
         ours = table.loc[method, ["to_final", "consecutive"]].to_numpy().T.ravel()
         assert_allclose(ours, np.array(printed.split(), float), rtol=0, atol=0.005, err_msg=method)
@@ -76,43 +75,73 @@ def test_local_ends_revise_no_less_and_alert_more_on_fred_md(in_process, real_da
     assert_allclose(table["delay"][:2], [3.06, 3.03], atol=0.01)
 
 
+def first_signs(turns_by_date):
+    """Return the period, kind and date of each alert: a recent turn with no earlier alert near it."""
+    alerts = []
+    for date, turns in turns_by_date.items():
+        for period, kind in turns:
+            is_recent = period >= date - 10
+            earlier_alerts = [alert[:2] for alert in alerts]
+            if is_recent and not periods_near(period, kind, earlier_alerts):
+                alerts.append((period, kind, date))
+    return alerts
+
+
+def periods_near(period, kind, turns):
+    """Return the periods of the turns of that kind within 2 periods, nearest first."""
+    near = [other for other, other_kind in turns if other_kind == kind and abs(other - period) <= 2]
+    return sorted(near, key=lambda other: abs(other - period))
+
+
+def is_shown_in_time(period, kind, turns_by_date):
+    return any(
+        periods_near(period, kind, turns) for date, turns in turns_by_date.items() if date <= period + 6
+    )
+
+
+def lasting_delay(period, kind, turns_by_date):
+    dates_without_it = [
+        date for date, turns in turns_by_date.items() if date <= period + 10 and (period, kind) not in turns
+    ]
+    return max(dates_without_it) + 1 - period
+
+
+def is_ripple(period, final_turns):
+    return any(0 < period - earlier < 10 for earlier, _ in final_turns)
+
+
 def scored_by_hand(vintages, method, leave_out, **options):
-    """From the whole trend of each vintage. The last is the final one."""
+    """Score a method from the whole trend of each vintage. The last vintage gives the final trend."""
     trends = {len(y) - 1: tw.estimate(y, method, **options).trend for y in vintages}
-    shown = {date: twin.turns(trend) for date, trend in trends.items()}
-    final, periods = trends[max(trends)], range(min(trends), max(trends) + 1 - leave_out)
-    true, alerts = shown[max(trends)], []
-    for date, turns in shown.items():
-        for t, kind in turns:
-            if t >= date - 10 and not any(kind == k and abs(t - s) <= 2 for s, k, _ in alerts):
-                alerts.append((t, kind, date))
-    near = [
-        (date, sorted((s for s, k in true if k == kind and abs(s - t) <= 2), key=lambda s: abs(s - t)))
-        for t, kind, date in alerts
-        if t in periods
-    ]
-    turns = [(t, kind) for t, kind in true if t in periods]
-    in_time = [
-        any(k == kind and abs(s - t) <= 2 for date in shown if date <= t + 6 for s, k in shown[date])
-        for t, kind in turns
-    ]
-    lasting = [
-        max(d for d in shown if d <= t + 10 and (t, kind) not in shown[d]) + 1 - t for t, kind in turns
-    ]
+    turns_by_date = {date: twin.turns(trend) for date, trend in trends.items()}
+    last_date = max(trends)
+    final_trend = trends[last_date]
+    final_turns = turns_by_date[last_date]
+    scored_periods = range(min(trends), last_date + 1 - leave_out)
+
+    alerts = [alert for alert in first_signs(turns_by_date) if alert[0] in scored_periods]
+    delays = []
+    for period, kind, date in alerts:
+        matches = periods_near(period, kind, final_turns)
+        if matches:
+            delays.append(date - matches[0])
+
+    turns = [(period, kind) for period, kind in final_turns if period in scored_periods]
     return {
-        "size": np.mean([abs(trends[t][t] - final[t]) for t in periods]),
-        "alerts": len(near),
-        "false_alerts": np.mean([not matches for _, matches in near]),
+        "size": np.mean([abs(trends[period][period] - final_trend[period]) for period in scored_periods]),
+        "alerts": len(alerts),
+        "false_alerts": 1 - len(delays) / len(alerts),
         "turns": len(turns),
-        "missed": 1 - np.mean(in_time),
-        "delay": np.mean([date - matches[0] for date, matches in near if matches]),
-        "lasting_delay": np.mean(lasting),
-        "ripples": np.mean([any(0 < t - s < 10 for s, _ in true) for t, _ in turns]),
+        "missed": 1 - np.mean([is_shown_in_time(period, kind, turns_by_date) for period, kind in turns]),
+        "delay": np.mean(delays),
+        "lasting_delay": np.mean([lasting_delay(period, kind, turns_by_date) for period, kind in turns]),
+        "ripples": np.mean([is_ripple(period, final_turns) for period, _ in turns]),
     }
 
 
 def assert_scores(row, vintages, method, leave_out, **options):
-    expected, musgrave = (scored_by_hand(vintages, each, leave_out, **options) for each in (method, "lc"))
+    expected = scored_by_hand(vintages, method, leave_out, **options)
+    musgrave = scored_by_hand(vintages, "lc", leave_out, **options)
     expected["revision_ratio"] = expected.pop("size") / musgrave["size"]
     assert row[list(expected)].to_dict() == pytest.approx(expected)
     return expected
@@ -132,8 +161,9 @@ def test_replayed_file_is_scored_as_by_hand(in_process, tmp_path):
     assert [len(part.splitlines()) for part in result.stdout.split("\n\n")] == [6, 31]
 
 
-def test_stored_dataset_is_scored_on_its_real_vintages_with_its_shocks(in_process, office):
-    y, rng = walks(75, seed=2), np.random.default_rng(0)
+def test_stored_dataset_is_scored_on_its_real_vintages_with_its_interventions(in_process, office):
+    y = walks(75, seed=2)
+    rng = np.random.default_rng(0)
     y[50] += 40
     office.configure('[[series]]\nmatch = "d/a"\noutliers = ["2019-03"]')
     vintages = [y[:n] + np.pad(rng.normal(size=4), (n - 4, 0)) for n in range(30, 76)]
@@ -148,35 +178,24 @@ def test_stored_dataset_is_scored_on_its_real_vintages_with_its_shocks(in_proces
 def test_flags_reach_the_methods_that_take_them(in_process):
     command = ["backtest", "--simulate", "low", "--method"]
     shared = in_process.frame(*command, "ql,cascade,rkhs:length=5:bandwidths=3,3", "--ic", "1")
-    own = in_process.frame(*command, "ql:ic=1", "--method", "cascade,ql")
-    pd.testing.assert_frame_equal(shared.iloc[:2, 1:], own.iloc[:2, 1:])
-    assert own["revision_ratio"][0] != own["revision_ratio"][2]
+    separate = in_process.frame(*command, "ql:ic=1", "--method", "cascade,ql")
+    pd.testing.assert_frame_equal(shared.iloc[:2, 1:], separate.iloc[:2, 1:])
+    assert separate["revision_ratio"][0] != separate["revision_ratio"][2]
     assert shared["method"][2] == "rkhs:length=5:bandwidths=3,3"
 
 
 def test_simulated_cycle_turns_that_the_trend_lacks_are_missed(in_process):
     series = in_process.frame("simulate", "--seed", 7).set_index("period")["high1"]
-    found = tw.estimate(series).turning_points
-    turns = in_process.frame(
-        "backtest",
-        "--simulate",
-        "all",
-        "--series",
-        "high1",
-        "--seed",
-        7,
-        "--method",
-        "lc",
-        "--table",
-        "turns",
-    )
+    trend_turns = tw.estimate(series).turning_points
+    command = "backtest --simulate all --series high1 --seed 7 --method lc --table turns"
+    turns = in_process.frame(*command.split())
     absent = turns[turns["lasting_delay"].isna()]
     assert 0 < len(absent) < turns["is_target"].sum() == 18
     assert absent["is_missed"].all()
     for row in absent.itertuples():
         assert (int(row.period[:4]) % 6, row.period[5:]) == ({"peak": 4, "trough": 1}[row.kind], "09")
-        others = found.loc[found["kind"] == row.kind, "period"]
-        assert min(abs((pd.Period(each) - pd.Period(row.period)).n) for each in others) > 3
+        trend_periods = trend_turns.loc[trend_turns["kind"] == row.kind, "period"]
+        assert min(abs((pd.Period(period) - pd.Period(row.period)).n) for period in trend_periods) > 3
 
 
 def recommended_threshold():

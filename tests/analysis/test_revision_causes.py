@@ -22,7 +22,9 @@ def test_revision_is_split_among_its_causes(office, in_process):
     office.configure("")
     office.ingest(monthly(y))
     split = tw.split_revisions(office.store, "d")
-    assert (split.groupby("release_id")[PARTS].agg(np.any).to_numpy() == [*np.eye(3), [1, 1, 1]]).all()
+    has_part = split.groupby("release_id")[PARTS].agg(np.any).to_numpy()
+    # Three releases have one cause each, and the last has all three.
+    assert (has_part == [*np.eye(3), [1, 1, 1]]).all()
     assert_allclose(split[PARTS].sum(axis=1), split["revision"], atol=1e-12)
     stored = office.store.revisions("d").query("measure == 'trend'")
     assert split[["period", "old_value", "new_value"]].equals(

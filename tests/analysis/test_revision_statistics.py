@@ -10,58 +10,77 @@ from tests.engine.cases import walks
 from tests.office import monthly, wave
 
 
+def paired_estimates(levels, horizon, growth):
+    """Return a row for each period with a first estimate and a later one. ``levels`` has the vintages."""
+    estimates = [100 * vintage.pct_change() for vintage in levels] if growth else levels
+    newest = len(levels) - 1
+    rows = []
+    for first in range(newest):
+        later = newest if horizon == "latest" else first + int(horizon)
+        if later > newest:
+            continue
+        period = len(levels[first]) - 1
+        rows.append(
+            {
+                "first": estimates[first][period],
+                "later": estimates[later][period],
+                "later_of_period_before": estimates[later][period - 1],
+                "same_direction": levels[first].diff()[period] * levels[later].diff()[period] > 0,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def statistics_by_statsmodels(pairs):
+    first = pairs["first"].to_numpy()
+    later = pairs["later"].to_numpy()
+    revisions = later - first
+
+    def regress_on(regressors):
+        newey_west = {"maxlags": 3, "use_correction": True}
+        return sm.OLS(revisions, regressors).fit(cov_type="HAC", cov_kwds=newey_west, use_t=True)
+
+    bias = regress_on(np.ones(revisions.size))
+    news = regress_on(sm.add_constant(first))
+    noise = regress_on(sm.add_constant(later))
+    rmse = sm.tools.eval_measures.rmse
+    return {
+        "n": revisions.size,
+        "mean": revisions.mean(),
+        "mean_absolute": sm.tools.eval_measures.meanabs(first, later),
+        "relative_mean_absolute": abs(revisions).sum() / abs(later).sum(),
+        "root_mean_square": rmse(first, later),
+        "same_direction": pairs["same_direction"].mean(),
+        "theil_u1": rmse(first, later) / (rmse(first, 0) + rmse(later, 0)),
+        "theil_u2": rmse(first, later) / rmse(pairs["later_of_period_before"], later),
+        "bias_t": bias.tvalues[0],
+        "bias_p": bias.pvalues[0],
+        "news_slope": news.params[1],
+        "news_p": news.pvalues[1],
+        "noise_slope": noise.params[1],
+        "noise_p": noise.pvalues[1],
+        "lags": 3,
+    }
+
+
 @pytest.mark.one_database
 def test_statistics_agree_with_statsmodels(office, in_process):
-    y, rng = walks(70, seed=2), np.random.default_rng(0)
+    y = walks(70, seed=2)
+    rng = np.random.default_rng(0)
     vintages = [y[:n] + np.pad(rng.normal(0.3, 1, 5), (n - 5, 0)) for n in range(30, 71)]
     for vintage in vintages:
         office.ingest(monthly(vintage))
+    levels = {
+        "observation": [pd.Series(vintage) for vintage in vintages],
+        "trend": [pd.Series(tw.estimate(vintage).trend) for vintage in vintages],
+    }
     for growth in (False, True):
-        table = tw.revision_statistics(office.store, "d/a", horizons=[1, 6], growth=growth).set_index(
-            ["measure", "horizon"]
-        )
+        table = tw.revision_statistics(office.store, "d/a", horizons=[1, 6], growth=growth)
         assert len(table) == 6
-        for (measure, horizon), row in table.iterrows():
-            levels = [pd.Series(tw.estimate(each).trend if measure == "trend" else each) for each in vintages]
-            shown = [100 * each.pct_change() for each in levels] if growth else levels
-            pairs = [(k, 40 if horizon == "latest" else k + int(horizon)) for k in range(40)]
-            first, later, before, same = np.array(
-                [
-                    (
-                        shown[a][29 + a],
-                        shown[b][29 + a],
-                        shown[b][28 + a],
-                        (levels[a].diff() * levels[b].diff())[29 + a] > 0,
-                    )
-                    for a, b in pairs
-                    if b <= 40
-                ]
-            ).T
-            r, hac = later - first, {"maxlags": 3, "use_correction": True}
-            bias, news, noise = (
-                sm.OLS(r, x).fit(cov_type="HAC", cov_kwds=hac, use_t=True)
-                for x in (np.ones(r.size), sm.add_constant(first), sm.add_constant(later))
-            )
-            rmse = sm.tools.eval_measures.rmse
-            assert row.drop(["dataset", "series"]).to_dict() == pytest.approx(
-                {
-                    "n": r.size,
-                    "mean": r.mean(),
-                    "mean_absolute": sm.tools.eval_measures.meanabs(first, later),
-                    "relative_mean_absolute": abs(r).sum() / abs(later).sum(),
-                    "root_mean_square": rmse(first, later),
-                    "same_direction": same.mean(),
-                    "theil_u1": rmse(first, later) / (rmse(first, 0) + rmse(later, 0)),
-                    "theil_u2": rmse(first, later) / rmse(before, later),
-                    "bias_t": bias.tvalues[0],
-                    "bias_p": bias.pvalues[0],
-                    "news_slope": news.params[1],
-                    "news_p": news.pvalues[1],
-                    "noise_slope": noise.params[1],
-                    "noise_p": noise.pvalues[1],
-                    "lags": 3,
-                }
-            )
+        for (measure, horizon), row in table.set_index(["measure", "horizon"]).iterrows():
+            expected = statistics_by_statsmodels(paired_estimates(levels[measure], horizon, growth))
+            assert row.drop(["dataset", "series"]).to_dict() == pytest.approx(expected)
+
     command = ["revisions", "d", "--table", "statistics", "--measure", "observation", "--db", office.url]
     row = in_process.frame(*command, "--horizon", "6").iloc[0]
     assert row["noise_p"] > 0.01, "the errors of these first estimates are pure noise"

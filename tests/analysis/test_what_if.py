@@ -9,23 +9,31 @@ from tests.engine.cases import walks
 from tests.office import wave
 
 
+def turns_missing_from(others, turns):
+    """Return the kind and period of each turn that has none of its kind within 2 periods among the others."""
+    missing = []
+    for turn in turns.itertuples():
+        is_near = (others["period"] - turn.period).abs() <= 2
+        if not (is_near & (others["kind"] == turn.kind)).any():
+            missing.append((turn.kind, turn.period))
+    return missing
+
+
+def events_after(y, next_value, options):
+    """Return the turns that a next value flags or withdraws, by estimating the series with it and without."""
+    old = tw.estimate(y, **options).turning_points.query("state != 'expected'")
+    new = tw.estimate(np.append(y, next_value), **options).turning_points.query("state != 'expected'")
+    flagged = {("flagged", *turn) for turn in turns_missing_from(old, new)}
+    withdrawn = {("withdrawn", *turn) for turn in turns_missing_from(new, old)}
+    return flagged | withdrawn
+
+
 @pytest.mark.parametrize("options", [{}, {"method": "adaptive"}, {"transform": "log", "outliers": [50]}])
 def test_what_if_is_the_estimate_on_each_next_value_and_its_thresholds_are_sharp(options):
-    def events(y, value):
-        old, new = (
-            tw.estimate(each, **options).turning_points.query("state != 'expected'")
-            for each in (y, np.append(y, value))
-        )
-        return {
-            (event, turn.kind, turn.period)
-            for event, own, other in (("flagged", new, old), ("withdrawn", old, new))
-            for turn in own.itertuples()
-            if not ((other["kind"] == turn.kind) & ((other["period"] - turn.period).abs() <= 2)).any()
-        }
-
     kinds = set()
     for y in walks(12, 60, seed=11):
-        result, step = tw.what_if(y, value=99.0, **options), y[-1] * np.abs(np.diff(y) / y[:-1]).mean()
+        result = tw.what_if(y, value=99.0, **options)
+        step = y[-1] * np.abs(np.diff(y) / y[:-1]).mean()
         assert result.values == pytest.approx({"low": y[-1] - step, "high": y[-1] + step, "given": 99})
         for name, value in result.values.items():
             assert_allclose(result.trends[name], tw.estimate(np.append(y, value), **options).trend[-9:])
@@ -33,7 +41,9 @@ def test_what_if_is_the_estimate_on_each_next_value_and_its_thresholds_are_sharp
             kinds.add(event)
             for edge, inwards in ((low, 1e-5), (high, -1e-5)):
                 if not np.isnan(edge):
-                    assert (event, kind, period) in events(y, edge + inwards) - events(y, edge - inwards)
+                    inside = events_after(y, edge + inwards, options)
+                    outside = events_after(y, edge - inwards, options)
+                    assert (event, kind, period) in inside - outside
     assert kinds == {"flagged", "withdrawn"}
 
 

@@ -50,5 +50,5 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"numpy", "pandas", "numba", "sqlalchemy", "pydantic"}
     commands = set(re.findall(r"^  ([a-z]+) ", result.stdout.partition("Commands:")[2], re.MULTILINE))
     assert commands >= {"demo", "init", "run", "ingest", "show", "turns", "revisions", "status", "estimate"}
-    manual = (Path(__file__).parents[2] / "docs/commands.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/commands.md").read_text(encoding="utf-8")
     assert commands == set(re.findall(r"^\| `([a-z]+)[ `]", manual, re.MULTILINE))

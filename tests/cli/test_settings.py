@@ -19,8 +19,8 @@ def test_estimate_takes_the_options_of_python(in_process, tmp_path):
     y = wave(60).drop(pd.Period("2015-10"))
     (tmp_path / "a.csv").write_bytes(as_csv(y, wave(8, "short")))
     flags = "--method ql-local --length 9 --max-ic inf --local_degree 3 --transform log --start 2015-03"
-    shocks = "--outliers 2016-01,2016-02 --level-shifts 2016-06 --suspensions 2017-06/2017-07"
-    result = in_process("estimate", "a.csv", *flags.split(), *shocks.split(), "--format", "csv")
+    interventions = "--outliers 2016-01,2016-02 --level-shifts 2016-06 --suspensions 2017-06/2017-07"
+    result = in_process("estimate", "a.csv", *flags.split(), *interventions.split(), "--format", "csv")
     frame = pd.read_csv(io.StringIO(result.stdout))
     options = {"length": 9, "max_ic": float("inf"), "local_degree": 3, "transform": "log", "start": "2015-03"}
     options |= {

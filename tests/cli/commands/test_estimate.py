@@ -11,7 +11,8 @@ from tests.office import as_csv, monthly
 def test_estimate_prints_bands_forecasts_and_diagnostics(in_process, tmp_path):
     y = monthly(walks(60))
     (tmp_path / "a.csv").write_bytes(as_csv(y, monthly(walks(70), name="b")))
-    result, command = tw.estimate(y, "cq", length="cv"), "estimate a.csv --method cq --length cv --table"
+    result = tw.estimate(y, "cq", length="cv")
+    command = "estimate a.csv --method cq --length cv --table"
     bands, forecasts, diagnostics = (
         in_process.frame(*command.split(), table).query("series == 'a'")
         for table in ("bands", "forecasts", "diagnostics")

@@ -26,7 +26,9 @@ def test_demo_finds_the_recession_and_its_suggestions_work(trendwatch, monkeypat
     monkeypatch.setenv(*export[1].split("="))
     assert (serve[-1], len(commands)) == ("serve", 4)
     for words in commands:
-        assert len(trendwatch(*words[3 if "-m" in words else 1 :]).stdout.splitlines()) > 3
+        # The program is one word, or the three of `python -m trendwatch`.
+        arguments = words[3:] if "-m" in words else words[1:]
+        assert len(trendwatch(*arguments).stdout.splitlines()) > 3
     assert "not the demo's" in trendwatch("demo", "my-office", status=1).stderr
 
 
