@@ -97,7 +97,7 @@ def _find_later_vintages(
     for horizon in horizons:
         wanted_ends = furthest[first_rows] + horizon
         rows = np.minimum(np.searchsorted(furthest, wanted_ends), newest_row)
-        yield _LaterVintages(str(horizon or "latest"), rows, exists=furthest[rows] == wanted_ends)
+        yield _LaterVintages(str(horizon), rows, exists=furthest[rows] == wanted_ends)
     yield _LaterVintages("latest", np.full(first_rows.size, newest_row), exists=first_rows < newest_row)
 
 
