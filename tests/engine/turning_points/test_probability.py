@@ -1,0 +1,66 @@
+"""The probabilities of turns, and expected turns."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import trendwatch as tw
+from tests.engine import twin
+from tests.engine.cases import walks
+from trendwatch.engine.forecast.extension import forecasts_at
+from trendwatch.engine.options import resolve
+from trendwatch.engine.turning_points.probability import draws
+
+THETA = tw.weights()[-1]
+
+
+def forecasts(y, ahead, periods_per_year=12):
+    settings = resolve({"periods_per_year": periods_per_year, "length": 13})
+    found = forecasts_at(
+        y[None], np.zeros((1, y.size), np.uint8), settings, np.array([[0, 0, y.size - 1]]), ahead
+    )
+    return found.means[0], found.responses[0]
+
+
+def test_probability_is_the_share_of_futures_whose_final_trend_has_the_turn():
+    seen = set()
+    for y in walks(25, 60, seed=4):
+        recent = tw.estimate(y).turning_points.query("state != 'confirmed'")
+        means, responses = forecasts(y, 10)
+        futures = means[:, None] + lfilter(responses, [1], draws(responses.size)[:10], axis=0)
+        finals = [twin.turns(np.convolve(np.append(y[40:], each), THETA, "valid")) for each in futures.T]
+        for turn in recent.itertuples():
+            near = {(turn.period - 46 + k, turn.kind) for k in range(-2, 3)}
+            share = np.mean([bool(near & set(final)) for final in finals])
+            assert turn.probability == pytest.approx(np.clip(share, 0.01, 0.99), abs=0.0075)
+            seen.add(turn.state)
+    assert seen == {"expected", "provisional"}
+
+
+def test_probabilities_are_the_same_in_another_process():
+    code = "import trendwatch as tw, numpy as np; y = np.sin(np.arange(2e3) ** 2).reshape(20, -1).cumsum(1)"
+    shown = "tw.estimate(y).turning_points.query('probability < 1').to_csv()"
+    other = subprocess.run([sys.executable, "-c", f"{code}; print({shown})"], capture_output=True, text=True)
+    exec(code, names := {})
+    assert other.stdout == eval(shown, names) + "\n"
+    assert other.stdout.count("provisional") > 5
+
+
+def test_expected_turn_is_likely_listed_once_and_never_beside_a_shown_one():
+    turns = tw.estimate(walks(400, 70, seed=6)).turning_points
+    expected = turns.query("state == 'expected'")
+    assert len(expected) > 50
+    assert expected["probability"].min() >= 0.5
+    pairs = (
+        expected.reset_index().merge(turns.reset_index(), on=["series", "kind"]).query("index_x != index_y")
+    )
+    assert (pairs["period_x"] - pairs["period_y"]).abs().min() > 2
+
+
+@pytest.mark.parametrize("periods", [50, 55, 60, 70, 79, 100])
+def test_no_turn_is_expected_of_a_series_that_stands_still(periods):
+    states = tw.estimate(np.repeat([0.0, 935.1, 1870.3], 40)[:periods]).turning_points["state"]
+    assert set(states) <= {"provisional", "confirmed"}
