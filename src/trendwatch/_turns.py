@@ -1,76 +1,102 @@
-"""Turning points as arrays of records: what the engine makes and the store keeps."""
+"""Turning points as arrays of records, which the engine makes and the store keeps."""
 
 from enum import IntFlag
+from typing import NamedTuple
 
 import numpy as np
 
 from trendwatch._arrays import Floats, Ints, Records
 
-PEAK, TROUGH = 1, -1
+# The kind of a turn is the sign of the trend's change on the way to it.
+PEAK = 1
+TROUGH = -1
 KINDS = {PEAK: "peak", TROUGH: "trough"}
 
-# A turn may move this many periods and stay the same turn.
+# A turn may move by this many periods and stay the same turn.
 MAX_REDATING = 2
+
+# Each period has two sort keys: one for a trough, and the next for a peak.
+KEYS_PER_PERIOD = 2
+
+# Each row has sort keys for this many periods, which is more than there are months up to the year 9999.
+_PERIODS_PER_ROW = 2**20
 
 
 class Event(IntFlag):
     """What can happen to a turn, in the order in which it happens within one release."""
 
-    FLAGGED = 1
-    REDATED = 2
-    CONFIRMED = 4
-    REOPENED = 8
-    WITHDRAWN = 16
+    FLAGGED = 1  # The trend shows it for the first time.
+    REDATED = 2  # The trend shows it at another period than before.
+    CONFIRMED = 4  # The trend has become final at every period that decides the turn.
+    REOPENED = 8  # It was confirmed, and is provisional again at the same period.
+    WITHDRAWN = 16  # The trend no longer shows it.
 
 
-# `row` is the series' row in its panel. `number` tells its turns apart, and survives redating.
-# A `phase_length` of 0 means that no turn came before.
-_FIELDS = [
-    ("row", "<i4"),
-    ("number", "<i4"),
+# Databases hold these records as bytes, so the order and the types of the fields must not change.
+_TURN_FIELDS = [
+    ("row", "<i4"),  # the series' row in its panel
+    ("number", "<i4"),  # tells the turns of a series apart, and survives redating
     ("period", "<i4"),
-    ("phase_length", "<i4"),
+    ("phase_length", "<i4"),  # the periods since the turn that began its phase, or 0 if none came before
     ("probability", "<f8"),
-    ("kind", "i1"),
+    ("kind", "i1"),  # PEAK or TROUGH
     ("confirmed", "?"),
-    ("expected", "?"),
+    ("expected", "?"),  # whether it is likely, but not shown by the trend yet
     ("is_major", "?"),
 ]
-TURN = np.dtype(_FIELDS)
+TURN = np.dtype(_TURN_FIELDS)
 
-# A turn after a release, with its events and what it was before. A new one had a probability of 0.
+# What a release did to one turn: the turn as it now is, its events, and what it was before.
 TURN_CHANGE = np.dtype(
     [
-        *_FIELDS,
-        ("events", "i1"),
-        ("is_gone", "?"),
+        *_TURN_FIELDS,
+        ("events", "i1"),  # Event flags
+        ("is_gone", "?"),  # whether it left the list, in which case the fields above are its last ones
         ("was_major", "?"),
-        ("previous_period", "<i4"),
-        ("previous_probability", "<f8"),
+        ("previous_period", "<i4"),  # the same as its period, for a new turn
+        ("previous_probability", "<f8"),  # 0 for a new turn
     ]
 )
 
 
+class PhaseSizes(NamedTuple):
+    """The trend's change over the phase that each turn ends. It is NaN for a turn without a phase."""
+
+    sizes: Floats  # in the series' units
+    percents: Floats  # NaN unless the trend is positive at both ends
+
+
 def turn_keys(turns: Records) -> Ints:
-    """Numbers that order turns by row and period, and rise by 2 with each period."""
-    return np.asarray((turns["row"].astype(np.int64) * 2**20 + turns["period"]) * 2 + (turns["kind"] == PEAK))
+    """Return numbers that order turns by row, then by period, and then by kind."""
+    cells = turns["row"].astype(np.int64) * _PERIODS_PER_ROW + turns["period"]
+    is_peak = turns["kind"] == PEAK
+    return np.asarray(cells * KEYS_PER_PERIOD + is_peak)
 
 
 def sort_turns(turns: Records) -> Records:
+    """Return the turns in order of row and period."""
     return turns.take(np.argsort(turn_keys(turns), kind="stable"))
 
 
 def kind_names(turns: Records) -> Records:
+    """Return "peak" or "trough" for each turn."""
     return np.where(turns["kind"] == PEAK, KINDS[PEAK], KINDS[TROUGH])
 
 
 def state_names(turns: Records) -> Records:
-    return np.where(turns["expected"], "expected", np.where(turns["confirmed"], "confirmed", "provisional"))
+    """Return "expected", "provisional" or "confirmed" for each turn."""
+    shown_states = np.where(turns["confirmed"], "confirmed", "provisional")
+    return np.where(turns["expected"], "expected", shown_states)
 
 
-def phase_sizes(turns: Records, trend: Floats, first: int = 0) -> tuple[Floats, Floats]:
-    """The trend's change over each turn's phase: in its own units, and in percent where it is positive."""
-    ends, lengths = turns["row"] * np.int64(trend.shape[1]) + (turns["period"] - first), turns["phase_length"]
-    start, end = np.where(lengths > 0, trend.take(ends - lengths), np.nan), trend.take(ends)
+def phase_sizes(turns: Records, trend: Floats, first: int = 0) -> PhaseSizes:
+    """Return the trend's change over each turn's phase. ``first`` is the period of the trend's column 0."""
+    end_cells = turns["row"] * np.int64(trend.shape[1]) + (turns["period"] - first)
+    start_cells = end_cells - turns["phase_length"]
+    has_phase = turns["phase_length"] > 0
+    start = np.where(has_phase, trend.take(start_cells), np.nan)
+    end = trend.take(end_cells)
     with np.errstate(all="ignore"):
-        return end - start, np.where((start > 0) & (end > 0), 100 * (end / start - 1), np.nan)
+        is_positive = (start > 0) & (end > 0)
+        percents = np.where(is_positive, 100 * (end / start - 1), np.nan)
+        return PhaseSizes(sizes=end - start, percents=percents)

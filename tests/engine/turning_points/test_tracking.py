@@ -7,44 +7,67 @@ from trendwatch._turns import PEAK, TROUGH, TURN, Event
 from trendwatch.engine.turning_points.tracking import follow_turns
 
 
-def turns(*items):
-    """Each is confirmed, provisional (False) or expected (None)."""
-    rows = [
-        (0, number, at, 0, 0.5, kind, bool(sure), sure is None, False) for number, at, kind, sure in items
-    ]
-    return np.array(rows, TURN)
+def turn(period, state, kind=PEAK, number=0):
+    record = np.zeros((), TURN)
+    record["number"] = number
+    record["period"] = period
+    record["probability"] = 0.5
+    record["kind"] = kind
+    record["confirmed"] = state == "confirmed"
+    record["expected"] = state == "expected"
+    return record
+
+
+def follow(old, new):
+    """Follow the turns of a series that has had 7, so that the next gets the number 8."""
+    return follow_turns(np.array(old, TURN), np.array(new, TURN), np.array([7]))
 
 
 @pytest.mark.parametrize(
-    ("old", "found", "expected"),
+    ("old", "new", "events"),
     [
-        ([], [(50, PEAK, False)], [(8, 50, "FLAGGED")]),
-        ([], [(50, PEAK, True)], [(8, 50, "FLAGGED"), (8, 50, "CONFIRMED")]),
-        ([(1, 50, PEAK, False)], [(50, PEAK, False)], []),
-        ([(1, 50, PEAK, False)], [(52, PEAK, True)], [(1, 52, "REDATED"), (1, 52, "CONFIRMED")]),
-        ([(1, 50, PEAK, True)], [(48, PEAK, True)], [(1, 48, "REDATED")]),
-        ([(1, 50, PEAK, True)], [(53, PEAK, False)], [(1, 50, "WITHDRAWN"), (8, 53, "FLAGGED")]),
-        ([(1, 50, PEAK, False)], [(50, TROUGH, False)], [(1, 50, "WITHDRAWN"), (8, 50, "FLAGGED")]),
-        ([(1, 50, PEAK, True)], [(50, PEAK, False)], [(1, 50, "REOPENED")]),
+        ([], [turn(50, "provisional")], [(8, 50, "FLAGGED")]),
+        ([], [turn(50, "confirmed")], [(8, 50, "FLAGGED"), (8, 50, "CONFIRMED")]),
+        ([turn(50, "provisional", number=1)], [turn(50, "provisional")], []),
         (
-            [(1, 50, PEAK, True), (2, 53, PEAK, True)],
-            [(52, PEAK, True)],
+            [turn(50, "provisional", number=1)],
+            [turn(52, "confirmed")],
+            [(1, 52, "REDATED"), (1, 52, "CONFIRMED")],
+        ),
+        ([turn(50, "confirmed", number=1)], [turn(48, "confirmed")], [(1, 48, "REDATED")]),
+        (
+            [turn(50, "confirmed", number=1)],
+            [turn(53, "provisional")],
+            [(1, 50, "WITHDRAWN"), (8, 53, "FLAGGED")],
+        ),
+        (
+            [turn(50, "provisional", number=1)],
+            [turn(50, "provisional", TROUGH)],
+            [(1, 50, "WITHDRAWN"), (8, 50, "FLAGGED")],
+        ),
+        ([turn(50, "confirmed", number=1)], [turn(50, "provisional")], [(1, 50, "REOPENED")]),
+        (
+            [turn(50, "confirmed", number=1), turn(53, "confirmed", number=2)],
+            [turn(52, "confirmed")],
             [(1, 50, "WITHDRAWN"), (2, 52, "REDATED")],
         ),
-        ([], [(50, PEAK, None)], []),
-        ([(1, 50, PEAK, None)], [], []),
-        ([(1, 50, PEAK, None)], [(51, PEAK, False)], [(1, 51, "FLAGGED")]),
-        ([(1, 50, PEAK, False)], [(51, PEAK, None)], [(1, 50, "WITHDRAWN")]),
+        ([], [turn(50, "expected")], []),
+        ([turn(50, "expected", number=1)], [], []),
+        ([turn(50, "expected", number=1)], [turn(51, "provisional")], [(1, 51, "FLAGGED")]),
+        ([turn(50, "provisional", number=1)], [turn(51, "expected")], [(1, 50, "WITHDRAWN")]),
     ],
 )
-def test_life_cycle(old, found, expected):
-    _, steps, _ = follow_turns(turns(*old), turns(*[(0, *turn) for turn in found]), np.array([7]))
-    steps = np.sort(steps, order="number")
-    assert [
-        (s["number"], s["period"], event.name) for s in steps for event in Event(int(s["events"]))
-    ] == expected
+def test_life_cycle(old, new, events):
+    changes = np.sort(follow(old, new).changes, order="number")
+    listed = [
+        (change["number"], change["period"], event.name)
+        for change in changes
+        for event in Event(int(change["events"]))
+    ]
+    assert listed == events
 
 
 def test_expected_turn_that_moves_stays_the_same_turn():
-    found, _, previous = follow_turns(turns((3, 50, PEAK, None)), turns((0, 52, PEAK, None)), np.array([7]))
-    assert (found["number"].tolist(), previous.tolist()) == ([3], [0])
+    tracked = follow([turn(50, "expected", number=3)], [turn(52, "expected")])
+    assert tracked.turns["number"].tolist() == [3]
+    assert tracked.old_indices.tolist() == [0]
