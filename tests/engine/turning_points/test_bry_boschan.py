@@ -13,7 +13,8 @@ from trendwatch.engine.turning_points.bry_boschan import mark_phases
 
 def test_phase_has_its_length_and_size():
     result = tw.estimate(wave(48))
-    first, trough = result.turning_points.iloc[0], result.turning_points.iloc[1]
+    first = result.turning_points.iloc[0]
+    trough = result.turning_points.iloc[1]
     top, bottom = result.trend[["2015-07", "2016-07"]]
     assert np.isnan(first["phase_length"])
     assert (trough["phase_length"], trough["is_major"]) == (12, True)
@@ -33,8 +34,10 @@ def test_phase_has_its_length_and_size():
 )
 def test_major_turns_alternate_with_long_phases_and_cycles(levels, majors, last_phase):
     turns = np.zeros(len(levels), TURN)
-    turns["period"], turns["kind"] = list(levels), np.resize([PEAK, TROUGH], len(levels))
-    mark_phases(turns, np.interp(np.arange(40), list(levels), list(levels.values()))[None], resolve({}))
+    turns["period"] = list(levels)
+    turns["kind"] = np.resize([PEAK, TROUGH], len(levels))
+    trend = np.interp(np.arange(40), list(levels), list(levels.values()))
+    mark_phases(turns, trend[None], resolve({}))
     assert turns["period"][turns["is_major"]].tolist() == majors
     assert turns["phase_length"][-1] == last_phase
 

@@ -21,8 +21,8 @@ def listed(result):
 def test_rule_equals_its_twin_with_ties_and_holes(levels, before, after):
     trend = np.array(levels, float)
     settings = resolve({"turn_before": before, "turn_after": after})
-    found = find_turns(trend[None], np.array([0]), settings)
-    assert [(turn["period"], KINDS[turn["kind"]]) for turn in found] == twin.turns(trend, before, after)
+    turns = find_turns(trend[None], np.array([0]), settings)
+    assert [(turn["period"], KINDS[turn["kind"]]) for turn in turns] == twin.turns(trend, before, after)
 
 
 def test_turn_is_dated_at_its_extreme_and_confirmed_when_its_rule_is_final():
@@ -35,7 +35,8 @@ def test_turn_is_dated_at_its_extreme_and_confirmed_when_its_rule_is_final():
 
 
 def test_turn_before_a_suspension_is_final_once_data_follow():
-    y, options = wave(30), {"suspensions": [("2016-12", "2017-12")]}
+    y = wave(30)
+    options = {"suspensions": [("2016-12", "2017-12")]}
     assert listed(tw.estimate(y, **options))[-1] == ("2016-07", "trough", "confirmed")
 
 

@@ -1,46 +1,78 @@
-"""Finds the turning points of a trend by Zellner's rule."""
+"""Finds the turning points of a trend by Zellner's rule.
+
+With the default of 2 changes before and 2 after, the trend C has a trough at t when
+
+    C(t−2) ≥ C(t−1) ≥ C(t) < C(t+1) ≤ C(t+2)
+
+and a peak when the same holds with the signs reversed. A change that is only rounding counts as zero.
+"""
 
 import numpy as np
 
 from trendwatch._arrays import ROUNDING, Floats, Ints, Records
 from trendwatch._turns import PEAK, TROUGH, TURN
+from trendwatch.engine.forecast.jit_step import jit_step
 from trendwatch.engine.jit import jit
 from trendwatch.engine.settings import Settings
 
 
 def find_turns(trend: Floats, final: Ints, settings: Settings) -> Records:
-    """The turns of a panel's trends, by row and period. Periods are positions; numbers are left at 0."""
+    """Return the turns of a panel's trends, in order of row and period.
+
+    ``final`` has the last period of each row whose trend is final. A turn is confirmed if its rule reads no
+    later period. The periods are positions in the panel, and the turns are not numbered yet.
+    """
     kinds = np.zeros(trend.shape, np.int8)
-    _zellner(trend, settings.turn_before, settings.turn_after, settings.h, ROUNDING, kinds)
-    rows, positions = np.divmod(cells := np.flatnonzero(kinds != 0), max(trend.shape[1], 1))
-    turns = np.zeros(rows.size, TURN)
-    turns["row"], turns["period"], turns["kind"] = rows, positions, kinds.take(cells)
-    turns["confirmed"] = positions + settings.turn_after <= final[rows]
+    _apply_zellner_rule(trend, settings.turn_before, settings.turn_after, settings.h, kinds)
+    cells = np.flatnonzero(kinds != 0)
+    rows, periods = np.divmod(cells, max(trend.shape[1], 1))
+
+    turns = np.zeros(cells.size, TURN)
+    turns["row"] = rows
+    turns["period"] = periods
+    turns["kind"] = kinds.take(cells)
+    turns["confirmed"] = periods + settings.turn_after <= final[rows]
     return turns
 
 
 @jit
-def _zellner(trend: Floats, before: int, after: int, h: int, rounding: float, kinds: Records) -> None:
-    n = trend.shape[1]
-    moves = np.zeros(n)  # the sign of C(t+1) − C(t), or NaN
-    for i in range(trend.shape[0]):
-        largest = 0.0
-        for t in range(n):
-            largest = max(largest, abs(trend[i, t])) if not np.isnan(trend[i, t]) else largest
-        for t in range(n - 1):
-            change = trend[i, t + 1] - trend[i, t]
-            if abs(change) <= rounding * largest:
-                # Rounding comes from all that the filter read, so a trend near zero is no guide to it.
-                nearby = 0.0
-                for s in range(max(0, t - h), min(n, t + h + 2)):
-                    nearby = abs(trend[i, s]) if abs(trend[i, s]) > nearby else nearby
-                change = 0.0 if abs(change) <= rounding * nearby else change
-            moves[t] = np.sign(change)
-        for t in range(before, n - after):
-            holds = abs(moves[t]) == 1.0
+def _apply_zellner_rule(trend: Floats, before: int, after: int, h: int, kinds: Records) -> None:
+    """Write PEAK or TROUGH into ``kinds`` wherever the rule holds."""
+    period_count = trend.shape[1]
+    directions = np.zeros(period_count)
+    for row in range(trend.shape[0]):
+        _find_directions(trend[row], h, directions)
+        for t in range(before, period_count - after):
+            # A missing direction is NaN, which fails each of these comparisons.
+            is_turn = abs(directions[t]) == 1.0
             for s in range(t - before, t):
-                holds &= moves[s] * moves[t] <= 0.0
+                is_turn &= directions[s] * directions[t] <= 0.0
             for s in range(t + 1, t + after):
-                holds &= moves[s] * moves[t] >= 0.0
-            if holds:
-                kinds[i, t] = TROUGH if moves[t] > 0.0 else PEAK
+                is_turn &= directions[s] * directions[t] >= 0.0
+            if is_turn:
+                kinds[row, t] = TROUGH if directions[t] > 0.0 else PEAK
+
+
+@jit_step
+def _find_directions(trend: Floats, h: int, directions: Floats) -> None:
+    """Set ``directions[t]`` to the sign of C(t+1) − C(t), or to 0 if that change is only rounding."""
+    # No change above this is rounding, which spares most periods the search below.
+    largest_tolerance = ROUNDING * _largest_magnitude(trend)
+    for t in range(trend.size - 1):
+        change = trend[t + 1] - trend[t]
+        if abs(change) <= largest_tolerance:
+            # Rounding comes from every period that the filter read, so a trend near zero is no guide to it.
+            nearby = trend[max(0, t - h) : t + h + 2]
+            if abs(change) <= ROUNDING * _largest_magnitude(nearby):
+                change = 0.0
+        directions[t] = np.sign(change)
+
+
+@jit_step
+def _largest_magnitude(values: Floats) -> float:
+    """Return the largest absolute value. Missing values are ignored, and the result is 0 if all are."""
+    largest = 0.0
+    for t in range(values.size):
+        if abs(values[t]) > largest:
+            largest = abs(values[t])
+    return largest
