@@ -18,7 +18,8 @@ def test_series_without_noise_keeps_its_line_and_has_no_turn(y):
 
 def test_results_follow_the_units_and_not_the_neighbours():
     panel = walks(40, 90, seed=3)
-    whole, alone = tw.estimate(panel, "adaptive"), tw.estimate(panel[7] * 1024 - 5, "adaptive")
+    whole = tw.estimate(panel, "adaptive")
+    alone = tw.estimate(panel[7] * 1024 - 5, "adaptive")
     assert_allclose(alone.trend, whole.trend[7] * 1024 - 5, rtol=1e-10)
     assert_allclose(alone.revision_upper, whole.revision_upper[7] * 1024 - 5, rtol=1e-10)
     assert_array_equal(

@@ -15,6 +15,7 @@ def test_every_method_has_an_interval_for_each_provisional_point(method):
 
 def test_intervals_cover_four_final_values_in_five():
     panel = walks(1500, 126, seed=9)
-    early, final = tw.estimate(panel[:, :120]), tw.estimate(panel).trend[:, 114:120]
+    early = tw.estimate(panel[:, :120])
+    final = tw.estimate(panel).trend[:, 114:120]
     inside = (early.revision_lower[:, 114:] <= final) & (final <= early.revision_upper[:, 114:])
     assert 0.77 < inside.mean() < 0.87

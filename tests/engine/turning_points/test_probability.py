@@ -12,29 +12,32 @@ from tests.engine import twin
 from tests.engine.cases import walks
 from trendwatch.engine.forecast.extension import forecasts_at
 from trendwatch.engine.options import resolve
-from trendwatch.engine.turning_points.probability import draws
+from trendwatch.engine.turning_points.probability import draw_errors
 
 THETA = tw.weights()[-1]
 
 
-def forecasts(y, ahead, periods_per_year=12):
-    settings = resolve({"periods_per_year": periods_per_year, "length": 13})
-    found = forecasts_at(
-        y[None], np.zeros((1, y.size), np.uint8), settings, np.array([[0, 0, y.size - 1]]), ahead
-    )
-    return found.means[0], found.responses[0]
+def simulate_values(y, horizon):
+    """Return the next values of a series in each future, as an array [future, period]."""
+    flags = np.zeros((1, y.size), np.uint8)
+    origins = np.array([[0, 0, y.size - 1]])
+    forecasts = forecasts_at(y[None], flags, resolve({"length": 13}), origins, horizon)
+    response = forecasts.impulse_responses[0]
+    errors = draw_errors(response.size)[:horizon]
+    return forecasts.means[0] + lfilter(response, [1], errors, axis=0).T
 
 
 def test_probability_is_the_share_of_futures_whose_final_trend_has_the_turn():
     seen = set()
     for y in walks(25, 60, seed=4):
         recent = tw.estimate(y).turning_points.query("state != 'confirmed'")
-        means, responses = forecasts(y, 10)
-        futures = means[:, None] + lfilter(responses, [1], draws(responses.size)[:10], axis=0)
-        finals = [twin.turns(np.convolve(np.append(y[40:], each), THETA, "valid")) for each in futures.T]
+        final_trends = [
+            np.convolve(np.append(y[40:], values), THETA, "valid") for values in simulate_values(y, 10)
+        ]
+        final_turns = [set(twin.turns(trend)) for trend in final_trends]
         for turn in recent.itertuples():
             near = {(turn.period - 46 + k, turn.kind) for k in range(-2, 3)}
-            share = np.mean([bool(near & set(final)) for final in finals])
+            share = np.mean([bool(near & turns) for turns in final_turns])
             assert turn.probability == pytest.approx(np.clip(share, 0.01, 0.99), abs=0.0075)
             seen.add(turn.state)
     assert seen == {"expected", "provisional"}
@@ -44,7 +47,8 @@ def test_probabilities_are_the_same_in_another_process():
     code = "import trendwatch as tw, numpy as np; y = np.sin(np.arange(2e3) ** 2).reshape(20, -1).cumsum(1)"
     shown = "tw.estimate(y).turning_points.query('probability < 1').to_csv()"
     other = subprocess.run([sys.executable, "-c", f"{code}; print({shown})"], capture_output=True, text=True)
-    exec(code, names := {})
+    names = {}
+    exec(code, names)
     assert other.stdout == eval(shown, names) + "\n"
     assert other.stdout.count("provisional") > 5
 

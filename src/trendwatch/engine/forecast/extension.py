@@ -1,108 +1,113 @@
-"""A part's final trend as it will be if the series goes on as forecast."""
+"""Extends series by their forecasts, and applies the symmetric filter to the result.
+
+That gives the final trend as it will be if a series goes on as forecast. The method ``adaptive`` takes its
+end estimates from it, and every method takes the centre of its revision intervals from it.
+
+A part is a stretch of a series between long gaps or suspensions, and an origin is a period after which we
+forecast. The symmetric filter has 2h + 1 terms.
+"""
 
 import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints
 from trendwatch.engine.filters import apply
 from trendwatch.engine.filters.bank import bank_for
-from trendwatch.engine.forecast.ar_model import LONGEST_LAG, Forecasts, Model, forecast
+from trendwatch.engine.forecast.ar_model import PART_START, PERIOD, ROW, Forecasts, forecast
+from trendwatch.engine.forecast.ar_parameters import MODELS
 from trendwatch.engine.settings import Settings
 
-# Tuned on every other series of FRED-MD and INSEE, and of FRED-QD.
-_MONTHLY = Model(
-    periods_per_year=12,
-    prior=(0.0, 0.0, 0.2, -0.2, -0.12),
-    firmness=(2.0, 60.0, 6.0, 60.0, 60.0),
-    memory=0.99,
-    drift_memory=0.995,
-    average_memory=0.85,
-    fast_memory=0.92,
-    slow_memory=0.97,
-    clip=3.0,
-    fade=0.1,
-    fade_memory=0.8,
-    spread=(0.62, 0.62, 0.23),
-    alarm_memory=0.7,
-    newness=4.0,
-)
-_QUARTERLY = Model(
-    periods_per_year=4,
-    prior=(0.3, -0.1, 0.5, 0.0, -0.07),
-    firmness=(12.0, 90.0, 10.0, 20.0, 40.0),
-    memory=0.98,
-    drift_memory=0.995,
-    average_memory=0.6,
-    fast_memory=0.92,
-    slow_memory=0.94,
-    clip=4.5,
-    fade=0.1,
-    fade_memory=0.7,
-    spread=(0.55, 0.62, 0.5),
-    alarm_memory=0.2,
-    newness=5.0,
-)
-MODELS = {12: _MONTHLY, 4: _QUARTERLY}
+
+def extend_ends(y: Floats, flags: Flags, settings: Settings, trend: Floats) -> None:
+    """Replace the last h estimates of each part of ``trend`` by those of the method ``adaptive``."""
+    origins = find_origins(y, flags, settings, since=y.shape[1])
+    end_estimates = _end_estimates(y, flags, settings, origins)
+    rows = origins[:, ROW, None]
+    periods = origins[:, PERIOD, None] - np.arange(settings.h)
+    _replace_estimates(trend, (rows, periods), end_estimates)
 
 
-def find_origins(y: Floats, marks: Flags, settings: Settings, since: Ints | int) -> Ints:
-    """Rows of series, start of the part and period, for each period at which a vintage with a trend ends.
+def extend_replay(y: Floats, flags: Flags, settings: Settings, estimates: Floats) -> None:
+    """Replace the last h estimates of each part in every vintage of a replay, as ``extend_ends`` does.
 
-    Before column ``since``, only the ends of parts count.
+    ``estimates[series, t, q]`` is the trend of period t from the data up to t + q.
     """
-    starts = np.empty(y.shape, np.int32)
-    apply.starts(y, marks, settings.h, settings.max_gap, np.zeros(len(y), np.int64) + since, starts)
-    rows, periods = np.divmod(np.flatnonzero(starts >= 0), max(y.shape[1], 1))
-    return np.column_stack([rows, starts[rows, periods], periods])
-
-
-def forecasts_at(y: Floats, marks: Flags, settings: Settings, origins: Ints, ahead: int) -> Forecasts:
-    size = len(origins)
-    means, responses = np.empty((size, ahead)), np.empty((size, ahead + LONGEST_LAG))
-    found = Forecasts(means, responses, np.empty(size, np.int64), *np.empty((3, size)))
-    forecast(y, marks, origins, min(2 * settings.h, 12), MODELS[settings.periods_per_year], found)
-    return found
-
-
-def final_paths(
-    y: Floats, marks: Flags, settings: Settings, origins: Ints, means: Floats, back: int
-) -> Floats:
-    """θ on each origin's part and forecasts, for its last ``back`` periods and as far beyond as θ fits."""
-    h, (rows, starts, ends) = settings.h, origins.T[:, :, None]
-    lead = h + settings.max_gap
-    columns = ends + np.arange(1 - back - lead, 1)
-    outside, columns = columns < starts, np.maximum(columns, 0)
-    extended = np.hstack([np.where(outside, np.nan, y[rows, columns]), means])
-    own_marks = np.pad(marks[rows % len(marks), columns], ((0, 0), (0, means.shape[1])))
-    extended.flags.writeable = False
-    trend, report = np.empty(extended.shape), np.empty((len(origins), 3), np.int64)
-    apply.smooth(extended, own_marks, bank_for(settings), trend, report, apply.NO_DETAILS)
-    return np.ascontiguousarray(trend[:, lead:-h])
-
-
-def extend_ends(y: Floats, marks: Flags, settings: Settings, trend: Floats) -> None:
-    """Replace the last h estimates of each part by those of the method ``adaptive``."""
-    origins = find_origins(y, marks, settings, y.shape[1])
-    cells = origins[:, :1], origins[:, 2:] - np.arange(settings.h)
-    _replace(trend, cells, _ends(y, marks, settings, origins))
-
-
-def extend_replay(y: Floats, marks: Flags, settings: Settings, estimates: Floats) -> None:
-    """As ``extend_ends``, in every vintage of ``estimates[series, t, q]``."""
-    origins = find_origins(y, marks, settings, 0)
-    ends, (rows, starts, periods), depth = _ends(y, marks, settings, origins), origins.T, estimates.shape[2]
-    # A vintage stands until the next value of its part, and a part's last one for good.
-    goes_on = np.append((rows[1:] == rows[:-1]) & (starts[1:] == starts[:-1]), False)[: rows.size]
-    standing = np.where(goes_on, np.roll(periods, -1), y.shape[1]) - periods
+    origins = find_origins(y, flags, settings, since=0)
+    end_estimates = _end_estimates(y, flags, settings, origins)
+    lifetimes = _lifetimes(origins, y.shape[1])
+    depth = estimates.shape[2]
+    # The estimates made at an origin still stand `age` periods later, if its part has had no new value.
     for age in range(depth):
-        own, q = np.flatnonzero(standing > age), np.arange(min(settings.h, depth - age))
-        _replace(estimates, (rows[own, None], periods[own, None] - q, q + age), ends[own, : q.size])
+        standing = np.flatnonzero(lifetimes > age)
+        back = np.arange(min(settings.h, depth - age))
+        rows = origins[standing, ROW, None]
+        periods = origins[standing, PERIOD, None] - back
+        _replace_estimates(estimates, (rows, periods, back + age), end_estimates[standing, : back.size])
 
 
-def _ends(y: Floats, marks: Flags, settings: Settings, origins: Ints) -> Floats:
-    means = forecasts_at(y, marks, settings, origins, settings.h).means
-    return final_paths(y, marks, settings, origins, means, settings.h)[:, ::-1]
+def find_origins(y: Floats, flags: Flags, settings: Settings, since: Ints | int) -> Ints:
+    """Return each period at which a vintage with a trend ends, in the columns ROW, PART_START and PERIOD.
+
+    Before the period ``since``, which may differ by series, only the last period of each part is returned.
+    """
+    since_by_row = np.full(len(y), since, np.int64)
+    part_starts = np.empty(y.shape, np.int32)
+    apply.starts(y, flags, settings.h, settings.max_gap, since_by_row, part_starts)
+    rows, periods = np.divmod(np.flatnonzero(part_starts >= 0), max(y.shape[1], 1))
+    return np.column_stack([rows, part_starts[rows, periods], periods])
 
 
-def _replace(target: Floats, cells: tuple[Ints, ...], values: Floats) -> None:
-    """A period without a trend stays so."""
-    target[cells] = np.where(np.isnan(old := target[cells]) | np.isnan(values), old, values)
+def forecasts_at(y: Floats, flags: Flags, settings: Settings, origins: Ints, horizon: int) -> Forecasts:
+    """Forecast the ``horizon`` periods after each origin, with the model for the series' frequency."""
+    model = MODELS[settings.periods_per_year]
+    # A part has a trend once it has 2h changes, and the warm-up must not read beyond that first origin.
+    warm_up = min(model.warm_up, 2 * settings.h)
+    return forecast(y, flags, origins, model._replace(warm_up=warm_up), horizon)
+
+
+def smooth_extended(
+    y: Floats, flags: Flags, settings: Settings, origins: Ints, means: Floats, past_periods: int
+) -> Floats:
+    """Apply the symmetric filter to each origin's part, extended by the forecasts ``means``.
+
+    The result has a row for each origin. Its first ``past_periods`` columns end with the origin, and the
+    others go on to h periods before the last forecast, which is as far as the filter fits.
+    """
+    # The filter reads h earlier values, and those may begin inside a gap.
+    margin = settings.h + settings.max_gap
+    rows = origins[:, ROW, None]
+    periods = origins[:, PERIOD, None] + np.arange(1 - past_periods - margin, 1)
+    is_before_part = periods < origins[:, PART_START, None]
+    periods = np.maximum(periods, 0)
+
+    extended = np.hstack([np.where(is_before_part, np.nan, y[rows, periods]), means])
+    extended.flags.writeable = False  # numba would compile the filters once more for a writable array
+    extended_flags = np.pad(flags[rows % len(flags), periods], ((0, 0), (0, means.shape[1])))
+
+    trend = np.empty(extended.shape)
+    unused_report = np.empty((len(origins), 3), np.int64)
+    apply.smooth(extended, extended_flags, bank_for(settings), trend, unused_report, apply.NO_DETAILS)
+    return np.ascontiguousarray(trend[:, margin : -settings.h])
+
+
+def _end_estimates(y: Floats, flags: Flags, settings: Settings, origins: Ints) -> Floats:
+    """Return the last h estimates of ``adaptive`` at each origin, the newest first."""
+    means = forecasts_at(y, flags, settings, origins, horizon=settings.h).means
+    trend = smooth_extended(y, flags, settings, origins, means, past_periods=settings.h)
+    return trend[:, ::-1]
+
+
+def _lifetimes(origins: Ints, period_count: int) -> Ints:
+    """Return the number of periods from each origin to the next of its part, or else to the panel's end."""
+    current = origins[:-1]
+    following = origins[1:]
+    is_same_series = following[:, ROW] == current[:, ROW]
+    is_same_part = is_same_series & (following[:, PART_START] == current[:, PART_START])
+    replaced_at = np.full(len(origins), period_count)
+    replaced_at[:-1] = np.where(is_same_part, following[:, PERIOD], period_count)
+    return np.asarray(replaced_at - origins[:, PERIOD])
+
+
+def _replace_estimates(target: Floats, cells: tuple[Ints, ...], new: Floats) -> None:
+    """Write new estimates into some cells, except where the old or the new one is missing."""
+    old = target[cells]
+    target[cells] = np.where(np.isnan(old) | np.isnan(new), old, new)

@@ -1,161 +1,221 @@
-"""What is yet to come of a vintage: where its final trend will lie, and which turns that will have."""
+"""Assesses the end of a vintage: its turns and their probabilities, its revision intervals and its shocks.
+
+This module runs the others over a panel and collects their results. The turns that a trend shows come from
+detection.py, probabilities and expected turns from probability.py, and major turns from bry_boschan.py.
+"""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Flags, Floats, Ints, Records, concatenate_records, make_records
+from trendwatch._arrays import Bools, Flags, Floats, Ints, Records, concatenate_records
 from trendwatch._turns import MAX_REDATING, PEAK, TROUGH, TURN, sort_turns
-from trendwatch.engine.filters.bank import fixed_weights
-from trendwatch.engine.forecast.extension import final_paths, find_origins, forecasts_at
+from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
+from trendwatch.engine.forecast.extension import find_origins, forecasts_at
+from trendwatch.engine.forecast.shocks import SHOCK, find_shocks
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.bry_boschan import mark_phases
 from trendwatch.engine.turning_points.detection import find_turns
-from trendwatch.engine.turning_points.probability import Chances, count_turns, draws
+from trendwatch.engine.turning_points.probability import (
+    Simulation,
+    forecast_horizon,
+    provisional_periods,
+    set_probabilities,
+    simulate_turns,
+)
 
-# Standard deviations to each side of an 80% interval.
-_EIGHTY = 1.2816
+# An 80% interval reaches this many standard deviations to each side.
+_NORMAL_QUANTILE_90 = 1.2816
 
-# An error of this many usual ones, after this many periods of its part, is a shock.
-_SHOCK, _SEEN = 6.0, 12
 
-SHOCK = np.dtype([("row", "<i4"), ("period", "<i4"), ("expected", "<f8"), ("score", "<f8")])
+class RevisionInterval(NamedTuple):
+    """The edges of the 80% interval for the final trend, as two panels. They are NaN where it is known."""
+
+    lower: Floats
+    upper: Floats
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """A row for each series, and a column for each period back from its last. NaN without an open end."""
+    """What the forecasts say about the recent periods of each series.
 
+    ``back`` counts periods backwards from a series' end. A series has NaN if new values cannot revise its
+    trend, or if it cannot be forecast.
+    """
+
+    # [series]: the period from which ``back`` counts, which is the last with a provisional trend.
     ends: Ints
+    # [series, back]: the edges of the 80% interval for the final trend.
     lower: Floats
     upper: Floats
-    shares: Floats  # [series, back, is a peak]
-    expected: Bools  # the same
-    spreads: Floats  # the usual error of a forecast, in logarithms under that transform
+    # [series, back, is_peak]: the share of simulated futures with such a turn nearby.
+    shares: Floats
+    # [series, back, is_peak]: whether such a turn is expected there.
+    is_expected: Bools
+    # [series]: the standard deviation of a one-step forecast error, in logarithms under that transform.
+    spreads: Floats
+    # SHOCK records, in order of row and period.
     shocks: Records
 
-    def interval(self, size: int) -> tuple[Floats, Floats]:
-        """The revision interval as two panels."""
-        edges, cells = np.full((2, len(self.ends), size), np.nan), np.nonzero(~np.isnan(self.lower))
-        edges[:, cells[0], self.ends[cells[0]] - cells[1]] = self.lower[cells], self.upper[cells]
-        return edges[0], edges[1]
+    def interval(self, size: int) -> RevisionInterval:
+        """Return the revision interval as two panels of ``size`` periods."""
+        rows, back = np.nonzero(~np.isnan(self.lower))
+        periods = self.ends[rows] - back
+        lower, upper = np.full((2, len(self.ends), size), np.nan)
+        lower[rows, periods] = self.lower[rows, back]
+        upper[rows, periods] = self.upper[rows, back]
+        return RevisionInterval(lower, upper)
 
 
-def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> tuple[Records, Assessment]:
-    """The turns, shown and expected, with all that is known of them. Shocks are sought from ``since`` on."""
-    shown = find_turns(smoothed.trend, smoothed.final, panel.settings)
-    size, count = panel.timeline.size, len(panel.values)
-    since = np.full(count, size) if since is None else since
-    ends = smoothed.final + smoothed.lengths // 2
-    outlook, shocks = _blank(ends, panel.settings), [np.zeros(0, SHOCK)]
-    kinds = _backwards(shown, ends, panel.settings)
+class AssessedTurns(NamedTuple):
+    """The shown and expected turns of a panel, in order, and the assessment behind their probabilities."""
 
-    def work(block: slice | Ints, y: Floats, marks: Flags, settings: Settings) -> None:
-        rows = np.arange(count)[block]
-        origins = find_origins(y, marks, settings, since[block])
-        origins = origins[smoothed.final[rows[origins[:, 0]]] >= 0]
-        owners, periods = rows[origins[:, 0]], origins[:, 2]
-        expected, scores = _look(
-            y, marks, settings, origins, np.where(periods == ends[owners], owners, -1), kinds, outlook
-        )
-        is_shock = (np.abs(scores) > _SHOCK) & (periods >= np.maximum(since[owners], origins[:, 1] + _SEEN))
-        columns = [each[is_shock] for each in (owners, periods, expected, scores)]
-        shocks.append(make_records(SHOCK, *columns))
-
-    panel.by_blocks(work)
-    found = np.sort(np.concatenate(shocks), order=["row", "period"])
-    for each in (outlook.lower, outlook.upper, found["expected"]):
-        panel.to_units(each)
-    turns = _with_chances(shown, outlook)
-    mark_phases(turns, smoothed.trend, panel.settings)
-    return turns, replace(outlook, shocks=found)
+    turns: Records
+    assessment: Assessment
 
 
-def assess_replay(panel: Panel, tails: Floats) -> tuple[Records, Assessment]:
-    """As ``assess``, for each vintage of ``tails[series, date, q]``. Rows count dates within series.
+def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> AssessedTurns:
+    """Assess the latest vintage of each series of a panel.
 
-    Periods are positions in the panel. Phases are not marked.
+    Shocks are sought in each series from its period ``since`` on. By default none are sought.
     """
-    count, size, depth = tails.shape
-    ends, settings = np.tile(np.arange(size), count), panel.settings
-    shown = find_turns(
-        np.ascontiguousarray(tails.reshape(-1, depth)[:, ::-1]), np.full(ends.size, -1), settings
-    )
-    shown["period"] += ends[shown["row"]] + 1 - depth
-    outlook, kinds = _blank(ends, settings), _backwards(shown, ends, settings)
-    halves = np.zeros(ends.size, np.int64)
+    series_count = len(panel.values)
+    first_new_periods = np.full(series_count, panel.timeline.size) if since is None else since
+    ends = smoothed.final + smoothed.lengths // 2
+    shown = find_turns(smoothed.trend, smoothed.final, panel.settings)
+    shown_kinds = _recent_kinds(shown, ends, panel.settings)
+    assessment = _blank_assessment(ends, panel.settings)
+    shocks_by_block = [np.zeros(0, SHOCK)]
 
-    def work(block: slice, y: Floats, marks: Flags, own: Settings, in_use: Bools) -> None:
-        origins = find_origins(y, marks, own, 0)
-        cells = origins[:, 0], origins[:, 2]
-        origins = origins[in_use[cells] & ~np.isnan(tails[block, :, 0][cells])]
-        places = (block.start + origins[:, 0]) * size + origins[:, 2]
-        halves[places] = own.h
-        _look(y, marks, own, origins, places, kinds, outlook)
+    def assess_block(block: slice | Ints, y: Floats, flags: Flags, settings: Settings) -> None:
+        panel_rows = np.arange(series_count)[block]
+        has_trend = smoothed.final[block] >= 0
+        origins = find_origins(y, flags, settings, first_new_periods[block])
+        origins = origins[has_trend[origins[:, ROW]]]
+        rows = panel_rows[origins[:, ROW]]
 
-    panel.by_dates(work)
-    panel.to_units(outlook.lower)
-    panel.to_units(outlook.upper)
-    shown["confirmed"] = shown["period"] + settings.turn_after <= (ends - halves)[shown["row"]]
-    return _with_chances(shown, outlook), outlook
+        # Every new period is checked for a shock, but only a series' end has futures.
+        forecasts = forecasts_at(y, flags, settings, origins, forecast_horizon(settings))
+        shocks_by_block.append(find_shocks(origins, forecasts, rows, first_new_periods[rows]))
 
+        is_simulated = (origins[:, PERIOD] == ends[rows]) & _has_forecast(forecasts)
+        rows = rows[is_simulated]
+        forecasts = forecasts.select(is_simulated)
+        simulation = simulate_turns(y, flags, settings, origins[is_simulated], forecasts, shown_kinds[rows])
+        _fill_rows(assessment, rows, forecasts, simulation)
 
-def _blank(ends: Ints, settings: Settings) -> Assessment:
-    lower, upper = np.full((2, ends.size, settings.h), np.nan)
-    shape = ends.size, settings.h + settings.turn_after, 2
-    return Assessment(
-        ends,
-        lower,
-        upper,
-        np.full(shape, np.nan),
-        np.zeros(shape, bool),
-        np.full(ends.size, np.nan),
-        np.zeros(0, SHOCK),
-    )
+    panel.by_blocks(assess_block)
+    shocks = np.sort(np.concatenate(shocks_by_block), order=["row", "period"])
+    panel.to_units(shocks["expected"])
+    panel.to_units(assessment.lower)
+    panel.to_units(assessment.upper)
+
+    turns = _list_turns(shown, assessment)
+    mark_phases(turns, smoothed.trend, panel.settings)
+    return AssessedTurns(turns, replace(assessment, shocks=shocks))
 
 
-def _backwards(turns: Records, ends: Ints, settings: Settings) -> Records:
-    kinds = np.zeros((ends.size, settings.h + settings.turn_after + 2 * MAX_REDATING), np.int8)
+def assess_replay(panel: Panel, tails: Floats) -> AssessedTurns:
+    """Assess every vintage of a replay, as ``assess`` does the latest, but without phases or shocks.
+
+    ``tails[series, date, back]`` is the end of the trend in the vintage of that date. The result has a row
+    for each vintage, numbered series × dates + date. Its periods are positions in the panel.
+    """
+    series_count, date_count, _ = tails.shape
+    ends = np.tile(np.arange(date_count), series_count)
+    shown = _find_turns_in_tails(tails, ends, panel.settings)
+    shown_kinds = _recent_kinds(shown, ends, panel.settings)
+    assessment = _blank_assessment(ends, panel.settings)
+    half_lengths = np.zeros(ends.size, np.int64)
+
+    def assess_block(block: slice, y: Floats, flags: Flags, settings: Settings, has_length: Bools) -> None:
+        origins = find_origins(y, flags, settings, since=0)
+        vintages = (origins[:, ROW], origins[:, PERIOD])
+        has_trend = ~np.isnan(tails[block, :, 0][vintages])
+        origins = origins[has_length[vintages] & has_trend]
+        rows = (block.start + origins[:, ROW]) * date_count + origins[:, PERIOD]
+        half_lengths[rows] = settings.h
+
+        forecasts = forecasts_at(y, flags, settings, origins, forecast_horizon(settings))
+        is_simulated = _has_forecast(forecasts)
+        rows = rows[is_simulated]
+        forecasts = forecasts.select(is_simulated)
+        simulation = simulate_turns(y, flags, settings, origins[is_simulated], forecasts, shown_kinds[rows])
+        _fill_rows(assessment, rows, forecasts, simulation)
+
+    panel.by_dates(assess_block)
+    panel.to_units(assessment.lower)
+    panel.to_units(assessment.upper)
+
+    last_final_periods = ends - half_lengths
+    shown["confirmed"] = shown["period"] + panel.settings.turn_after <= last_final_periods[shown["row"]]
+    return AssessedTurns(_list_turns(shown, assessment), assessment)
+
+
+def _find_turns_in_tails(tails: Floats, ends: Ints, settings: Settings) -> Records:
+    """Return the turns that each vintage of a replay shows, all of them unconfirmed."""
+    depth = tails.shape[2]
+    trends = np.ascontiguousarray(tails.reshape(-1, depth)[:, ::-1])
+    nothing_final = np.full(ends.size, -1)
+    turns = find_turns(trends, nothing_final, settings)
+    turns["period"] += ends[turns["row"]] + 1 - depth
+    return turns
+
+
+def _recent_kinds(turns: Records, ends: Ints, settings: Settings) -> Records:
+    """Return an array [row, back] that has the kind of each recent turn, and 0 elsewhere.
+
+    It reaches back to the oldest turn that can share a simulated turn with a provisional period.
+    """
+    depth = provisional_periods(settings) + 2 * MAX_REDATING
     back = ends[turns["row"]] - turns["period"]
-    near = np.flatnonzero(back < kinds.shape[1])
-    kinds[turns["row"][near], back[near]] = turns["kind"][near]
+    recent = np.flatnonzero(back < depth)
+    kinds = np.zeros((ends.size, depth), np.int8)
+    kinds[turns["row"][recent], back[recent]] = turns["kind"][recent]
     return kinds
 
 
-def _look(
-    y: Floats, marks: Flags, settings: Settings, origins: Ints, places: Ints, kinds: Records, into: Assessment
-) -> tuple[Floats, Floats]:
-    """Fill the rows ``places`` from the origins that have one. Returns every origin's forecast and score."""
-    h, before, after = settings.h, settings.turn_before, settings.turn_after
-    forecasts = forecasts_at(y, marks, settings, origins, h + MAX_REDATING + after)
-    chosen = (places >= 0) & ~np.isnan(forecasts.means[:, 0])
-    places, responses, back = places[chosen], forecasts.responses[chosen], h + after + MAX_REDATING + before
-    paths = final_paths(y, marks, settings, origins[chosen], forecasts.means[chosen], back)
-    shape = places.size, h + after, 2
-    found = Chances(np.empty((places.size, h)), np.empty(shape), np.zeros(shape, bool))
-    theta, errors = np.array(fixed_weights(settings)[-1]), draws(responses.shape[1])
-    count_turns(paths, responses, forecasts.lags[chosen], kinds[places], theta, before, after, errors, found)
-    # A series that stands still, as a policy rate does, is not about to have the noise that it once had.
-    last = y[origins[chosen, :1], np.maximum(origins[chosen, 2:] - np.arange(h + 1), 0)]
-    found.expected[~((last > last[:, :1]) | (last < last[:, :1])).any(axis=1)] = False
-    middle, reach = paths[:, back - h : back][:, ::-1], _EIGHTY * found.deviations
-    into.lower[places, :h], into.upper[places, :h] = middle - reach, middle + reach
-    into.shares[places, : h + after], into.expected[places, : h + after] = found.shares, found.expected
-    into.spreads[places] = forecasts.sizes[chosen]
-    return forecasts.expected, forecasts.scores
+def _blank_assessment(ends: Ints, settings: Settings) -> Assessment:
+    turns_shape = (ends.size, provisional_periods(settings), 2)
+    return Assessment(
+        ends=ends,
+        lower=np.full((ends.size, settings.h), np.nan),
+        upper=np.full((ends.size, settings.h), np.nan),
+        shares=np.full(turns_shape, np.nan),
+        is_expected=np.zeros(turns_shape, bool),
+        spreads=np.full(ends.size, np.nan),
+        shocks=np.zeros(0, SHOCK),
+    )
 
 
-def _with_chances(shown: Records, outlook: Assessment) -> Records:
-    rows, back, is_peak = np.nonzero(outlook.expected)
+def _has_forecast(forecasts: Forecasts) -> Bools:
+    return np.asarray(~np.isnan(forecasts.means[:, 0]))
+
+
+def _fill_rows(assessment: Assessment, rows: Ints, forecasts: Forecasts, simulation: Simulation) -> None:
+    """Copy results into some rows of an assessment. A short filter fills only the first columns."""
+    half_widths = _NORMAL_QUANTILE_90 * simulation.trend_deviations
+    interval_columns = half_widths.shape[1]
+    assessment.lower[rows, :interval_columns] = simulation.trend_means - half_widths
+    assessment.upper[rows, :interval_columns] = simulation.trend_means + half_widths
+
+    turn_columns = simulation.shares.shape[1]
+    assessment.shares[rows, :turn_columns] = simulation.shares
+    assessment.is_expected[rows, :turn_columns] = simulation.is_expected
+    assessment.spreads[rows] = forecasts.error_deviations
+
+
+def _list_turns(shown: Records, assessment: Assessment) -> Records:
+    """Return the shown and the expected turns together, in order and with their probabilities."""
+    rows, back, is_peak = np.nonzero(assessment.is_expected)
     expected = np.zeros(rows.size, TURN)
-    expected["row"], expected["period"] = rows, outlook.ends[rows] - back
-    expected["kind"], expected["expected"] = np.where(is_peak, PEAK, TROUGH), True
+    expected["row"] = rows
+    expected["period"] = assessment.ends[rows] - back
+    expected["kind"] = np.where(is_peak, PEAK, TROUGH)
+    expected["expected"] = True
+
     turns = sort_turns(concatenate_records(shown, expected))
-    open_ = np.flatnonzero(~turns["confirmed"])
-    rows, periods, kinds = (turns[name][open_] for name in ("row", "period", "kind"))
-    shares = outlook.shares[rows, outlook.ends[rows] - periods, (kinds == PEAK).astype(int)]
-    # The futures are too few for more digits, and only a confirmed turn is certain.
-    turns["probability"] = 1.0
-    turns["probability"][open_] = np.clip(np.nan_to_num(shares, nan=0.5), 0.01, 0.99).round(2)
+    set_probabilities(turns, assessment.shares, assessment.ends)
     return turns
