@@ -1,0 +1,44 @@
+import io
+
+import pandas as pd
+import pytest
+
+from tests.office import wave
+from tests.web.offices import HOSTILE, fill
+from trendwatch.config.web import series_path
+
+
+def test_every_page_and_download_answers_and_names_stay_text(office, visit):
+    client = visit(office)
+    assert "no release yet" in client.get("/").text
+    fill(office)
+    office.ingest("series,period,value\nshort,2015-01,\n", mode="snapshot")
+    paths = [
+        "/",
+        "/releases",
+        "/releases/2",
+        "/releases/1",
+        "/releases/8/report",
+        "/?show=problems&sort=growth&page=9",
+    ]
+    names = [*(("d", each) for each in ("a", "walk", "short", HOSTILE)), ("q", "gdp")]
+    paths += [series_path(*name) for name in names] + [
+        "/series/d/walk?release=3&years=0&measure=observation&growth=1"
+    ]
+    for path in paths:
+        reply = client.get(path)
+        assert reply.status_code == 200, path
+        assert "<img" not in reply.text
+        assert not {"nan", "None", "nan%"} & set(reply.text.replace("<", " ").replace(">", " ").split()), path
+    changes = office.store.latest().groupby("series")["trend"].agg(lambda trend: trend.diff().iloc[-1])
+    assert f"{(changes > 0).sum()} of 4 with a trend" in client.get("/").text
+    release = client.get("/releases/2").text
+    assert '"added">3<' in release
+    assert '"revised">1<' in release
+    for name in names:
+        assert (
+            client.get(series_path(*name).replace("/series", "/download", 1) + "?format=svg").status_code
+            == 200
+        )
+    then = pd.read_csv(io.StringIO(client.get("/download/d/a?as_of=2020-01-13").text))
+    assert then["value"].tolist() == pytest.approx(wave(42).tolist())
