@@ -87,17 +87,21 @@ def format_period(period: "float | pd.Period", periods_per_year: int = 12) -> st
 
 def format_day(time: datetime | str, zone: tzinfo) -> str:
     """Write the day of a time in a zone, as "5 Jun 2024"."""
-    local = to_time(time).astimezone(zone)
-    return f"{local.day} {local:%b %Y}"
+    return _day_of(to_time(time).astimezone(zone))
 
 
 def format_time(time: datetime | str, zone: tzinfo) -> str:
     """Write a time in a zone, as "5 Jun 2024, 08:45". Midnight is written as the day alone."""
     local = to_time(time).astimezone(zone)
-    day = format_day(local, zone)
+    day = _day_of(local)
     if local.hour == 0 and local.minute == 0:
         return day
     return f"{day}, {local:%H:%M}"
+
+
+def _day_of(local: datetime) -> str:
+    # strftime has no portable way to write a day without its leading zero.
+    return f"{local.day} {local:%b %Y}"
 
 
 def event_names(bits: int) -> list[str]:
