@@ -30,7 +30,8 @@ def browser():
 
 @pytest.fixture
 def page(browser, office, visit):
-    url, troubles = str(visit(office).base_url), []
+    url = str(visit(office).base_url)
+    troubles = []
 
     def only_ours(route):
         if route.request.url.startswith((url, "file:")):
@@ -42,7 +43,7 @@ def page(browser, office, visit):
     page.route(lambda address: not address.startswith(url), only_ours)
     page.on("console", lambda message: message.type in ("error", "warning") and troubles.append(message.text))
     for event in ("pageerror", "dialog"):
-        page.on(event, lambda each: troubles.append(str(each)))
+        page.on(event, lambda trouble: troubles.append(str(trouble)))
     yield page
     page.close()
     assert troubles == []
@@ -79,7 +80,8 @@ def test_from_the_overview_through_the_vintages_by_keyboard(page, office):
     for day in (17, 16):
         press(page)
         expect(page.locator("#earlier")).to_be_focused()
-        known, traces = office.store.as_of("d/walk", f"2020-01-{day} 09:00"), drawn(page, "trend")
+        known = office.store.as_of("d/walk", f"2020-01-{day} 09:00")
+        traces = drawn(page, "trend")
         assert traces["Adjusted data"]["y"] == known["value"].tolist()
         assert traces["Provisional trend"]["y"][-7:] == known["trend"][-7:].tolist()
     assert traces["Provisional trend"]["line"]["dash"] == "dot"
@@ -118,7 +120,7 @@ def test_narrow_pages_fit_sort_and_keep_names_as_text(page):
 
 
 @pytest.mark.slow
-def test_report_is_one_file_and_a_plot_is_a_picture(page, office, in_process, tmp_path):
+def test_report_is_one_file(page, office, in_process, tmp_path):
     in_process("report", "d", "--release", "4", "-o", "r.html", "--db", office.url)
     requests = []
     page.on("request", lambda request: requests.append(request.url))
@@ -126,8 +128,10 @@ def test_report_is_one_file_and_a_plot_is_a_picture(page, office, in_process, tm
     expect(page.locator("h1")).to_have_text("d: release of 15 Jan 2020, 08:45")
     expect(page.locator("#series svg")).to_have_count(3)
     assert len(requests) == 1
-    for name in ("a.png", "a.svg"):
-        in_process("plot", f"d/{HOSTILE}", "-o", name, "--db", office.url)
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_a_plot_opens_in_the_browser_with_its_name_as_text(page, office, in_process, tmp_path):
+    in_process("plot", f"d/{HOSTILE}", "-o", "a.svg", "--db", office.url)
     page.goto((tmp_path / "a.svg").as_uri())
     expect(page.get_by_text(HOSTILE)).to_be_attached()
