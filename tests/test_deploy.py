@@ -28,7 +28,7 @@ def run(program, *arguments):
 
 def test_systemd_accepts_the_unit_and_finds_it_hardened(tmp_path):
     unit = tmp_path / "trendwatch.service"
-    unit.write_text((DEPLOY / unit.name).read_text().replace("/opt/trendwatch", sys.prefix))
+    unit.write_text((DEPLOY / unit.name).read_text("utf-8").replace("/opt/trendwatch", sys.prefix))
     assert unit.name not in run("systemd-analyze", "verify", "--man=no", unit)
     assert " OK" in run("systemd-analyze", "security", "--offline=true", "--threshold=20", unit)
 
@@ -50,8 +50,8 @@ def test_prometheus_rules_fire_on_the_metrics_that_exist(tmp_path):
                     exp_annotations: {{summary: Messages for desk are not getting through}}
     """)
     assert "SUCCESS" in run("promtool", "test", "rules", tmp_path / "test.yaml")
-    source = (Path(tw.__file__).parent / "web/metrics.py").read_text()
-    assert all(f'"{name}"' in source for name in re.findall(r"trendwatch_(\w+)", rules.read_text()))
+    source = (Path(tw.__file__).parent / "web/metrics.py").read_text("utf-8")
+    assert all(f'"{name}"' in source for name in re.findall(r"trendwatch_(\w+)", rules.read_text("utf-8")))
 
 
 def test_analyst_reads_the_public_views_and_nothing_else(new_postgresql, tmp_path):
@@ -74,7 +74,7 @@ def test_analyst_reads_the_public_views_and_nothing_else(new_postgresql, tmp_pat
 
 
 def test_containers_configuration_is_valid(monkeypatch):
-    for name in re.findall(r"(\w+): \$\{", (DEPLOY / "compose.yaml").read_text()):
+    for name in re.findall(r"(\w+): \$\{", (DEPLOY / "compose.yaml").read_text("utf-8")):
         monkeypatch.setenv(name, "word")
     config = load_config(DEPLOY / "trendwatch.toml", sending=True)
     config.web.check_exposure()

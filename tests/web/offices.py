@@ -19,6 +19,6 @@ def fill(office):
         data = as_csv(wave(periods), monthly(walk[:periods], name="walk"), rising, wave(5, "short"))
         office.ingest(data, f"2020-01-{periods - 30} 08:45")
     quarters = pd.period_range("2010Q1", periods=20, freq="Q")
-    rows = "".join(f"gdp,{each},{200 - k},{HOSTILE}\n" for k, each in enumerate(quarters))
+    rows = "".join(f"gdp,{quarter},{200 - k},{HOSTILE}\n" for k, quarter in enumerate(quarters))
     office.ingest("series,period,value,title\n" + rows, "2020-01-01", dataset="q")
     return office

@@ -21,14 +21,14 @@ LISTS = {
     "revisions": (
         schemas.Revision,
         ONE | {"since": "2020-01-16"},
-        lambda s: s.revisions("d/walk", since="2020-01-16"),
+        lambda store: store.revisions("d/walk", since="2020-01-16"),
     ),
     "revisions/split": (schemas.Split, ONE, lambda store: tw.split_revisions(store, "d/walk")),
     "revisions/statistics": (schemas.Statistics, ONE, lambda store: tw.revision_statistics(store, "d/walk")),
     "turns": (
         schemas.Turn,
         {"state": "confirmed"},
-        lambda s: s.turning_points().query("state == 'confirmed'"),
+        lambda store: store.turning_points().query("state == 'confirmed'"),
     ),
     "turns/events": (schemas.TurnEvent, {}, lambda store: store.turning_point_events()),
 }
@@ -38,7 +38,8 @@ def test_every_list_pages_through_the_stores_rows_as_json_and_csv(office, visit)
     client = visit(fill(office))
     assert set(client.get("/openapi.json").json()["paths"]) == {f"/api/{path}" for path in LISTS}
     for path, (row, given, ask) in LISTS.items():
-        expected, items = ask(office.store), []
+        expected = ask(office.store)
+        items = []
         reply = client.get(f"/api/{path}", params=given | {"limit": len(expected) // 3 + 1})
         while True:
             schemas.Page[row].model_validate(reply.json())

@@ -21,7 +21,7 @@ def test_every_page_and_download_answers_and_names_stay_text(office, visit):
         "/releases/8/report",
         "/?show=problems&sort=growth&page=9",
     ]
-    names = [*(("d", each) for each in ("a", "walk", "short", HOSTILE)), ("q", "gdp")]
+    names = [*(("d", series) for series in ("a", "walk", "short", HOSTILE)), ("q", "gdp")]
     paths += [series_path(*name) for name in names] + [
         "/series/d/walk?release=3&years=0&measure=observation&growth=1"
     ]
@@ -42,3 +42,12 @@ def test_every_page_and_download_answers_and_names_stay_text(office, visit):
         )
     then = pd.read_csv(io.StringIO(client.get("/download/d/a?as_of=2020-01-13").text))
     assert then["value"].tolist() == pytest.approx(wave(42).tolist())
+
+
+@pytest.mark.one_database
+def test_the_latest_figures_name_the_interventions(office, visit):
+    office.configure('[[series]]\nmatch = "d/a"\noutliers = ["2018-09"]\nlevel_shifts = ["2018-03"]')
+    office.ingest(wave(48))
+    page = " ".join(visit(office).get("/series/d/a").text.split())
+    assert 'Sep 2018 <span class="tag">outlier</span>' in page
+    assert 'Mar 2018 <span class="tag">level shift</span>' in page
