@@ -13,7 +13,7 @@ from trendwatch._errors import InputError
 from trendwatch.readers import limits
 from trendwatch.readers.grid import Grid, strings
 from trendwatch.readers.numbers import is_missing, is_number
-from trendwatch.readers.spellings import is_period
+from trendwatch.readers.period_spellings import is_period
 
 _SEPARATORS = "\t;|,"
 

@@ -20,10 +20,10 @@ from trendwatch.readers import (
 )
 from trendwatch.readers.cells import UNNAMED, Cells, NoTableError, series_name
 from trendwatch.readers.contents import Contents, Part
+from trendwatch.readers.encoding import to_utf8
 from trendwatch.readers.limits import check_bytes
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.tables import read_grid
-from trendwatch.readers.text import to_utf8
 from trendwatch.readers.tidy import tidy
 
 # Each returns None for a document that is not of its kind.

@@ -12,8 +12,8 @@ from trendwatch.readers.grid import Column, strings
 from trendwatch.readers.headings import CALENDAR, role_of
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.spellings import is_period
 
 
 def read(document: Any, options: ReadOptions) -> Cells | None:

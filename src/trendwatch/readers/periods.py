@@ -14,7 +14,15 @@ from trendwatch._periods import first_day, label
 from trendwatch._times import to_time
 from trendwatch.readers.grid import Column
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.spellings import DAY_AND_MONTH, DECIMAL_YEAR, MONTH, NUMBERED, OTHER, QUARTER, parse
+from trendwatch.readers.period_spellings import (
+    DAY_AND_MONTH,
+    DECIMAL_YEAR,
+    MONTH,
+    NUMBERED,
+    OTHER,
+    QUARTER,
+    parse,
+)
 
 EPOCH, NEVER = datetime(1970, 1, 1, tzinfo=UTC), np.iinfo(np.int64).max // 2
 ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d\S*)?")

@@ -20,8 +20,8 @@ from trendwatch.readers.delivery import Deletion
 from trendwatch.readers.grid import Column, Strings, strings
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.spellings import MONTH, OTHER, QUARTER
 
 TIME = ("TIME_PERIOD", "TIME")
 STATUS = ("OBS_STATUS", "OBS_FLAG")

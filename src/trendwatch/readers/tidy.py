@@ -9,7 +9,7 @@ from trendwatch._errors import InputError
 from trendwatch._periods import label
 from trendwatch.readers.cells import Cells, Dating, NoTableError
 from trendwatch.readers.delivery import Delivery, Spacing
-from trendwatch.readers.spellings import MONTH, OTHER, QUARTER
+from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 
 # Fewer values than this may be a correction to a series of any frequency.
 _ENOUGH = 4

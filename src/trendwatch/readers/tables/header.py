@@ -11,7 +11,7 @@ from trendwatch.readers.cells import tidied, unit_with_scale
 from trendwatch.readers.grid import Grid
 from trendwatch.readers.headings import CALENDAR, folded, role_of
 from trendwatch.readers.numbers import is_number
-from trendwatch.readers.tables.edges import is_spoiled_period, not_a_period
+from trendwatch.readers.tables.row_checks import is_spoiled_period, not_a_period
 
 _RULE = re.compile(r"[-_=]{3,}")
 _UNIT = re.compile(

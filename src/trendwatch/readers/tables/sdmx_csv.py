@@ -14,7 +14,7 @@ from trendwatch.readers.cells import Cells, Dating, no_cells
 from trendwatch.readers.grid import Column, Grid
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.periods import NEVER, read_times
-from trendwatch.readers.tables.edges import check_fields
+from trendwatch.readers.tables.row_checks import check_fields
 
 _FIXED = re.compile(r"DATAFLOW|STRUCTURE(\[.\]|_ID|_NAME)?|ACTION|VALID_(FROM|TO)|OBS_KEY|")
 

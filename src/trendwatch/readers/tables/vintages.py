@@ -12,9 +12,9 @@ from trendwatch.readers.grid import Column
 from trendwatch.readers.headings import folded
 from trendwatch.readers.numbers import is_number
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.periods import ISO_TIME, NEVER, Periods, read_periods, read_times
-from trendwatch.readers.spellings import is_period
-from trendwatch.readers.tables.columns import Plan
+from trendwatch.readers.tables.column_plan import Plan
 from trendwatch.readers.tables.header import Header
 
 _ALFRED = re.compile(r"(.+)_((?:19|20)\d\d[01]\d[0-3]\d)")  # PAYEMS_20220107

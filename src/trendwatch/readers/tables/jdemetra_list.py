@@ -7,9 +7,9 @@ from trendwatch.readers.cells import Cells, series_names
 from trendwatch.readers.grid import Column, Grid, strings
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.period_spellings import is_period, is_year
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.spellings import is_period, is_year
-from trendwatch.readers.tables.edges import check_fields
+from trendwatch.readers.tables.row_checks import check_fields
 
 _UNITS = {"12": "-M{}", "4": "-Q{}", "2": "-S{}", "1": "-A{}"}
 

@@ -20,12 +20,12 @@ from trendwatch.readers.grid import Column, Grid
 from trendwatch.readers.headings import CALENDAR, role_of
 from trendwatch.readers.numbers import MISSING, NUMBER, WORDS, Numbers, is_number
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.period_spellings import is_period, is_year, within_year
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.spellings import is_period, is_year, within_year
-from trendwatch.readers.tables.axes import Axis
-from trendwatch.readers.tables.columns import column_named, without_labels
-from trendwatch.readers.tables.edges import check_fields, is_spoiled_period, not_a_period
+from trendwatch.readers.tables.column_plan import column_named, without_labels
 from trendwatch.readers.tables.header import carried
+from trendwatch.readers.tables.period_axis import Axis
+from trendwatch.readers.tables.row_checks import check_fields, is_spoiled_period, not_a_period
 
 _LAYOUT = "table with periods across"
 

@@ -11,8 +11,8 @@ from trendwatch.readers.cells import Cells, NoTableError, no_cells
 from trendwatch.readers.grid import Column, Grid
 from trendwatch.readers.headings import CALENDAR, role_of
 from trendwatch.readers.numbers import is_number
-from trendwatch.readers.spellings import is_period, is_year, within_year
-from trendwatch.readers.tables.edges import not_a_period
+from trendwatch.readers.period_spellings import is_period, is_year, within_year
+from trendwatch.readers.tables.row_checks import not_a_period
 
 # How far from the corner a table's periods are looked for.
 _ROWS, _COLUMNS = 100, 64

@@ -10,7 +10,7 @@ from trendwatch._errors import InputError
 from trendwatch.readers.grid import Column
 from trendwatch.readers.headings import CALENDAR, folded, role_of
 from trendwatch.readers.numbers import EMPTY, NUMBER, WORDS, is_missing
-from trendwatch.readers.spellings import is_period
+from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.tables.header import Header
 
 # A word that is no remark, but what is left of a number or of a failed calculation.

@@ -24,13 +24,13 @@ from trendwatch.readers.cells import (
 from trendwatch.readers.grid import Column, Grid
 from trendwatch.readers.numbers import NUMBER, WORDS, Numbers, is_number
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.periods import Periods, read_periods
-from trendwatch.readers.spellings import is_period
 from trendwatch.readers.tables import vintages
-from trendwatch.readers.tables.axes import Axis
-from trendwatch.readers.tables.columns import Plan, plan_columns
-from trendwatch.readers.tables.edges import check_excess, check_fields, is_spoiled_period, not_a_period
+from trendwatch.readers.tables.column_plan import Plan, plan_columns
 from trendwatch.readers.tables.header import Header, check_distinct, read_header
+from trendwatch.readers.tables.period_axis import Axis
+from trendwatch.readers.tables.row_checks import check_excess, check_fields, is_spoiled_period, not_a_period
 
 
 def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
