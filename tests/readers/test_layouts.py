@@ -111,7 +111,7 @@ def test_histories(read, text):
 @pytest.mark.parametrize("across", [False, True])
 @pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ",")])
 def test_large_table_is_read_in_pieces_as_a_small_one_is(read, monkeypatch, across, separator, decimal):
-    monkeypatch.setattr(numbers, "_PIECE", 7001)
+    monkeypatch.setattr(numbers, "_CHUNK_SIZE", 7001)
     values = np.random.default_rng(0).normal(size=(210, 205)).round(2)
     values[values > 1] = np.nan
     table = pd.DataFrame(values, pd.period_range("2000-01", periods=210, freq="M")).add_prefix("s")

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from trendwatch._errors import InputError
 from trendwatch.readers.limits import check_bytes
 
-GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+GZIP_SIGNATURE, ZIP_SIGNATURES = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NO_DATA = re.compile(

@@ -26,7 +26,7 @@ class NoTableError(InputError):
     """A file, sheet or member has no monthly or quarterly series. Beside others that do, it is skipped."""
 
 
-class Dating(NamedTuple):
+class ReleaseTimes(NamedTuple):
     """When each cell was released, in microseconds from 1970."""
 
     starts: Ints
@@ -40,7 +40,7 @@ class Cells:
 
     layout: str  # in words, for the user
     names: list[str]
-    rows: Ints  # each cell's series, as a position in names
+    series: Ints  # each cell's series, as a position in names
     periods: Periods
     values: Floats
     statuses: Texts
@@ -48,27 +48,27 @@ class Cells:
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     notices: Sequence[str] = ()
-    dating: Dating | None = None
+    release_times: ReleaseTimes | None = None
     withdrawn: Bools | None = None  # the missing values that withdraw what is stored
     deletions: Sequence[Deletion] = ()
     in_logs: frozenset[str] = frozenset()
 
 
-def no_cells(layout: str, notice: str = "there is a header and no rows, so nothing was read") -> Cells:
+def empty_cells(layout: str, notice: str = "there is a header and no rows, so nothing was read") -> Cells:
     none = np.zeros(0, np.int64)
     periods = Periods(none, none, none)
     return Cells(layout, [], none, periods, np.zeros(0), np.zeros(0, "S1"), str, notices=[notice])
 
 
-def tidied(text: str) -> str:
+def clean_text(text: str) -> str:
     """With single spaces, in one Unicode form, and without what cannot be printed."""
     if not text.isprintable():
         text = re.sub("[\0-\x1f\x7f\ud800-\udfff]", " ", text)
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
-def series_name(text: str, place: str) -> str:
-    name = tidied(text)
+def clean_series_name(text: str, place: str) -> str:
+    name = clean_text(text)
     if not name:
         raise InputError(f"{place}: a series needs a name; remove rows of totals, units or notes")
     if len(name.encode()) > _LONGEST_NAME:
@@ -76,11 +76,11 @@ def series_name(text: str, place: str) -> str:
     return name
 
 
-def series_names(column: Column, place: Callable[[int], str]) -> Column:
+def clean_series_names(column: Column, place: Callable[[int], str]) -> Column:
     for code, text in enumerate(column.texts):
-        if not tidied(text) or len(text) > _LONGEST_NAME // 4:
-            series_name(text, place(int(np.argmax(column.codes == code))))
-    return column.map(tidied)
+        if not clean_text(text) or len(text) > _LONGEST_NAME // 4:
+            clean_series_name(text, place(int(np.argmax(column.codes == code))))
+    return column.map(clean_text)
 
 
 def name_from_keys(parts: Sequence[str]) -> str:
@@ -89,22 +89,23 @@ def name_from_keys(parts: Sequence[str]) -> str:
     return ("." if are_codes else "/").join(filter(None, parts))
 
 
-def statuses_of(column: Column) -> Texts:
+def read_statuses(column: Column) -> Texts:
     """Flags, or remarks on a value, which are cut to fit."""
     texts = [
-        b"" if is_missing(text) and text.lower() != "x" else tidied(text).encode() for text in column.texts
+        b"" if is_missing(text) and text.lower() != "x" else clean_text(text).encode()
+        for text in column.texts
     ]
     cut = [text[:_LONGEST_STATUS].decode(errors="ignore").encode() for text in texts]
     return np.array(cut, "S")[column.codes] if cut else np.zeros(0, "S1")
 
 
-def by_series(names: Column, texts: Column) -> dict[str, str]:
+def last_text_by_series(names: Column, texts: Column) -> dict[str, str]:
     """The last text that each series has in a column."""
     filled = texts.where(bool)
     last = np.full(len(names.texts), -1)
     last[names.codes[filled]] = texts.codes[filled]
     return {
-        name: tidied(texts.texts[code]) for name, code in zip(names.texts, last, strict=True) if code >= 0
+        name: clean_text(texts.texts[code]) for name, code in zip(names.texts, last, strict=True) if code >= 0
     }
 
 

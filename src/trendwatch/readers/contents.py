@@ -10,7 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from trendwatch._arrays import Bools, Ints
-from trendwatch.readers.cells import Dating
+from trendwatch.readers.cells import ReleaseTimes
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.periods import EPOCH, NEVER
 
@@ -24,29 +24,29 @@ class Part:
 
     layout: str
     values: Delivery
-    dating: Dating | None
+    release_times: ReleaseTimes | None
 
     @cached_property
     def ends(self) -> Ints | None:
         """When each value was replaced or withdrawn."""
-        if not self.dating or self.dating.ends is None:
+        if not self.release_times or self.release_times.ends is None:
             return None
         same_cell = (np.diff(self.values.rows) == 0) & (np.diff(self.values.months) == 0)
-        replaced = np.append(np.where(same_cell, self.dating.starts[1:], NEVER), NEVER)[
+        replaced = np.append(np.where(same_cell, self.release_times.starts[1:], NEVER), NEVER)[
             : self.values.rows.size
         ]
-        return np.where(self.dating.ends + _SECOND < replaced, self.dating.ends, replaced)
+        return np.where(self.release_times.ends + _SECOND < replaced, self.release_times.ends, replaced)
 
     @cached_property
     def times(self) -> Ints:
-        starts = self.dating.starts if self.dating else np.zeros(0, np.int64)
+        starts = self.release_times.starts if self.release_times else np.zeros(0, np.int64)
         return np.unique(starts) if self.ends is None else np.union1d(starts, self.ends[self.ends < NEVER])
 
     def deliveries(self) -> Iterator[Delivery]:
-        if not self.dating:
+        if not self.release_times:
             yield self.values
             return
-        starts, rows = self.dating.starts, self.values.rows
+        starts, rows = self.release_times.starts, self.values.rows
         by_time = np.argsort(starts, kind="stable")
         edges = np.searchsorted(starts[by_time], np.append(self.times, NEVER))
         for number, time in enumerate(self.times.tolist()):
@@ -59,7 +59,7 @@ class Part:
                 changed[rows[self.ends == time]] = True
                 chosen = np.flatnonzero(changed[rows] & (starts <= time) & (time < self.ends))
                 chosen = chosen[~np.isnan(self.values.values[chosen])]
-            yield self._release(changed, chosen, _time(time), self.dating.is_snapshot)
+            yield self._release(changed, chosen, _time(time), self.release_times.is_snapshot)
 
     def _release(self, series: Bools, chosen: Ints, time: datetime, is_snapshot: bool) -> Delivery:
         every, rows = self.values, np.flatnonzero(series).tolist()
@@ -94,11 +94,11 @@ class Contents:
             return delivery.released_at or EPOCH
 
         for _, together in groupby(heapq.merge(*(part.deliveries() for part in self.parts), key=time), time):
-            yield replace(reduce(Delivery.then, together), source=self.source)
+            yield replace(reduce(Delivery.merge, together), source=self.source)
 
     def newest(self) -> Delivery:
         """The values that stand after the last release."""
-        last = reduce(Delivery.then, self.deliveries())
+        last = reduce(Delivery.merge, self.deliveries())
         if not (kept := ~np.isnan(last.values)).all():
             arrays = {name: getattr(last, name)[kept] for name in ("rows", "months", "values", "statuses")}
             return replace(last, **arrays)

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from trendwatch._errors import InputError
 from trendwatch.readers import limits
-from trendwatch.readers.grid import Grid, strings
+from trendwatch.readers.grid import Grid, to_strings
 from trendwatch.readers.numbers import is_missing, is_number
 from trendwatch.readers.period_spellings import is_period
 
@@ -21,14 +21,14 @@ _SEPARATORS = "\t;|,"
 _ESCAPED = r"^'('*[=+@-])"
 
 
-def split(data: bytes) -> Grid:
+def to_grid(data: bytes) -> Grid:
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Excel lets a first line such as "sep=;" name the separator.
     stated = re.match(rb'"?sep=([\t -!#-~])"?(?=\n)', data)
     data = data[stated.end() :] if stated else data
     separator = stated[1].decode() if stated else _separator(data)
-    is_ended = not data[data.rfind(b"\n") + 1 :].strip(b" \t\x1a")
+    has_final_newline = not data[data.rfind(b"\n") + 1 :].strip(b" \t\x1a")
     if separator == " ":
         data = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]+", b" ", data))
     if len(data) > limits.MAX_CELLS:
@@ -38,7 +38,9 @@ def split(data: bytes) -> Grid:
         cells = pc.utf8_trim_whitespace(cells)
     if b"'" in data:
         cells = pc.replace_substring_regex(cells, _ESCAPED, r"\1")
-    return Grid(cells, np.asarray(starts, np.int64), np.asarray(lines, np.int64), separator, is_ended)
+    return Grid(
+        cells, np.asarray(starts, np.int64), np.asarray(lines, np.int64), separator, has_final_newline
+    )
 
 
 def _unquoted(data: bytes, separator: str) -> tuple[object, object, object]:
@@ -58,13 +60,13 @@ def _quoted(data: bytes, separator: str) -> tuple[object, object, object]:
             widths.append(len(row))
             lines.append(reader.line_num)
             if len(cells) > 1_000_000:
-                chunks.append(strings(cells))
+                chunks.append(to_strings(cells))
                 cells = []
     except csv.Error as error:
         raise InputError(
             f"line {lines[-1] + 1} has a quote that is misplaced or never closed ({error})"
         ) from None
-    return pa.concat_arrays([*chunks, strings(cells)]), np.cumsum(widths), np.array(lines[:-1], int) + 1
+    return pa.concat_arrays([*chunks, to_strings(cells)]), np.cumsum(widths), np.array(lines[:-1], int) + 1
 
 
 def _separator(data: bytes) -> str:

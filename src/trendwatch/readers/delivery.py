@@ -99,7 +99,7 @@ class Delivery:
             self, names=self.names + more, spacings=self.spacings + [Spacing.MAYBE_MONTHS] * len(more)
         )
 
-    def then(self, later: "Delivery") -> "Delivery":
+    def merge(self, later: "Delivery") -> "Delivery":
         """What is known once a later delivery has been laid over this one."""
         spacings = dict(zip(self.names + later.names, self.spacings + later.spacings, strict=True))
         row_of = {name: row for row, name in enumerate(spacings)}

@@ -18,7 +18,7 @@ from trendwatch.readers import (
     sdmx_ml,
     workbook,
 )
-from trendwatch.readers.cells import UNNAMED, Cells, NoTableError, series_name
+from trendwatch.readers.cells import UNNAMED, Cells, NoTableError, clean_series_name
 from trendwatch.readers.contents import Contents, Part
 from trendwatch.readers.encoding import to_utf8
 from trendwatch.readers.limits import check_bytes
@@ -48,19 +48,19 @@ def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Co
 
 
 def _tables(data: bytes, options: ReadOptions, *, unpack: bool = True) -> Iterator[_Table]:
-    if unpack and data.startswith(archives.GZIP):
+    if unpack and data.startswith(archives.GZIP_SIGNATURE):
         data, unpack = archives.gunzip(data), False
-    members = archives.unzip(data) if data.startswith(archives.ZIP) else None
-    if members is not None or data.startswith(archives.GZIP):
+    members = archives.unzip(data) if data.startswith(archives.ZIP_SIGNATURES) else None
+    if members is not None or data.startswith(archives.GZIP_SIGNATURE):
         if not unpack:
             raise InputError("this is an archive within an archive; unpack one of them")
         for member, content in (members or {}).items():
             yield from ((name or member, read) for name, read in _tables(content, options, unpack=False))
-    elif data.startswith((*archives.ZIP, workbook.XLS)):
-        for name, grid in workbook.sheets(data, options.sheet).items():
+    elif data.startswith((*archives.ZIP_SIGNATURES, workbook.XLS_SIGNATURE)):
+        for name, grid in workbook.read_sheets(data, options.sheet).items():
             yield name, partial(read_grid, grid, options)
-    elif data.startswith(parquet.PARQUET):
-        yield "", lambda: read_grid(parquet.sheet(data), options)
+    elif data.startswith(parquet.PARQUET_SIGNATURE):
+        yield "", lambda: read_grid(parquet.to_grid(data), options)
     else:
         yield "", partial(_text, data, options)
 
@@ -72,7 +72,7 @@ def _text(data: bytes, options: ReadOptions) -> Cells:
     elif re.match(rb"\s*(\{|\[\s*[{\]])", data):
         cells = _json(data, options)
     else:
-        cells = read_grid(delimited.split(data), options)
+        cells = read_grid(delimited.to_grid(data), options)
     return replace(cells, notices=[*notices, *cells.notices])
 
 
@@ -107,7 +107,7 @@ def _parts(tables: list[_Table], file: str, options: ReadOptions, notices: list[
         within = f"{name}: " if name else ""
         try:
             cells = _named(read(), name if len(tables) > 1 else file, options)
-            values, dating, own = tidy(cells, options.periods_per_year)
+            values, release_times, own = tidy(cells, options.periods_per_year)
         except NoTableError as error:
             skipped[name] = f"{within}{error}"
             continue
@@ -118,12 +118,12 @@ def _parts(tables: list[_Table], file: str, options: ReadOptions, notices: list[
                 f"series {series} is in both {homes[series]} and {name}; set sheet to one of them"
             )
         homes |= dict.fromkeys(values.names, name)
-        parts.append(Part(within + cells.layout, values, dating if values.rows.size else None))
+        parts.append(Part(within + cells.layout, values, release_times if values.rows.size else None))
         notices += [within + notice for notice in own]
     filled = [part for part in parts if part.values.names or part.values.deletions]
     if skipped and not filled:
         raise InputError("; ".join(list(skipped.values())[:5]))
-    if len({part.dating is None for part in filled}) > 1:
+    if len({part.release_times is None for part in filled}) > 1:
         raise InputError("only some of its tables have vintages; set sheet to one of them")
     notices += [reason.replace(f"{name}:", f"{name} is skipped:", 1) for name, reason in skipped.items()]
     return filled or parts[:1]
@@ -136,7 +136,7 @@ def _named(cells: Cells, file: str, options: ReadOptions) -> Cells:
     if len(cells.names) > 1:
         raise InputError(f"series_name names one series, but there are {len(cells.names):,}")
     stem = _DATE_IN_NAME.sub("", _SUFFIXES.sub("", PurePosixPath(file).name)).strip("-_ .")
-    name, old = series_name(options.series_name or stem or "value", "series_name"), cells.names[0]
+    name, old = clean_series_name(options.series_name or stem or "value", "series_name"), cells.names[0]
     notices = (
         [] if options.series_name else [f"the series has no name, and is called {name}; series_name sets one"]
     )

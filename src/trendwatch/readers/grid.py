@@ -26,11 +26,11 @@ class Column(NamedTuple):
 
     @classmethod
     def of(cls, cells: Strings | Sequence[str]) -> "Column":
-        encoded = (cells if isinstance(cells, pa.Array) else strings(cells)).dictionary_encode()
+        encoded = (cells if isinstance(cells, pa.Array) else to_strings(cells)).dictionary_encode()
         return cls(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
 
     @classmethod
-    def joining(cls, columns: Sequence["Column"], join: Callable[[list[str]], str]) -> "Column":
+    def combine(cls, columns: Sequence["Column"], join: Callable[[list[str]], str]) -> "Column":
         """One text from each row of several columns. ``join`` sees each distinct row once."""
         codes = np.zeros(len(columns[0].codes), np.int64)
         for column in columns:
@@ -55,7 +55,7 @@ class Column(NamedTuple):
         return Column(kept.indices.to_numpy(), [self.texts[code] for code in kept.dictionary.to_pylist()])
 
 
-def strings(cells: Sequence[str]) -> Strings:
+def to_strings(cells: Sequence[str]) -> Strings:
     return pa.array(cells, pa.large_string())
 
 
@@ -67,11 +67,11 @@ class Grid:
     starts: Ints  # where each row starts, and the last one ends
     lines: Ints  # each row's number in the file
     separator: str | None = None  # None where the cells were no text to be split
-    is_ended: bool = True  # whether the last line has its line end
+    has_final_newline: bool = True  # whether the last line has its line end
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[str]], first: int = 1) -> "Grid":
-        cells = pc.utf8_trim_whitespace(strings([cell for row in rows for cell in row]))
+        cells = pc.utf8_trim_whitespace(to_strings([cell for row in rows for cell in row]))
         return cls(cells, np.cumsum([0, *map(len, rows)]), first + np.arange(len(rows)))
 
     def __len__(self) -> int:

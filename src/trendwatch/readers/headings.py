@@ -18,8 +18,8 @@ _ROLES = {
     "title": "title|series_title|titre|titel|titulo|titolo|libelle|label|description|bezeichnung",
     "unit": "units?|unite|einheit|unidad|unita|uom|unit_(of_)?measure|value_unit",
     "scale": "scalar_factor|unit_mult(iplier)?|dimension",
-    "since": "realtime_start(_date)?|valid_from|released_at|vintage(_date)?",
-    "until": "realtime_end(_date)?|valid_to",
+    "valid_from": "realtime_start(_date)?|valid_from|released_at|vintage(_date)?",
+    "valid_to": "realtime_end(_date)?|valid_to",
     "note": (
         "(important_|foot)?notes?|comments?|remarks?|bemerkung|source|quelle|fuente|fonte|frequency|decimals|"
         "last_updated?|stand_vom|derniere_mise_a_jour|release_date|next_release|transform|factors|symbol|"
@@ -28,15 +28,15 @@ _ROLES = {
 }
 _PATTERN = re.compile("|".join(f"(?P<{role}>{headings})" for role, headings in _ROLES.items()))
 
-CALENDAR = ("period", "date", "month", "quarter", "year")  # the most telling first
+PERIOD_ROLES = ("period", "date", "month", "quarter", "year")  # the most telling first
 
 
 @lru_cache(maxsize=16384)
 def role_of(heading: str) -> str | None:
-    match = _PATTERN.fullmatch(folded(heading)) if len(heading) < 200 else None
+    match = _PATTERN.fullmatch(normalize_heading(heading)) if len(heading) < 200 else None
     return match.lastgroup if match else None
 
 
-def folded(heading: str) -> str:
+def normalize_heading(heading: str) -> str:
     plain = unicodedata.normalize("NFKD", heading.lower()).encode("ascii", "ignore").decode()
     return re.sub(r"[\W_]+", "_", plain).strip("_")

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import UNNAMED, Cells, no_cells
+from trendwatch.readers.cells import UNNAMED, Cells, empty_cells
 from trendwatch.readers.grid import Grid
 from trendwatch.readers.limits import check_cells
 from trendwatch.readers.options import ReadOptions
@@ -23,7 +23,7 @@ def read(document: Any, options: ReadOptions) -> Cells | None:
             "a source of type fred fetches them all"
         )
     if not records:
-        return no_cells("JSON", "there are no observations")
+        return empty_cells("JSON", "there are no observations")
     header = list(dict.fromkeys(name for record in records for name in record))
     check_cells(len(header) * len(records))
     cells = read_grid(

@@ -7,9 +7,16 @@ from typing import Any
 import numpy as np
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import Cells, name_from_keys, no_cells, series_names, statuses_of, tidied
-from trendwatch.readers.grid import Column, strings
-from trendwatch.readers.headings import CALENDAR, role_of
+from trendwatch.readers.cells import (
+    Cells,
+    clean_series_names,
+    clean_text,
+    empty_cells,
+    name_from_keys,
+    read_statuses,
+)
+from trendwatch.readers.grid import Column, to_strings
+from trendwatch.readers.headings import PERIOD_ROLES, role_of
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period
@@ -38,8 +45,8 @@ def _dataset(dataset: Any, options: ReadOptions) -> Cells:
     if list(map(len, codes)) != sizes or (is_dense and len(dataset["value"]) not in (0, math.prod(sizes))):
         raise InputError("the JSON-stat's size does not agree with its categories or values")
     if not cells:
-        return no_cells("JSON-stat", "the dataset has no values")
-    times = (shape.get("role") or {}).get("time") or [name for name in ids if role_of(name) in CALENDAR]
+        return empty_cells("JSON-stat", "the dataset has no values")
+    times = (shape.get("role") or {}).get("time") or [name for name in ids if role_of(name) in PERIOD_ROLES]
     if len(times) != 1:
         raise InputError("the JSON-stat must have exactly one dimension of time")
     time, positions = ids.index(times[0]), np.unravel_index(list(cells), sizes)
@@ -53,7 +60,7 @@ def _dataset(dataset: Any, options: ReadOptions) -> Cells:
 
     everything = np.arange(len(cells))
     keys = [column(number, codes[number]) for number in others] or [Column(everything * 0, ["value"])]
-    names = series_names(Column.joining(keys, name_from_keys), place)
+    names = clean_series_names(Column.combine(keys, name_from_keys), place)
     firsts = dict(zip(names.texts, np.unique(names.codes, return_index=True)[1], strict=True))
     spelled = column(time, codes[time] if all(map(is_period, codes[time])) else labels[time])
     status = dataset.get("status") or {}
@@ -65,20 +72,20 @@ def _dataset(dataset: Any, options: ReadOptions) -> Cells:
             code, label = (texts[number][positions[number][cell]] for texts in (codes, labels))
             own = categories[number].get("unit", {}).get(code, {})
             if found := own.get("label") or own.get("base") or (role_of(ids[number]) == "unit" and label):
-                return tidied(found)
+                return clean_text(found)
         return ""
 
     def title(cell: int) -> str:
         words = ", ".join(labels[number][positions[number][cell]] for number in others)
-        return tidied(": ".join(filter(None, [dataset.get("label"), words])))
+        return clean_text(": ".join(filter(None, [dataset.get("label"), words])))
 
     return Cells(
         "JSON-stat",
         names.texts,
         names.codes,
         read_periods(spelled.take(everything), place, replace(options, date_order=None)),
-        Numbers(strings([str(value) for value in cells.values()]), None, ".").read(place)[0],
-        statuses_of(Column.of([flags.get(str(at)) or "" for at in cells])),
+        Numbers(to_strings([str(value) for value in cells.values()]), None, ".").read(place)[0],
+        read_statuses(Column.of([flags.get(str(at)) or "" for at in cells])),
         place,
         {name: title(cell) for name, cell in firsts.items()},
         {name: found for name, cell in firsts.items() if (found := unit(cell))},

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from trendwatch._arrays import Bools, Flags, Floats, Texts
 from trendwatch._errors import InputError
-from trendwatch.readers.grid import Strings, strings
+from trendwatch.readers.grid import Strings, to_strings
 
 # What a cell holds.
 EMPTY, MISSING, NUMBER, WORDS = range(4)
@@ -36,9 +36,9 @@ def _grammar(decimal: str, grouping: str) -> str:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-_USUAL_MISSING = strings(["", ".", "NA", "#N/A", ":"])
+_USUAL_MISSING = to_strings(["", ".", "NA", "#N/A", ":"])
 _DECIMALS = r"\.(?:[0-9]{0,2}|[0-9]{4,})$"  # a point that cannot separate thousands
-_PIECE = 250_000  # cells converted at a time
+_CHUNK_SIZE = 250_000  # cells converted at a time
 
 
 def is_missing(cell: str) -> bool:
@@ -95,19 +95,19 @@ class Numbers:
     def _plain(self) -> Floats | None:
         """The values, where all are written as programs write them."""
         size = len(self._cells)
-        sample = strings([self._cells[cell].as_py() for cell in range(0, size, max(size // 1000, 1))])
+        sample = to_strings([self._cells[cell].as_py() for cell in range(0, size, max(size // 1000, 1))])
         may_group = self._separator != "," and not _matches(sample, _DECIMALS).any()
         if self._decimal == "," or (may_group and not self._decimal):
             return None
         values = np.empty(size)
 
         def convert(start: int) -> None:
-            values[start : start + _PIECE] = _cast(self._cells.slice(start, _PIECE))
+            values[start : start + _CHUNK_SIZE] = _cast(self._cells.slice(start, _CHUNK_SIZE))
 
         try:
             _cast(sample)  # a cast is slow to fail
             with ThreadPoolExecutor(pa.cpu_count()) as pool:
-                list((pool.map if size > _PIECE else map)(convert, range(0, size, _PIECE)))
+                list((pool.map if size > _CHUNK_SIZE else map)(convert, range(0, size, _CHUNK_SIZE)))
         except pa.ArrowInvalid:
             return None
         return None if np.isinf(values).any() else values
@@ -129,7 +129,7 @@ class Numbers:
         )
         parts = pc.extract_regex(texts, _FLAGGED)
         flags = pc.utf8_trim(pc.struct_field(parts, "flag").fill_null(""), " ()[]")
-        whole = pc.or_(parts.is_null(), pc.is_in(flags, strings(_MULTIPLIERS)))
+        whole = pc.or_(parts.is_null(), pc.is_in(flags, to_strings(_MULTIPLIERS)))
         return pc.if_else(whole, texts, pc.struct_field(parts, "text")), flags
 
     @cached_property

@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from trendwatch._errors import InputError
-from trendwatch.readers.grid import Grid, Strings, strings
+from trendwatch.readers.grid import Grid, Strings, to_strings
 from trendwatch.readers.limits import check_bytes, check_cells
 
-PARQUET = b"PAR1"
+PARQUET_SIGNATURE = b"PAR1"
 
 
-def sheet(data: bytes) -> Grid:
+def to_grid(data: bytes) -> Grid:
     import pyarrow.parquet as pq
 
     try:
@@ -25,7 +25,9 @@ def sheet(data: bytes) -> Grid:
         # pandas writes its index last.
         index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
         fields = sorted(enumerate(file.schema_arrow), key=lambda field: field[1].name not in index)
-        chunks = [strings(["" if field.name.startswith("__index_") else field.name for _, field in fields])]
+        chunks = [
+            to_strings(["" if field.name.startswith("__index_") else field.name for _, field in fields])
+        ]
         size = 0
         for batch in file.iter_batches(4096, use_threads=False):
             texts = pa.concat_arrays([_texts(batch.column(number), field) for number, field in fields])
@@ -51,7 +53,9 @@ def _texts(column: Any, field: Any) -> Strings:
         periods = (None if each is None else pd.Period(ordinal=each, freq=freq) for each in ordinals)
         # A fiscal quarter is named by its first day, since its number is not the calendar's.
         fiscal = freq.startswith("Q") and freq != "Q-DEC"
-        return strings(["" if each is None else str(each.start_time if fiscal else each) for each in periods])
+        return to_strings(
+            ["" if each is None else str(each.start_time if fiscal else each) for each in periods]
+        )
     texts = column.cast(pa.large_string()).fill_null("")
     is_fraction = pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)
     return pc.replace_substring_regex(texts, r"(\.\d{3})$", r"\10") if is_fraction else texts

@@ -72,7 +72,7 @@ class Period(NamedTuple):
 
 
 def is_period(cell: str) -> bool:
-    return bool(parse(cell, True) or (cell.lstrip()[:1].isdigit() and parse(cell, False)))
+    return bool(parse_period(cell, True) or (cell.lstrip()[:1].isdigit() and parse_period(cell, False)))
 
 
 def is_year(cell: str) -> bool:
@@ -80,7 +80,7 @@ def is_year(cell: str) -> bool:
 
 
 @lru_cache(maxsize=16384)
-def parse(cell: str, day_first: bool) -> Period | None:
+def parse_period(cell: str, day_first: bool) -> Period | None:
     if len(cell) > 40:
         return None
     text = _FOOTNOTE.sub("", " ".join(cell.lower().replace("–", "-").split()))
@@ -104,7 +104,7 @@ def parse(cell: str, day_first: bool) -> Period | None:
     return None
 
 
-def within_year(cell: str) -> str | None:
+def period_suffix(cell: str) -> str | None:
     """What follows the year in a period that a cell names without it: ``-M03``, ``-Q1`` or, for all of it,
     ``-A``.
     """

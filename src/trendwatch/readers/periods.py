@@ -21,7 +21,7 @@ from trendwatch.readers.period_spellings import (
     NUMBERED,
     OTHER,
     QUARTER,
-    parse,
+    parse_period,
 )
 
 EPOCH, NEVER = datetime(1970, 1, 1, tzinfo=UTC), np.iinfo(np.int64).max // 2
@@ -34,7 +34,7 @@ Refuse = Callable[[int, str], InputError]
 class Periods(NamedTuple):
     months: Records
     days: Records
-    units: Records  # MONTH, QUARTER or OTHER
+    kinds: Records  # MONTH, QUARTER or OTHER
 
     def take(self, cells: Ints | Bools) -> "Periods":
         return Periods(*(field[cells] for field in self))
@@ -97,7 +97,7 @@ def _readings(texts: list[str], options: ReadOptions, refuse: Refuse) -> list[In
     ):
         raise refuse(short[0], "has a year of two digits, which could be first or last; set date_order")
     orders = [options.date_order == "dmy"] if options.date_order or not swappable else [False, True]
-    parsed = [[parse(text, day_first) for text in texts] for day_first in orders]
+    parsed = [[parse_period(text, day_first) for text in texts] for day_first in orders]
     if all(None in periods for periods in parsed):
         item = max(periods.index(None) for periods in parsed)
         raise refuse(item, "is not a month or a quarter, such as 2024-01, 2024-01-01 or 2024-Q1")

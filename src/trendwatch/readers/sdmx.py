@@ -9,15 +9,15 @@ import numpy as np
 from trendwatch._errors import InputError
 from trendwatch.readers.cells import (
     Cells,
-    Dating,
-    no_cells,
-    series_name,
-    statuses_of,
-    tidied,
+    ReleaseTimes,
+    clean_series_name,
+    clean_text,
+    empty_cells,
+    read_statuses,
     unit_with_scale,
 )
 from trendwatch.readers.delivery import Deletion
-from trendwatch.readers.grid import Column, Strings, strings
+from trendwatch.readers.grid import Column, Strings, to_strings
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
@@ -53,12 +53,12 @@ class Series:
     def first(self, names: Sequence[str], *, labelled: bool = False) -> str:
         known = {**self.key, **self.attributes, **(self.labels if labelled else {})}
         upper = {name.upper(): text for name, text in known.items() if text}
-        return next((tidied(upper[name]) for name in names if name in upper), "")
+        return next((clean_text(upper[name]) for name in names if name in upper), "")
 
     @property
     def title(self) -> str:
         words = (self.labels.get(name) for name, code in self.key.items() if not code.startswith("_"))
-        return self.first(TITLES, labelled=True) or tidied(", ".join(filter(None, words)))
+        return self.first(TITLES, labelled=True) or clean_text(", ".join(filter(None, words)))
 
     @property
     def unit(self) -> str:
@@ -77,7 +77,7 @@ class Observations:
     actions: Column  # D deletes, R replaces, and any other merges
     place: Callable[[int], str]
     separator: str | None = None
-    dating: Dating | None = None
+    release_times: ReleaseTimes | None = None
 
 
 class Collector:
@@ -96,7 +96,7 @@ class Collector:
 
     def cells(self, layout: str, options: ReadOptions) -> Cells:
         rows, periods, values, statuses, actions = list(zip(*self._observations, strict=True)) or [()] * 5
-        columns = Column.of(periods), strings(values), Column.of(statuses), Column.of(actions)
+        columns = Column.of(periods), to_strings(values), Column.of(statuses), Column.of(actions)
         found = Observations(
             self._series, np.array(rows, int), *columns, lambda cell: f"observation {cell + 1}"
         )
@@ -105,7 +105,7 @@ class Collector:
 
 def to_cells(layout: str, found: Observations, options: ReadOptions) -> Cells:
     if not found.rows.size:
-        return no_cells(layout, "the message has no observations")
+        return empty_cells(layout, "the message has no observations")
     keys = [each.chosen_key(options) for each in found.series]
     deletes, has_period = (
         found.actions.where("D".__eq__),
@@ -118,11 +118,11 @@ def to_cells(layout: str, found: Observations, options: ReadOptions) -> Cells:
     months[dated] = periods.months
     # Dates alone do not show the frequency, which most keys state.
     frequencies = np.array([each.first(["FREQ", "FREQUENCY"]) for each in found.series])[found.rows[dated]]
-    periods.units[np.isin(frequencies, [*"ASHWDB"])] = OTHER
-    periods.units[(frequencies == "Q") & (periods.units == MONTH)] = QUARTER
-    periods.months[periods.units == QUARTER] -= periods.months[periods.units == QUARTER] % 3
+    periods.kinds[np.isin(frequencies, [*"ASHWDB"])] = OTHER
+    periods.kinds[(frequencies == "Q") & (periods.kinds == MONTH)] = QUARTER
+    periods.months[periods.kinds == QUARTER] -= periods.months[periods.kinds == QUARTER] % 3
 
-    names = Column.of([tidied(".".join(filter(None, key))) for key in keys])
+    names = Column.of([clean_text(".".join(filter(None, key))) for key in keys])
     rows, live = names.codes[found.rows], has_period & (whole | ~deletes)
     deletions = []
     for cell in np.flatnonzero(deletes & ~(whole & has_period) & ~found.periods.where("~".__eq__)).tolist():
@@ -131,9 +131,9 @@ def to_cells(layout: str, found: Observations, options: ReadOptions) -> Cells:
         deletions.append(Deletion(pattern, int(months[cell]) if has_period[cell] else None))
         hit = np.array([bool(pattern.fullmatch(name)) for name in names.texts])[rows[:cell]]
         live[:cell] &= ~(hit & ((months[:cell] == months[cell]) | ~has_period[cell]))
-    if deletions and found.dating:
+    if deletions and found.release_times:
         raise InputError("a history that deletes whole series at once is not read")
-    if deletes.any() and not found.dating:
+    if deletes.any() and not found.release_times:
         live &= _not_overruled(rows.astype(np.int64) << 16 | months, deletes, live)
 
     kept = np.flatnonzero(live)
@@ -145,20 +145,22 @@ def to_cells(layout: str, found: Observations, options: ReadOptions) -> Cells:
     used = Column(rows, names.texts).take(kept)
     for code, name in enumerate(used.texts):
         if not name or len(name) > 200:
-            series_name(name, found.place(kept[np.argmax(used.codes == code)]))
+            clean_series_name(name, found.place(kept[np.argmax(used.codes == code)]))
     described = [(names.at(row), each) for row, each in enumerate(found.series)]
-    dating = found.dating and Dating(found.dating.starts[kept], np.asarray(found.dating.ends)[kept])
+    release_times = found.release_times and ReleaseTimes(
+        found.release_times.starts[kept], np.asarray(found.release_times.ends)[kept]
+    )
     return Cells(
         layout,
         used.texts,
         used.codes,
         periods.take(live[dated]),
         np.where(deletes[kept], np.nan, values),
-        np.where(deletes[kept] | np.isnan(values), b"", statuses_of(found.statuses)[kept]),
+        np.where(deletes[kept] | np.isnan(values), b"", read_statuses(found.statuses)[kept]),
         lambda cell: found.place(kept[cell]),
         {name: title for name, each in described if (title := each.title)},
         {name: unit for name, each in described if (unit := each.unit)},
-        dating=dating,
+        release_times=release_times,
         withdrawn=stated,
         deletions=deletions,
     )

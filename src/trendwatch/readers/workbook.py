@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from trendwatch.readers.grid import Grid
 
-XLS = b"\xd0\xcf\x11\xe0"
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _SECONDS, _MEMORY = 600, 8 * 2**30
 
 
-def sheets(data: bytes, wanted: str | None) -> dict[str, "Grid"]:
+def read_sheets(data: bytes, wanted: str | None) -> dict[str, "Grid"]:
     """The visible sheets, and the one that is wanted."""
     from trendwatch._errors import InputError, TrendwatchError
     from trendwatch.readers.grid import Grid

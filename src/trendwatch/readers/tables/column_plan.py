@@ -8,7 +8,7 @@ import numpy as np
 
 from trendwatch._errors import InputError
 from trendwatch.readers.grid import Column
-from trendwatch.readers.headings import CALENDAR, folded, role_of
+from trendwatch.readers.headings import PERIOD_ROLES, normalize_heading, role_of
 from trendwatch.readers.numbers import EMPTY, NUMBER, WORDS, is_missing
 from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.tables.header import Header
@@ -36,7 +36,10 @@ def plan_columns(
     key_columns: Sequence[str],
 ) -> Plan:
     """``counts`` has, for each column but the periods', how many of its cells are of each kind."""
-    plan, headings = Plan(keys=[column_named(name, header.headings) for name in key_columns]), header.headings
+    plan, headings = (
+        Plan(keys=[find_key_column(name, header.headings) for name in key_columns]),
+        header.headings,
+    )
     roles = {column: role_of(headings[column]) for column in counts if column not in plan.keys}
     wordy = {column for column in roles if counts[column][WORDS] > counts[column][NUMBER]}
     repeats = len(periods.texts) < len(periods.codes)
@@ -51,11 +54,13 @@ def plan_columns(
         is_text = column in wordy or (plan.is_long and column != value)
         if not is_named and (is_blank or _is_row_numbers(cells(column))) and not header.says_flag[column]:
             continue
-        if role in ("since", "until") or (role in ("title", "unit", "scale") and (is_text or is_blank)):
+        if role in ("valid_from", "valid_to") or (
+            role in ("title", "unit", "scale") and (is_text or is_blank)
+        ):
             plan.roles.setdefault(role, column)
         elif _is_flags(column, header, plan, is_text or is_blank or not count[NUMBER], cells):
             plan.flags.setdefault(value if value is not None and plan.is_long else plan.values[-1], column)
-        elif role in CALENDAR and all(is_period(text) or len(text) < 10 for text in cells(column).texts):
+        elif role in PERIOD_ROLES and all(is_period(text) or len(text) < 10 for text in cells(column).texts):
             plan.unused += [] if column in wordy else [column]
         elif role == "note" and (is_text or is_blank):
             continue
@@ -79,7 +84,7 @@ def plan_columns(
     return plan
 
 
-def column_named(name: str, headings: Sequence[str]) -> int:
+def find_key_column(name: str, headings: Sequence[str]) -> int:
     if name not in headings:
         raise InputError(
             f"key_columns has {name!r}, but the columns are {', '.join(filter(None, headings[:30]))}"
@@ -87,10 +92,10 @@ def column_named(name: str, headings: Sequence[str]) -> int:
     return headings.index(name)
 
 
-def without_labels(columns: Sequence[int], headings: Sequence[str]) -> list[int]:
+def drop_label_columns(columns: Sequence[int], headings: Sequence[str]) -> list[int]:
     """Less those that only spell out a code beside them, as "Country Name" does for "Country Code"."""
-    coded = {_CODE.sub("", folded(headings[column])) for column in columns}
-    stems = {column: _LABEL.subn("", folded(headings[column])) for column in columns}
+    coded = {_CODE.sub("", normalize_heading(headings[column])) for column in columns}
+    stems = {column: _LABEL.subn("", normalize_heading(headings[column])) for column in columns}
     return [column for column, (stem, is_label) in stems.items() if not (is_label and stem in coded)]
 
 
@@ -101,10 +106,10 @@ def _keys(
     for column in (column for column in spare if role_of(headings[column]) == "series"):
         return [column]
     first = min(plan.values, default=0)
-    filled = without_labels(
+    filled = drop_label_columns(
         [column for column in spare if column < first or all(cells(column).texts)], headings
     )
-    dates = [periods, *([cells(plan.roles["since"])] if "since" in plan.roles else [])]
+    dates = [periods, *([cells(plan.roles["valid_from"])] if "valid_from" in plan.roles else [])]
 
     def tell_apart(columns: list[int]) -> bool:
         rows = np.zeros(len(periods.codes), np.int64)
@@ -135,7 +140,7 @@ def _keys(
 def _names(column: int, plan: Plan, cells: Callable[[int], Column]) -> bool:
     """Whether a column has one text for each series, and so describes it."""
     keys = [*map(cells, plan.keys)]
-    return len(Column.joining(keys, repr).texts) == len(Column.joining([*keys, cells(column)], repr).texts)
+    return len(Column.combine(keys, repr).texts) == len(Column.combine([*keys, cells(column)], repr).texts)
 
 
 def _is_flags(column: int, header: Header, plan: Plan, is_text: bool, cells: Callable[[int], Column]) -> bool:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import tidied, unit_with_scale
+from trendwatch.readers.cells import clean_text, unit_with_scale
 from trendwatch.readers.grid import Grid
-from trendwatch.readers.headings import CALENDAR, folded, role_of
+from trendwatch.readers.headings import PERIOD_ROLES, normalize_heading, role_of
 from trendwatch.readers.numbers import is_number
-from trendwatch.readers.tables.row_checks import is_spoiled_period, not_a_period
+from trendwatch.readers.tables.row_checks import may_be_damaged_period, period_error
 
 _RULE = re.compile(r"[-_=]{3,}")
 _UNIT = re.compile(
@@ -31,8 +31,8 @@ class _Row:
     def rank(self) -> tuple[int, int] | None:
         """How likely it is to name the columns; None if it is known to say something else."""
         role = role_of(self.label)
-        if role in ("series", "key", "since") or role in CALENDAR:
-            return int(role in CALENDAR), -self.number
+        if role in ("series", "key", "valid_from") or role in PERIOD_ROLES:
+            return int(role in PERIOD_ROLES), -self.number
         if not self.label or role == "title":
             return 2 + bool(self.label), self.number
         return None if role or self.label.endswith(":") else (4, -self.number)
@@ -63,15 +63,15 @@ def read_header(
     if not ranked:
         return None
     best = next((row for row in ranked if all(row.cells[column] for column in numeric)), ranked[0])
-    headed = next((row for row in ranked if role_of(row.label) in CALENDAR), best)
+    headed = next((row for row in ranked if role_of(row.label) in PERIOD_ROLES), best)
     for row in rows:
         is_data = row.number > headed.number or (row.label and row.number == headed.number)
         if (
             is_data
-            and is_spoiled_period(row.label)
+            and may_be_damaged_period(row.label)
             and any(is_number(row.cells[column]) for column in numeric)
         ):
-            raise not_a_period(grid.place(row.number), row.label)
+            raise period_error(grid.place(row.number), row.label)
 
     def said(*roles: str) -> list[str]:
         return next(
@@ -91,19 +91,19 @@ def read_header(
         if any(said("title"))
         else next((row.cells for row in others if row not in units), [""] * width)
     )
-    kinds = next((row.cells for row in rows if folded(row.label) == "series_type"), [""] * width)
-    titles = [tidied(f"{title} {kind}") for title, kind in zip(titles, kinds, strict=True)]
+    kinds = next((row.cells for row in rows if normalize_heading(row.label) == "series_type"), [""] * width)
+    titles = [clean_text(f"{title} {kind}") for title, kind in zip(titles, kinds, strict=True)]
     for column in numeric:
         if names[column].endswith(")") and (match := _KEY_IN_TITLE.fullmatch(names[column])):
             titles[column], names[column] = match.groups()
     stated = said("unit") if any(said("unit")) or not units else units[-1].cells
-    codes = next((row.cells for row in rows if folded(row.label) == "transform"), [""] * width)
+    codes = next((row.cells for row in rows if normalize_heading(row.label) == "transform"), [""] * width)
     return Header(
         headed.cells,
         names,
         titles,
         [
-            unit and tidied(unit_with_scale(unit, scale))
+            unit and clean_text(unit_with_scale(unit, scale))
             for unit, scale in zip(stated, said("scale"), strict=True)
         ],
         [any(role_of(row.cells[column]) == "status" for row in ranked) for column in range(width)],
@@ -117,14 +117,16 @@ def _distinct(names: list[str], levels: list[list[str]], numeric: Sequence[int])
 
     An upper one spans the empty cells after it.
     """
-    own = [tidied(names[column]) for column in numeric]
+    own = [clean_text(names[column]) for column in numeric]
     if len(levels) > 1 and (len(set(own)) < len(own) or not all(own)):
-        spanning = [carried(level) for level in levels[:-1]]
-        return [tidied("/".join(filter(None, cells))) for cells in zip(*spanning, levels[-1], strict=True)]
-    return list(map(tidied, names))
+        spanning = [fill_forward(level) for level in levels[:-1]]
+        return [
+            clean_text("/".join(filter(None, cells))) for cells in zip(*spanning, levels[-1], strict=True)
+        ]
+    return list(map(clean_text, names))
 
 
-def carried(cells: list[str]) -> list[str]:
+def fill_forward(cells: list[str]) -> list[str]:
     """With each empty cell taking the text before it."""
     return list(accumulate(cells, lambda before, cell: cell or before, initial=""))[1:]
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import Cells, series_names
-from trendwatch.readers.grid import Column, Grid, strings
+from trendwatch.readers.cells import Cells, clean_series_names
+from trendwatch.readers.grid import Column, Grid, to_strings
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period, is_year
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.tables.row_checks import check_fields
+from trendwatch.readers.tables.row_checks import check_field_counts
 
 _UNITS = {"12": "-M{}", "4": "-Q{}", "2": "-S{}", "1": "-A{}"}
 
@@ -38,10 +38,10 @@ def read(grid: Grid, options: ReadOptions) -> Cells | None:
         return grid.place(lines[cell])
 
     series, notices = (
-        series_names(Column.of(names), place),
-        check_fields(grid, rows[-1:], grid.row(rows[-1]), 0),
+        clean_series_names(Column.of(names), place),
+        check_field_counts(grid, rows[-1:], grid.row(rows[-1]), 0),
     )
-    numbers = Numbers(strings(values), grid.separator, options.decimal).read(place)
+    numbers = Numbers(to_strings(values), grid.separator, options.decimal).read(place)
     dated = read_periods(Column.of(periods), place, options)
     return Cells("JDemetra+ list", series.texts, series.codes, dated, *numbers, place, notices=notices)
 

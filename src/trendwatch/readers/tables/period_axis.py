@@ -7,12 +7,12 @@ import numpy as np
 
 from trendwatch._arrays import Ints
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import Cells, NoTableError, no_cells
+from trendwatch.readers.cells import Cells, NoTableError, empty_cells
 from trendwatch.readers.grid import Column, Grid
-from trendwatch.readers.headings import CALENDAR, role_of
+from trendwatch.readers.headings import PERIOD_ROLES, role_of
 from trendwatch.readers.numbers import is_number
-from trendwatch.readers.period_spellings import is_period, is_year, within_year
-from trendwatch.readers.tables.row_checks import not_a_period
+from trendwatch.readers.period_spellings import is_period, is_year, period_suffix
+from trendwatch.readers.tables.row_checks import period_error
 
 # How far from the corner a table's periods are looked for.
 _ROWS, _COLUMNS = 100, 64
@@ -35,8 +35,12 @@ def period_column(grid: Grid) -> Axis | None:
         number: [row for row, cell in enumerate(cells) if is_period(cell)] for number, cells in sample.items()
     }
     roles = {number: _role(cells, dated[number]) for number, cells in sample.items()}
-    headed = [number for role in CALENDAR for number in numbers if roles[number] == role and dated[number]]
-    unheaded = [number for number in numbers if roles[number] not in ("since", "until") and dated[number]]
+    headed = [
+        number for role in PERIOD_ROLES for number in numbers if roles[number] == role and dated[number]
+    ]
+    unheaded = [
+        number for number in numbers if roles[number] not in ("valid_from", "valid_to") and dated[number]
+    ]
     most = max((len(dated[number]) for number in unheaded), default=0)
     # "Month" may also be the frequency of a column of values, above the dates of its start and end.
     headed = [
@@ -55,7 +59,7 @@ def period_column(grid: Grid) -> Axis | None:
             is_sure = is_spelled or (number in headed and not all(map(is_year, periods)))
             return Axis(grid.column(number), [number], is_sure)
     # Release times down the side, and periods along the top.
-    times = [number for number in numbers if roles[number] == "since" and dated[number]]
+    times = [number for number in numbers if roles[number] == "valid_from" and dated[number]]
     return Axis(grid.column(times[0]), times[:1]) if times and period_row(grid) else None
 
 
@@ -65,7 +69,7 @@ def period_row(grid: Grid) -> Axis | None:
     for above, row, below in zip([None, *rows], rows, [*rows[1:], None], strict=False):
         cells = [cell for cell in grid.row(row, 4 * _COLUMNS) if cell]
         periods = [cell for cell in cells if is_period(cell)]
-        months = [cell for cell in cells if within_year(cell) not in (None, "-A")]
+        months = [cell for cell in cells if period_suffix(cell) not in (None, "-A")]
         if months and above is not None and any(map(is_year, grid.row(above, 4 * _COLUMNS))):
             width = int(grid.widths[row])
             return Axis(
@@ -73,7 +77,7 @@ def period_row(grid: Grid) -> Axis | None:
             )
         if len(set(months)) >= 4:
             return Axis(Column.of(grid.row(row)), [row])
-        if not periods or (below is not None and any(map(within_year, grid.row(below, _COLUMNS)[1:]))):
+        if not periods or (below is not None and any(map(period_suffix, grid.row(below, _COLUMNS)[1:]))):
             continue
         tail = cells[cells.index(periods[0]) :]
         if any(is_number(cell) and not is_period(cell) for cell in tail) or 2 * len(periods) <= len(tail):
@@ -100,14 +104,14 @@ def explain_absence(grid: Grid) -> Cells:
     rows = np.flatnonzero(~grid.is_blank)
     for position, row in enumerate(rows[:_ROWS].tolist()):
         cells = grid.row(row, _COLUMNS)
-        headed = [number for number, cell in enumerate(cells) if role_of(cell) in CALENDAR]
+        headed = [number for number, cell in enumerate(cells) if role_of(cell) in PERIOD_ROLES]
         if (
             (headed or rows.size == 1)
             and row == rows[-1]
             and any(cells[1:])
             and not any(map(is_number, cells))
         ):
-            return no_cells("table")
+            return empty_cells("table")
         below = [
             each
             for each in rows[position + 1 :][:_ROWS].tolist()
@@ -115,7 +119,7 @@ def explain_absence(grid: Grid) -> Cells:
         ]
         if below and any(cells[1:]) and (headed or position == 0):
             cell = grid.row(below[0], _COLUMNS)[headed[0] if headed else 0]
-            reason = str(not_a_period(grid.place(below[0]), cell))
+            reason = str(period_error(grid.place(below[0]), cell))
             raise (
                 InputError(reason)
                 if headed and len(below) > 2
@@ -127,7 +131,7 @@ def explain_absence(grid: Grid) -> Cells:
 def _role(cells: list[str], dated: list[int]) -> str | None:
     """That of the nearest heading above a column's first period."""
     above = [role for cell in cells[: dated[0] if dated else _ROWS] if (role := role_of(cell))]
-    return next((role for role in reversed(above) if role in (*CALENDAR, "since", "until")), None)
+    return next((role for role in reversed(above) if role in (*PERIOD_ROLES, "valid_from", "valid_to")), None)
 
 
 def _leads(number: int, sample: dict[int, list[str]], rows: list[int], is_spelled: bool) -> bool:
@@ -148,7 +152,7 @@ def _with_months(
     found = []
     for number, cells in sample.items():
         own = [cell for cell in cells[rows[0] :] if cell]
-        named = sum(within_year(cell) not in (None, "-A") for cell in own)
+        named = sum(period_suffix(cell) not in (None, "-A") for cell in own)
         counts = [cell for cell in own if cell.isascii() and cell.isdigit() and 1 <= int(cell[:3]) <= 13]
         is_bare = rows[0] == 0 and number == year + 1  # X-13's own format has no header
         if 2 * named > len(own):
@@ -166,7 +170,7 @@ def _with_months(
 
 def _paired(years: Column, months: Column, link: str) -> Column:
     """Whole periods. A year holds for the empty cells that follow it, and for months written beneath it."""
-    carried = years.where(lambda cell: not cell or within_year(cell)) & months.where(bool)
+    carried = years.where(lambda cell: not cell or period_suffix(cell)) & months.where(bool)
     source: Ints = np.maximum.accumulate(
         np.where(carried | years.where(lambda cell: not cell), 0, np.arange(carried.size))
     )
@@ -175,9 +179,9 @@ def _paired(years: Column, months: Column, link: str) -> Column:
     def period(cells: list[str]) -> str:
         year, month = cells
         if not is_year(year):
-            return month if within_year(month) not in (None, "-A") else year
+            return month if period_suffix(month) not in (None, "-A") else year
         if month in ("", year):
             return year
-        return year + (within_year(month) or ("-A" if month == "13" else link + month))
+        return year + (period_suffix(month) or ("-A" if month == "13" else link + month))
 
-    return Column.joining([years, months], period)
+    return Column.combine([years, months], period)

@@ -10,22 +10,22 @@ from trendwatch.readers.cells import (
     UNNAMED,
     Cells,
     NoTableError,
-    by_series,
+    clean_series_names,
+    empty_cells,
+    last_text_by_series,
     name_from_keys,
-    no_cells,
-    series_names,
-    statuses_of,
+    read_statuses,
 )
 from trendwatch.readers.grid import Column, Grid
-from trendwatch.readers.headings import CALENDAR, role_of
+from trendwatch.readers.headings import PERIOD_ROLES, role_of
 from trendwatch.readers.numbers import MISSING, NUMBER, WORDS, Numbers, is_number
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.period_spellings import is_period, is_year, within_year
+from trendwatch.readers.period_spellings import is_period, is_year, period_suffix
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.tables.column_plan import column_named, without_labels
-from trendwatch.readers.tables.header import carried
+from trendwatch.readers.tables.column_plan import drop_label_columns, find_key_column
+from trendwatch.readers.tables.header import fill_forward
 from trendwatch.readers.tables.period_axis import Axis
-from trendwatch.readers.tables.row_checks import check_fields, is_spoiled_period, not_a_period
+from trendwatch.readers.tables.row_checks import check_field_counts, may_be_damaged_period, period_error
 
 _LAYOUT = "table with periods across"
 
@@ -33,15 +33,15 @@ _LAYOUT = "table with periods across"
 def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
     top, labels = axis.at[-1], [axis.labels.at(column) for column in range(len(axis.labels.codes))]
     by_year = not any(map(is_period, labels))
-    is_dated = (lambda cell: within_year(cell) not in (None, "-A")) if by_year else is_period
+    is_dated = (lambda cell: period_suffix(cell) not in (None, "-A")) if by_year else is_period
     columns = [column for column, label in enumerate(labels) if is_dated(label)]
     if "\\" in labels[0]:  # Eurostat's TSV
         options = replace(options, decimal=options.decimal or ".")
     rows = _body(grid, top, columns, options)
     if not rows.size:
-        return no_cells(_LAYOUT)
+        return empty_cells(_LAYOUT)
     header = grid.row(top)
-    notices = check_fields(grid, rows, header, columns[-1] + 1)
+    notices = check_field_counts(grid, rows, header, columns[-1] + 1)
     width, flags, row_place = len(columns), {}, grid.places(rows)
 
     def place(cell: int) -> str:
@@ -49,10 +49,10 @@ def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
 
     for column in sorted(set(range(columns[0], int(grid.widths[rows].max()))) - set(columns)):
         cells, label = grid.column(column, rows), labels[column] if column < len(labels) else ""
-        if any(map(is_number, cells.texts)) and is_spoiled_period(label) and not by_year:
-            raise not_a_period(f"{grid.place(top)}, column {column + 1}", label)
+        if any(map(is_number, cells.texts)) and may_be_damaged_period(label) and not by_year:
+            raise period_error(f"{grid.place(top)}, column {column + 1}", label)
         if (not label or role_of(label) == "status") and column - 1 in columns:
-            flags[columns.index(column - 1)] = statuses_of(cells)
+            flags[columns.index(column - 1)] = read_statuses(cells)
         elif any(cells.texts):
             notices.append(f"column {label or column + 1} is not used")
     numbers = Numbers(grid.block(rows, columns), grid.separator, options.decimal)
@@ -105,7 +105,7 @@ def _with_years(stubs: dict[int, Column], months: Column, width: int) -> Column:
     for column, cells in stubs.items():
         if any(map(is_year, cells.texts)):
             years = Column(np.repeat(stubs.pop(column).codes, width), cells.texts)
-            return Column.joining([years, months], lambda pair: f"{pair[0]}{within_year(pair[1])}")
+            return Column.combine([years, months], lambda pair: f"{pair[0]}{period_suffix(pair[1])}")
     raise NoTableError("the columns are months or quarters, but no row or column gives their years")
 
 
@@ -116,9 +116,9 @@ def _series(
     headings = grid.row(top)
     roles = {role_of(headings[column]): column for column in reversed(stubs)}
     keys = [column for column, cells in stubs.items() if any(cells.texts)]
-    plain = [column for column in keys if role_of(headings[column]) in (None, "key", *CALENDAR)]
-    keys = [roles["series"]] if "series" in roles else without_labels(plain, headings) or keys
-    keys = [column_named(name, headings[: len(stubs)]) for name in options.key_columns] or keys
+    plain = [column for column in keys if role_of(headings[column]) in (None, "key", *PERIOD_ROLES)]
+    keys = [roles["series"]] if "series" in roles else drop_label_columns(plain, headings) or keys
+    keys = [find_key_column(name, headings[: len(stubs)]) for name in options.key_columns] or keys
     if not keys:
         if stubs.keys() == set(range(len(stubs))) and rows.size > 1 and any(map(is_period, headings)):
             raise InputError(f"{grid.place(rows[0])}: no column names the series")
@@ -128,14 +128,14 @@ def _series(
 
     # An outer key holds for the empty cells beneath it.
     levels = [[stubs[column].at(row) for row in range(rows.size)] for column in keys]
-    levels[:-1] = map(carried, levels[:-1])
+    levels[:-1] = map(fill_forward, levels[:-1])
     if len(set(zip(*levels, strict=True))) < rows.size and any(map(is_period, headings)):
         sections = np.setdiff1d(np.flatnonzero(~grid.is_blank), rows)
         above = sections[np.searchsorted(sections, rows) - 1].tolist()
         levels.insert(0, [next(filter(None, grid.row(row))) if row > top else "" for row in above])
     names = Column.of([name_from_keys(parts) for parts in zip(*levels, strict=True)])
-    names = series_names(names, grid.places(rows))
+    names = clean_series_names(names, grid.places(rows))
     titles, units = (
-        by_series(names, stubs[roles[role]]) if role in roles else {} for role in ("title", "unit")
+        last_text_by_series(names, stubs[roles[role]]) if role in roles else {} for role in ("title", "unit")
     )
     return names, titles, units

@@ -12,13 +12,13 @@ from trendwatch._errors import InputError
 from trendwatch.readers.cells import (
     UNNAMED,
     Cells,
-    Dating,
     NoTableError,
-    by_series,
+    ReleaseTimes,
+    clean_series_name,
+    clean_series_names,
+    last_text_by_series,
     name_from_keys,
-    series_name,
-    series_names,
-    statuses_of,
+    read_statuses,
     unit_with_scale,
 )
 from trendwatch.readers.grid import Column, Grid
@@ -30,7 +30,12 @@ from trendwatch.readers.tables import vintages
 from trendwatch.readers.tables.column_plan import Plan, plan_columns
 from trendwatch.readers.tables.header import Header, check_distinct, read_header
 from trendwatch.readers.tables.period_axis import Axis
-from trendwatch.readers.tables.row_checks import check_excess, check_fields, is_spoiled_period, not_a_period
+from trendwatch.readers.tables.row_checks import (
+    check_field_counts,
+    check_no_extra_fields,
+    may_be_damaged_period,
+    period_error,
+)
 
 
 def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
@@ -53,12 +58,12 @@ def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
     if header is None:
         header = _without_header(grid, rows[0], numeric, width, options)
     labels = axis.labels.take(rows)
-    check_excess(grid, rows, header.width)
+    check_no_extra_fields(grid, rows, header.width)
     plan = plan_columns(
         header, dict(zip(others, counts.tolist(), strict=True)), cells, labels, options.key_columns
     )
     needed = 1 + max([*axis.at, *plan.values, *plan.keys])
-    notices = check_fields(grid, rows, header.headings[: header.width], needed)
+    notices = check_field_counts(grid, rows, header.headings[: header.width], needed)
     if not plan.values:
         raise NoTableError("there are periods, and no values beside them")
     notices += _skipped_rows(grid, axis, rows, plan)
@@ -67,7 +72,7 @@ def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
         numbers = Numbers(grid.block(rows, plan.values), grid.separator, options.decimal)
     if header.headings[axis.at[0]] == "sasdate":
         options = replace(options, date_order=options.date_order or "mdy")
-    names = [series_name(header.names[column], f"column {column + 1}") for column in plan.values]
+    names = [clean_series_name(header.names[column], f"column {column + 1}") for column in plan.values]
     check_distinct(names)
     place = grid.places(rows)
     values, statuses = _by_column(numbers, names, place, plan, cells)
@@ -115,12 +120,14 @@ def _skipped_rows(grid: Grid, axis: Axis, rows: Ints, plan: Plan) -> list[str]:
     for row in others[others > rows[0]].tolist():
         label, values = axis.labels.at(row), grid.block(np.array([row]), plan.values).to_pylist()
         is_inside, has_number = row < rows[-1], any(map(is_number, values))
-        if (is_inside and any(values)) or (has_number and is_spoiled_period(label)):
-            raise not_a_period(grid.place(row), label)
+        if (is_inside and any(values)) or (has_number and may_be_damaged_period(label)):
+            raise period_error(grid.place(row), label)
         is_stump = (
-            is_spoiled_period(label) and len(label) <= len(axis.labels.at(rows[-1])) and (label or plan.keys)
+            may_be_damaged_period(label)
+            and len(label) <= len(axis.labels.at(rows[-1]))
+            and (label or plan.keys)
         )
-        if is_stump and not grid.is_ended and row == rows[-1] + 1 == len(grid) - 1:
+        if is_stump and not grid.has_final_newline and row == rows[-1] + 1 == len(grid) - 1:
             raise InputError(f"{grid.place(row)} is cut off")
         if is_inside or has_number:
             notices.append(f"{grid.place(row)} has no period, and is skipped")
@@ -140,7 +147,7 @@ def _by_column(
     statuses = statuses.reshape(-1, width).T
     if plan.flags:
         stated = {
-            plan.values.index(column): statuses_of(cells(flags)) for column, flags in plan.flags.items()
+            plan.values.index(column): read_statuses(cells(flags)) for column, flags in plan.flags.items()
         }
         statuses = statuses.astype(max([statuses, *stated.values()], key=lambda each: each.itemsize).dtype)
         for position, flags in stated.items():
@@ -166,15 +173,15 @@ def _cells(
 
     keys = Column(np.zeros(height, np.int32), [""])
     if plan.keys:
-        keys = series_names(Column.joining([*map(cells, plan.keys)], name_from_keys), place)
+        keys = clean_series_names(Column.combine([*map(cells, plan.keys)], name_from_keys), place)
     # A matrix of vintages takes its series from its headings, and may have its periods there too.
     matrix = vintages.matrix(headings, labels, ~np.isnan(values).reshape(width, height), place, options)
-    dating: Dating | None
+    release_times: ReleaseTimes | None
     if matrix:
-        periods, dating, own = matrix
+        periods, release_times, own = matrix
     else:
         periods = Periods(*(np.tile(each, width) for each in read_periods(labels, place, options)))
-        dating = vintages.of_rows(plan, header, cells, keys, place, options)
+        release_times = vintages.of_rows(plan, header, cells, keys, place, options)
         own = Column(np.arange(width), [""] if plan.is_long and plan.keys else headings)
     names = [
         name_from_keys([key, name]) or UNNAMED if key else name or UNNAMED
@@ -191,13 +198,15 @@ def _cells(
         by_row = Column(keys.codes, names)
         words = [cells(column) for role, column in plan.roles.items() if role.startswith(("title", "label"))]
         titles |= (
-            by_series(by_row, Column.joining(words, lambda texts: ", ".join(filter(None, texts))))
+            last_text_by_series(by_row, Column.combine(words, lambda texts: ", ".join(filter(None, texts))))
             if words
             else {}
         )
         if "unit" in plan.roles:
             pair = [cells(plan.roles[role]) for role in ("unit", "scale") if role in plan.roles]
-            units |= by_series(by_row, Column.joining(pair, lambda texts: unit_with_scale(*[*texts, ""][:2])))
+            units |= last_text_by_series(
+                by_row, Column.combine(pair, lambda texts: unit_with_scale(*[*texts, ""][:2]))
+            )
     in_logs = frozenset(header.names[column] for column in plan.values if header.in_logs[column])
     layout = "matrix of vintages" if matrix else "long table" if plan.is_long or plan.keys else "wide table"
     return Cells(
@@ -210,7 +219,7 @@ def _cells(
         place,
         titles,
         units,
-        dating=dating,
+        release_times=release_times,
         in_logs=in_logs,
     )
 

@@ -13,17 +13,17 @@ from trendwatch.readers.grid import Grid
 _SPOILED = re.compile(r"|(?=.*\d)[\W\d]*[^\W\d]{0,10}[\W\d]*")
 
 
-def is_spoiled_period(cell: str) -> bool:
+def may_be_damaged_period(cell: str) -> bool:
     return len(cell) < 40 and bool(_SPOILED.fullmatch(cell))
 
 
-def not_a_period(place: str, cell: str) -> InputError:
+def period_error(place: str, cell: str) -> InputError:
     return InputError(
         f"{place}: {cell[:40]!r} is not a month or a quarter, such as 2024-01, 2024-01-01 or 2024-Q1"
     )
 
 
-def check_excess(grid: Grid, rows: Ints, width: int) -> None:
+def check_no_extra_fields(grid: Grid, rows: Ints, width: int) -> None:
     widths = grid.widths[rows]
     for row in rows[widths > width].tolist() if grid.separator else ():
         if np.ptp(widths) or any(grid.row(row)[width:]):
@@ -33,11 +33,11 @@ def check_excess(grid: Grid, rows: Ints, width: int) -> None:
             )
 
 
-def check_fields(grid: Grid, rows: Ints, header: Sequence[str], needed: int) -> list[str]:
+def check_field_counts(grid: Grid, rows: Ints, header: Sequence[str], needed: int) -> list[str]:
     """Refuse rows of text with too few or too many fields. Returns a notice if the last may be cut off."""
     if not grid.separator or not rows.size:
         return []
-    widths, is_open = grid.widths[rows], not grid.is_ended and rows[-1] == len(grid) - 1
+    widths, is_open = grid.widths[rows], not grid.has_final_newline and rows[-1] == len(grid) - 1
     short = widths < needed
     short[-1] |= is_open and rows.size > 1 and widths[-1] < widths[:-1].min()
     if short.any():
@@ -45,7 +45,7 @@ def check_fields(grid: Grid, rows: Ints, header: Sequence[str], needed: int) -> 
             f"{grid.place(rows[short][0])} has {widths[short][0]} of the header's {len(header)} fields: "
             "it is cut off"
         )
-    check_excess(grid, rows, len(header))
+    check_no_extra_fields(grid, rows, len(header))
     if not is_open:
         return []
     cells = grid.block(rows[-13:], [widths[-1] - 1]).to_pylist()

@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 
 from trendwatch._errors import InputError
 from trendwatch.readers import sdmx
-from trendwatch.readers.cells import Cells, Dating, no_cells
+from trendwatch.readers.cells import Cells, ReleaseTimes, empty_cells
 from trendwatch.readers.grid import Column, Grid
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.periods import NEVER, read_times
-from trendwatch.readers.tables.row_checks import check_fields
+from trendwatch.readers.tables.row_checks import check_field_counts
 
 _FIXED = re.compile(r"DATAFLOW|STRUCTURE(\[.\]|_ID|_NAME)?|ACTION|VALID_(FROM|TO)|OBS_KEY|")
 
@@ -28,8 +28,10 @@ def read(grid: Grid, options: ReadOptions) -> Cells | None:
     if "OBS_VALUE" not in ids or "TIME_PERIOD" not in ids:
         return None
     if not rows.size:
-        return no_cells("SDMX-CSV")
-    notices = check_fields(grid, rows, header, max(number for number, name in enumerate(ids) if name) + 1)
+        return empty_cells("SDMX-CSV")
+    notices = check_field_counts(
+        grid, rows, header, max(number for number, name in enumerate(ids) if name) + 1
+    )
     # Under labels=name, each component is followed by a column of its labels.
     has_names = "STRUCTURE_NAME" in ids
     components = [
@@ -55,7 +57,7 @@ def read(grid: Grid, options: ReadOptions) -> Cells | None:
     dimensions = whole or dimensions
     flows = [name for name in ("STRUCTURE_ID", "DATAFLOW") if len(codes(name).texts) > 1]
     keys = [*flows, *dimensions, *(name for name in options.key_columns if name in ids)]
-    distinct = Column.joining([*map(codes, keys or [""])], json.dumps)
+    distinct = Column.combine([*map(codes, keys or [""])], json.dumps)
     lasts = np.zeros(len(distinct.texts), np.int64)
     lasts[distinct.codes] = np.arange(rows.size)
 
@@ -84,14 +86,24 @@ def read(grid: Grid, options: ReadOptions) -> Cells | None:
     actions = Column(
         np.where(spared & np.any(marks, axis=0), len(actions.texts), actions.codes), [*actions.texts, "M"]
     )
-    dating = _dating(codes("VALID_FROM"), codes("VALID_TO"), place, options)
+    release_times = _dating(codes("VALID_FROM"), codes("VALID_TO"), place, options)
     found = sdmx.Observations(
-        series, distinct.codes, codes("TIME_PERIOD"), values, statuses, actions, place, grid.separator, dating
+        series,
+        distinct.codes,
+        codes("TIME_PERIOD"),
+        values,
+        statuses,
+        actions,
+        place,
+        grid.separator,
+        release_times,
     )
     return replace(sdmx.to_cells("SDMX-CSV", found, options), notices=notices)
 
 
-def _dating(since: Column, until: Column, place: Callable[[int], str], options: ReadOptions) -> Dating | None:
+def _dating(
+    since: Column, until: Column, place: Callable[[int], str], options: ReadOptions
+) -> ReleaseTimes | None:
     """A history has several times of validity. A deletion may give its own as the end."""
     if options.vintages == "none" or not any(since.texts):
         return None
@@ -99,4 +111,4 @@ def _dating(since: Column, until: Column, place: Callable[[int], str], options: 
     starts, ends = np.where(starts == NEVER, ends, starts), np.where(ends <= starts, NEVER, ends)
     if (starts == NEVER).any():
         raise InputError(f"{place(int(starts.argmax()))}: VALID_FROM is missing")
-    return Dating(starts, ends)
+    return ReleaseTimes(starts, ends)

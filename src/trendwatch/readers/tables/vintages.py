@@ -7,9 +7,9 @@ import numpy as np
 
 from trendwatch._arrays import Bools
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import Dating
+from trendwatch.readers.cells import ReleaseTimes
 from trendwatch.readers.grid import Column
-from trendwatch.readers.headings import folded
+from trendwatch.readers.headings import normalize_heading
 from trendwatch.readers.numbers import is_number
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period
@@ -26,7 +26,7 @@ _SLACK = 86_400_000_000
 
 def matrix(
     headings: list[str], labels: Column, filled: Bools, place: Callable[[int], str], options: ReadOptions
-) -> tuple[Periods, Dating, Column] | None:
+) -> tuple[Periods, ReleaseTimes, Column] | None:
     """For a table headed by dates, each cell's period and release time, and each column's series."""
     parts = [] if options.vintages == "none" else [_split(heading, options) for heading in headings]
     found = [part for part in parts if part]
@@ -78,7 +78,7 @@ def matrix(
             "rows and columns are both headed by dates, and the values do not show which are the vintages; "
             "set vintages to across, down or none"
         )
-    return readings[0][0], Dating(readings[0][1]), series
+    return readings[0][0], ReleaseTimes(readings[0][1]), series
 
 
 def _split(heading: str, options: ReadOptions) -> tuple[str, str] | None:
@@ -101,17 +101,21 @@ def of_rows(
     keys: Column,
     place: Callable[[int], str],
     options: ReadOptions,
-) -> Dating | None:
+) -> ReleaseTimes | None:
     """Real-time periods give every vintage whole. Release times alone may come with just what changed."""
-    if "since" not in plan.roles or options.vintages == "none" or not any(cells(plan.roles["since"]).texts):
+    if (
+        "valid_from" not in plan.roles
+        or options.vintages == "none"
+        or not any(cells(plan.roles["valid_from"]).texts)
+    ):
         return None
-    starts = read_times(cells(plan.roles["since"]), place, options)
+    starts = read_times(cells(plan.roles["valid_from"]), place, options)
     if (starts == NEVER).any():
         raise InputError(f"{place(int(starts.argmax()))}: the release time is missing")
-    if "until" not in plan.roles:
-        return Dating(np.tile(starts, len(plan.values)), is_snapshot=False)
-    is_alfred = folded(header.headings[plan.roles["until"]]).startswith("realtime")
-    ends = read_times(cells(plan.roles["until"]), place, options, days_later=is_alfred)
+    if "valid_to" not in plan.roles:
+        return ReleaseTimes(np.tile(starts, len(plan.values)), is_snapshot=False)
+    is_alfred = normalize_heading(header.headings[plan.roles["valid_to"]]).startswith("realtime")
+    ends = read_times(cells(plan.roles["valid_to"]), place, options, days_later=is_alfred)
     if (ends < starts).any():
         raise InputError(
             f"{place(int((ends < starts).argmax()))}: the real-time period ends before it starts"
@@ -120,4 +124,4 @@ def of_rows(
         last = np.zeros(len(keys.texts), np.int64)
         np.maximum.at(last, keys.codes, ends)
         ends[ends == last[keys.codes]] = NEVER
-    return Dating(np.tile(starts, len(plan.values)), np.tile(ends, len(plan.values)))
+    return ReleaseTimes(np.tile(starts, len(plan.values)), np.tile(ends, len(plan.values)))
