@@ -1,4 +1,7 @@
-"""A sheet of text cells. They stay in one Arrow array, since Python strings would take ten times the room."""
+"""A sheet of text cells, and a compact form for one column of it.
+
+The cells stay in one Arrow array, since Python strings would take ten times the memory.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,108 +15,163 @@ import pyarrow.compute as pc
 from trendwatch._arrays import Bools, Ints
 from trendwatch.readers.limits import check_cells
 
-Strings = Any  # an Arrow array of text, whole or in chunks, without nulls
+# An Arrow array of text, whole or in chunks, without nulls. pyarrow has no type annotations.
+Strings = Any
 
-# From so many cells side by side, pointing at them costs less than copying them.
-_LONG_RUN = 200
+# A function that says where an item is in the file, as in "line 7", given the item's position in an array.
+# Messages need the place of one item at most, so places are never computed in advance.
+Place = Callable[[int], str]
 
-
-class Column(NamedTuple):
-    """Cells as their distinct texts, and each cell's position among those."""
-
-    codes: Ints
-    texts: list[str]
-
-    @classmethod
-    def of(cls, cells: Strings | Sequence[str]) -> "Column":
-        encoded = (cells if isinstance(cells, pa.Array) else to_strings(cells)).dictionary_encode()
-        return cls(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
-
-    @classmethod
-    def combine(cls, columns: Sequence["Column"], join: Callable[[list[str]], str]) -> "Column":
-        """One text from each row of several columns. ``join`` sees each distinct row once."""
-        codes = np.zeros(len(columns[0].codes), np.int64)
-        for column in columns:
-            codes = pa.array(codes * len(column.texts) + column.codes).dictionary_encode().indices.to_numpy()
-            codes = codes.astype(np.int64)
-        firsts = np.unique(codes, return_index=True)[1].tolist()
-        merged = cls.of([join([column.at(row) for column in columns]) for row in firsts])
-        return cls(merged.codes[codes], merged.texts)
-
-    def at(self, row: int) -> str:
-        return self.texts[int(self.codes[row])]
-
-    def where(self, test: Callable[[str], object]) -> Bools:
-        return np.array([bool(test(text)) for text in self.texts], bool)[self.codes]
-
-    def map(self, change: Callable[[str], str]) -> "Column":
-        changed = Column.of([change(text) for text in self.texts])
-        return Column(changed.codes[self.codes], changed.texts)
-
-    def take(self, rows: Ints | Bools) -> "Column":
-        kept = pa.array(self.codes[rows]).dictionary_encode()
-        return Column(kept.indices.to_numpy(), [self.texts[code] for code in kept.dictionary.to_pylist()])
+# From this many adjacent cells on, a slice of each row costs less than a copy.
+_MIN_SLICE_LENGTH = 200
 
 
 def to_strings(cells: Sequence[str]) -> Strings:
     return pa.array(cells, pa.large_string())
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Rows may differ in length. A cell beyond its row's end is empty."""
+class Column(NamedTuple):
+    """A column of text stored as a categorical, so that work on a repeated text is done once."""
 
-    cells: Strings  # row after row, without white space around them
-    starts: Ints  # where each row starts, and the last one ends
-    lines: Ints  # each row's number in the file
-    separator: str | None = None  # None where the cells were no text to be split
-    has_final_newline: bool = True  # whether the last line has its line end
+    codes: Ints  # for each row, the position of its text in `texts`
+    texts: list[str]  # the distinct texts, in order of first appearance
 
     @classmethod
-    def of(cls, rows: Sequence[Sequence[str]], first: int = 1) -> "Grid":
-        cells = pc.utf8_trim_whitespace(to_strings([cell for row in rows for cell in row]))
-        return cls(cells, np.cumsum([0, *map(len, rows)]), first + np.arange(len(rows)))
+    def of(cls, cells: Strings | Sequence[str]) -> "Column":
+        if not isinstance(cells, pa.Array):
+            cells = to_strings(cells)
+        encoded = cells.dictionary_encode()
+        return cls(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
+
+    @classmethod
+    def combine(cls, columns: Sequence["Column"], join: Callable[[list[str]], str]) -> "Column":
+        """Make one text from each row of several columns. ``join`` is called once for each distinct row."""
+        row_codes = np.zeros(columns[0].size, np.int64)
+        for column in columns:
+            # Numbering the pairs afresh after each column keeps the codes from overflowing.
+            pairs = pa.array(row_codes * len(column.texts) + column.codes).dictionary_encode()
+            row_codes = pairs.indices.to_numpy().astype(np.int64)
+        _, first_rows = np.unique(row_codes, return_index=True)
+        joined = cls.of([join([column.at(row) for column in columns]) for row in first_rows.tolist()])
+        return cls(joined.codes[row_codes], joined.texts)
+
+    @property
+    def size(self) -> int:
+        """The number of rows."""
+        return len(self.codes)
+
+    def at(self, row: int) -> str:
+        return self.texts[int(self.codes[row])]
+
+    def to_list(self) -> list[str]:
+        return [self.texts[code] for code in self.codes.tolist()]
+
+    def first_row(self, code: int) -> int:
+        """Return the first row that holds ``texts[code]``."""
+        return int(np.argmax(self.codes == code))
+
+    def where(self, test: Callable[[str], object]) -> Bools:
+        """Return a mask of the rows whose text passes a test."""
+        passes = np.array([bool(test(text)) for text in self.texts], bool)
+        return passes[self.codes]
+
+    def equals(self, *texts: str) -> Bools:
+        """Return a mask of the rows that hold one of these texts."""
+        return self.where(lambda text: text in texts)
+
+    def map(self, change: Callable[[str], str]) -> "Column":
+        """Apply a function to every text. Texts that become equal get one code."""
+        changed = Column.of([change(text) for text in self.texts])
+        return Column(changed.codes[self.codes], changed.texts)
+
+    def take(self, rows: Ints | Bools) -> "Column":
+        """Select rows, and drop the texts that no longer occur."""
+        encoded = pa.array(self.codes[rows]).dictionary_encode()
+        texts = [self.texts[code] for code in encoded.dictionary.to_pylist()]
+        return Column(encoded.indices.to_numpy(), texts)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells of a text file or a sheet, before anything is known of their meaning.
+
+    Rows may differ in length. A cell beyond the end of its row counts as empty.
+    """
+
+    cells: Strings  # row after row, without white space around them
+    row_starts: Ints  # the position in `cells` at which each row starts, and at which the last one ends
+    line_numbers: Ints  # each row's number in the file
+    separator: str | None = None  # None unless the cells were split from text
+    has_final_newline: bool = True
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[str]], first_line: int = 1) -> "Grid":
+        cells = to_strings([cell for row in rows for cell in row])
+        return cls(
+            cells=pc.utf8_trim_whitespace(cells),
+            row_starts=np.cumsum([0, *map(len, rows)]),
+            line_numbers=first_line + np.arange(len(rows)),
+        )
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.line_numbers)
 
     @cached_property
     def widths(self) -> Ints:
-        return np.diff(self.starts)
+        """The number of cells in each row."""
+        return np.diff(self.row_starts)
 
     @cached_property
     def is_blank(self) -> Bools:
-        offsets = np.frombuffer(self.cells.buffers()[1], np.int64)[self.cells.offset :]
-        return np.asarray(np.diff(offsets[self.starts]) == 0)
+        """Whether each row has only empty cells."""
+        # Arrow's second buffer holds the byte at which each cell starts. A blank row spans no bytes.
+        byte_offsets = np.frombuffer(self.cells.buffers()[1], np.int64)[self.cells.offset :]
+        return np.asarray(np.diff(byte_offsets[self.row_starts]) == 0)
+
+    def filled_rows(self) -> Ints:
+        """Return the rows that are not blank."""
+        return np.flatnonzero(~self.is_blank)
 
     def place(self, row: int) -> str:
+        """Say where a row is in the file: "line 7" in text, and "row 7" in a sheet."""
         return self.places(np.array([row]))(0)
 
-    def places(self, rows: Ints) -> Callable[[int], str]:
-        """What names one of these rows by its position among them, without keeping the cells in memory."""
-        word, lines = "line" if self.separator else "row", self.lines[rows]
-        return lambda position: f"{word} {lines[position]}"
+    def places(self, rows: Ints) -> Place:
+        """Return a function that names one of these rows by its position among them.
+
+        The function holds no reference to the grid, so it does not keep the cells in memory.
+        """
+        word = "line" if self.separator else "row"
+        line_numbers = self.line_numbers[rows]
+        return lambda position: f"{word} {line_numbers[position]}"
 
     def row(self, row: int, width: int | None = None) -> list[str]:
-        """The cells of a row, cut or filled to a width."""
-        width = int(self.widths[row]) if width is None else width
-        cells: list[str] = self.cells.slice(self.starts[row], min(width, self.widths[row])).to_pylist()
+        """Return the cells of a row, cut or padded to ``width`` if that is given."""
+        if width is None:
+            width = int(self.widths[row])
+        cells: list[str] = self.cells.slice(self.row_starts[row], min(width, self.widths[row])).to_pylist()
         return cells + [""] * (width - len(cells))
 
-    def block(self, rows: Ints, columns: Sequence[int] | Ints) -> Strings:
-        """The cells where some rows and columns cross, row after row."""
-        check_cells(len(rows) * len(columns))
-        across = np.asarray(columns, np.int64)
-        is_inside = not (rows.size and across.size) or self.widths[rows].min() > across.max()
-        if is_inside and across.size >= _LONG_RUN and (np.diff(across) == 1).all():
-            runs = [
-                self.cells.slice(start, across.size) for start in (self.starts[rows] + across[0]).tolist()
-            ]
-            return pa.chunked_array(runs, self.cells.type)
-        at = (self.starts[rows, None] + across).ravel()
-        if is_inside:
-            return self.cells.take(at)
-        return self.cells.take(pa.array(at, mask=(across >= self.widths[rows, None]).ravel())).fill_null("")
-
     def column(self, column: int, rows: Ints | None = None) -> Column:
-        return Column.of(self.block(np.arange(len(self)) if rows is None else rows, [column]))
+        """Return the cells of a column in some rows, or by default in all."""
+        if rows is None:
+            rows = np.arange(len(self))
+        return Column.of(self.block(rows, [column]))
+
+    def block(self, rows: Ints, columns: Sequence[int] | Ints) -> Strings:
+        """Return the cells where some rows and columns cross, row after row."""
+        check_cells(len(rows) * len(columns))
+        offsets = np.asarray(columns, np.int64)
+        is_empty = not rows.size or not offsets.size
+        all_exist = is_empty or self.widths[rows].min() > offsets.max()
+
+        if all_exist and offsets.size >= _MIN_SLICE_LENGTH and (np.diff(offsets) == 1).all():
+            starts = self.row_starts[rows] + offsets[0]
+            slices = [self.cells.slice(start, offsets.size) for start in starts.tolist()]
+            return pa.chunked_array(slices, self.cells.type)
+
+        positions = (self.row_starts[rows, None] + offsets).ravel()
+        if all_exist:
+            return self.cells.take(positions)
+        is_beyond_row = (offsets >= self.widths[rows, None]).ravel()
+        return self.cells.take(pa.array(positions, mask=is_beyond_row)).fill_null("")
