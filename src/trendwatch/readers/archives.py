@@ -1,4 +1,4 @@
-"""Unpacks gzip and zip files."""
+"""Unpacks gzip and zip files, within the limit on size."""
 
 import gzip
 import io
@@ -12,53 +12,56 @@ from contextlib import contextmanager
 from trendwatch._errors import InputError
 from trendwatch.readers.limits import check_bytes
 
-GZIP_SIGNATURE, ZIP_SIGNATURES = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+GZIP_SIGNATURE = b"\x1f\x8b"
+ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # the second starts an empty archive
 
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_NO_DATA = re.compile(
+# A zip file with one of these members is an xlsx, xlsb or ods workbook.
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+# Members that hold no data: hidden files, read-me files, licences, folders, documents and images.
+_IGNORED_MEMBER = re.compile(
     r"(^|/)(\.|__MACOSX/|read ?me|licen[cs]e)|(/|\.pdf|\.html?|\.docx?|\.png)$", re.IGNORECASE
 )
 
+# The most memory that measuring a gzip file takes.
+_BLOCK_BYTES = 2**24
+
+# What the standard library raises for an archive that is cut off, damaged or encrypted.
+_DAMAGE_ERRORS = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+
 
 def gunzip(data: bytes) -> bytes:
-    with _unpacking():
-        # The size that gzip states wraps around, so it is measured, before anything is kept.
+    with _refusing_damage():
+        # The size that gzip states wraps around at 4 GiB, so it is measured before anything is kept.
         with gzip.open(io.BytesIO(data)) as stream:
-            while stream.read(2**24):
+            while stream.read(_BLOCK_BYTES):
                 check_bytes(stream.tell(), "unpacked, the file")
         return gzip.decompress(data)
 
 
 def unzip(data: bytes) -> dict[str, bytes] | None:
-    """The members that may hold data, or None if the archive is a workbook."""
-    with _unpacking(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    """Return the members that may hold data, by name, or None if the archive is an undamaged workbook."""
+    with _refusing_damage(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         check_bytes(sum(member.file_size for member in members), "unpacked, the file")
-        if _WORKBOOK_PARTS.intersection(archive.namelist()):
-            if damaged := archive.testzip():
-                raise zipfile.BadZipFile(f"{damaged} fails its checksum")
+        if _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+            if damaged_member := archive.testzip():
+                raise zipfile.BadZipFile(f"{damaged_member} fails its checksum")
             return None
-        found = {}
+        unpacked = {}
         for member in members:
-            if not _NO_DATA.search(member.filename):
+            if not _IGNORED_MEMBER.search(member.filename):
                 with archive.open(member) as stream:
-                    found[member.filename] = stream.read(member.file_size + 1)
-        return found
+                    unpacked[member.filename] = stream.read(member.file_size + 1)
+        return unpacked
 
 
 @contextmanager
-def _unpacking() -> Iterator[None]:
+def _refusing_damage() -> Iterator[None]:
+    """Turn the errors of a damaged archive into an InputError."""
     try:
         yield
-    except InputError:
+    except InputError:  # which is also a ValueError
         raise
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        RuntimeError,
-        zipfile.BadZipFile,
-        zlib.error,
-        lzma.LZMAError,
-    ) as error:
+    except _DAMAGE_ERRORS as error:
         raise InputError(f"the archive or workbook is cut off, damaged or locked ({error})") from None

@@ -1,4 +1,7 @@
-"""How large a file may be. 10,000 series of 100 years are 12 million values, and 100 to 400 MB of CSV."""
+"""Limits on the size of a file, and the loading of a file within them.
+
+For scale, 10,000 series of 100 years are 12 million values, and 100 to 400 MB of CSV.
+"""
 
 from pathlib import Path
 
@@ -6,6 +9,12 @@ from trendwatch._errors import InputError
 
 MAX_BYTES = 2**30
 MAX_CELLS = 200_000_000
+
+# The last bytes of a line of text, of JSON, of XML and of Parquet.
+_FILE_ENDINGS = (b"\n", b"\r", b"}", b">", b"PAR1")
+
+# The start of the record that closes a zip file, which xlsx and ods files also are.
+_ZIP_END_RECORD = b"PK\x05\x06"
 
 
 def check_bytes(size: int, what: str = "the file") -> None:
@@ -19,14 +28,16 @@ def check_cells(count: int) -> None:
 
 
 def load(path: Path) -> bytes:
-    """A file's bytes. A pipe has no size, and is read up to the limit."""
-    check_bytes(path.stat().st_size, f"{path.name}: the file")
+    """Return a file's bytes, or refuse a file that is too large without reading it."""
+    what = f"{path.name}: the file"
+    check_bytes(path.stat().st_size, what)
     with path.open("rb") as file:
+        # A pipe has no size, so it is read until it passes the limit.
         data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
-    check_bytes(len(data), f"{path.name}: the file")
+    check_bytes(len(data), what)
     return data
 
 
 def looks_whole(tail: bytes) -> bool:
-    """Whether these last bytes of a file are such as end a line, a document, Parquet or a zip's directory."""
-    return tail.rstrip(b"\0").endswith((b"\n", b"\r", b"}", b">", b"PAR1")) or b"PK\x05\x06" in tail
+    """Return whether the last bytes of a file are those that a completely written file ends with."""
+    return tail.rstrip(b"\0").endswith(_FILE_ENDINGS) or _ZIP_END_RECORD in tail
