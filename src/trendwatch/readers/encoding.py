@@ -1,52 +1,99 @@
-"""From bytes in any common encoding to UTF-8."""
+"""Converts text in any common encoding to UTF-8."""
 
 import codecs
 import re
+from typing import NamedTuple
 
 from trendwatch._errors import InputError
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_UNMARKED = {rb"(?:[^\0]\0){4}": "utf-16-le", rb"(?:\0[^\0]){4}": "utf-16-be"}
-_NOT_LATIN = re.compile(rb"[\x80-\x84\x86-\x95\x98-\x9f\xa1-\xff]{4}")  # dots, dashes and spaces may repeat
-_DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"'](iso-8859-\d+|windows-125\d)[\"']", re.IGNORECASE)
+
+# Without a byte-order mark, UTF-16 shows in that every second byte of Western text is zero.
+_UTF16_STARTS = {rb"(?:[^\0]\0){4}": "utf-16-le", rb"(?:\0[^\0]){4}": "utf-16-be"}
+
+_XML_DECLARATION = re.compile(rb"<\?xml[^>]*encoding=[\"'](iso-8859-\d+|windows-125\d)[\"']", re.IGNORECASE)
+
+# No Western word has four bytes beyond ASCII in a row. Dots, dashes and spaces are left out: they may repeat.
+_NOT_WESTERN = re.compile(rb"[\x80-\x84\x86-\x95\x98-\x9f\xa1-\xff]{4}")
 
 
-def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """The text without a byte-order mark, and a notice if its encoding was a guess."""
+class Utf8Text(NamedTuple):
+    data: bytes  # without a byte-order mark
+    notices: list[str]  # one if the encoding was a guess
+
+
+def to_utf8(data: bytes, encoding: str | None) -> Utf8Text:
+    """Convert text to UTF-8.
+
+    The encoding is the first of: what the first bytes show, the ``encoding`` given, what XML declares, UTF-8
+    if the text has any UTF-8 character, and Windows-1252.
+    """
     notices = []
-    marked = [name for mark, name in _MARKS.items() if data.startswith(mark)]
-    marked += [name for start, name in _UNMARKED.items() if re.match(start, data)]
-    declared = _DECLARED.match(data)
-    encoding = marked[0] if marked else encoding or (declared[1].decode() if declared else None)
-    if encoding or not data.isascii():
-        if not encoding and not _has_utf8(data):
-            if foreign := _NOT_LATIN.search(data):
-                line = data.count(b"\n", 0, foreign.start()) + 1
-                raise InputError(f"line {line} is neither UTF-8 nor Western text; set encoding, as to cp1251")
-            encoding = "cp1252"
+    encoding = _encoding_from_first_bytes(data) or encoding or _encoding_from_xml(data)
+    if encoding:
+        data = _transcode(data, encoding)
+    elif not data.isascii():
+        if _has_utf8_character(data):
+            data = _transcode(data, "UTF-8")
+        else:
+            _check_western(data)
+            data = _transcode(data, "cp1252")
             notices.append("it is not UTF-8, and was read as Windows-1252; set encoding if names look wrong")
-        try:
-            data = data.decode(encoding or "utf-8").lstrip("\ufeff").encode()
-        except (UnicodeError, LookupError) as error:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(
-                f"line {line} is not {encoding or 'UTF-8'} text: the file is damaged, or encoding must be set"
-            ) from None
-    if (at := data.find(b"\0")) >= 0:
-        line = data.count(b"\n", 0, at) + 1
+    _check_no_nul(data)
+    return Utf8Text(data, notices)
+
+
+def _encoding_from_first_bytes(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    for pattern, encoding in _UTF16_STARTS.items():
+        if re.match(pattern, data):
+            return encoding
+    return None
+
+
+def _encoding_from_xml(data: bytes) -> str | None:
+    declaration = _XML_DECLARATION.match(data)
+    return declaration[1].decode() if declaration else None
+
+
+def _has_utf8_character(data: bytes) -> bool:
+    """Return whether any bytes beyond ASCII are valid UTF-8, which hardly ever happens by chance."""
+    return not data.decode(errors="ignore").isascii()
+
+
+def _transcode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).lstrip("\ufeff").encode()
+    except (UnicodeError, LookupError) as error:
+        line = _line_number(data, getattr(error, "start", 0))
+        raise InputError(
+            f"line {line} is not {encoding} text: the file is damaged, or encoding must be set"
+        ) from None
+
+
+def _check_western(data: bytes) -> None:
+    if match := _NOT_WESTERN.search(data):
+        line = _line_number(data, match.start())
+        raise InputError(f"line {line} is neither UTF-8 nor Western text; set encoding, as to cp1251")
+
+
+def _check_no_nul(data: bytes) -> None:
+    position = data.find(b"\0")
+    if position >= 0:
+        line = _line_number(data, position)
         raise InputError(
             f"line {line} has a NUL character: the file is damaged, or of a kind that is not read"
         )
-    return data, notices
 
 
-def _has_utf8(data: bytes) -> bool:
-    """Older encodings hardly ever form a UTF-8 character by chance."""
-    return not data.decode(errors="ignore").isascii()
+def _line_number(data: bytes, position: int) -> int:
+    return data.count(b"\n", 0, position) + 1
