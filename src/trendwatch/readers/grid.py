@@ -25,6 +25,14 @@ Place = Callable[[int], str]
 # From this many adjacent cells on, a slice of each row costs less than a copy.
 _MIN_SLICE_LENGTH = 200
 
+# A message shows this much of a cell, which is enough to find it.
+_MAX_QUOTED_LENGTH = 40
+
+
+def quote_cell(cell: str) -> str:
+    """Return the start of a cell in quotes, for a message."""
+    return repr(cell[:_MAX_QUOTED_LENGTH])
+
 
 def to_strings(cells: Sequence[str]) -> Strings:
     return pa.array(cells, pa.large_string())

@@ -1,167 +1,256 @@
-"""From cells to numbers, status flags and missing values."""
+"""Converts cells of text to numbers, statuses and missing values."""
 
 import re
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from trendwatch._arrays import Bools, Flags, Floats, Texts
+from trendwatch._arrays import Bools, Floats, Ints, Texts
 from trendwatch._errors import InputError
-from trendwatch.readers.grid import Strings, to_strings
+from trendwatch.readers.grid import Place, Strings, quote_cell, to_strings
 
-# What a cell holds.
-EMPTY, MISSING, NUMBER, WORDS = range(4)
+# The kinds of cell.
+EMPTY = 0
+MISSING = 1  # a symbol for a missing value, such as ".." or "NA"
+NUMBER = 2
+WORDS = 3  # anything else
 
-# The patterns are for Python's and Arrow's regular expressions alike.
-_MISSING = (
+# The patterns below must suit both Python's and Arrow's regular expressions.
+_MISSING_SYMBOL = (
     r"(?i:|\.{1,4}|…|:|:\s*[@|a-z]{1,4}|-{1,3}|–|—|/|x|n[./]?[ad]\.?|nan|null|none|<na>|#n/?[adv]"
     r"|\[[a-z]\]|\((?:s|o|d|x|na|nd)\))"
 )
 
-# A flag follows its value, as in "19.3 p" or "19.3(e)". Its letters are those that Eurostat uses, which keeps
-# out multipliers such as k, mil and th; bn and cr are the two that they spell.
-_FLAG = "[bcdefinprsuz]{1,3}"
+# A status may follow its value, as in "19.3 p" or "19.3(e)". Its letters are those that Eurostat uses, which
+# keeps out multipliers such as k, mil and th.
+_STATUS = "[bcdefinprsuz]{1,3}"
+_NUMBER_AND_STATUS = (
+    rf"^(?P<number>.*?[0-9])(?P<status> +{_STATUS}| *[(\[](?:{_STATUS}|[EFPR])[)\]]| *[prPRE*]|)$"
+)
+
+# The two multipliers that Eurostat's letters do spell: billion and crore.
 _MULTIPLIERS = ("bn", "cr")
-_FLAGGED = rf"^(?P<text>.*?[0-9])(?P<flag> +{_FLAG}| *[(\[](?:{_FLAG}|[EFPR])[)\]]| *[prPRE*]|)$"
-_SPACES = "[\u00a0\u202f\u2009]"
+
+# The no-break, narrow no-break and thin spaces, which may separate thousands.
+_SPECIAL_SPACES = "[\u00a0\u202f\u2009]"
+_TYPOGRAPHIC_MINUS = "−"
+
+# For each decimal mark, the mark that may then separate thousands. Spaces and apostrophes always may.
+_THOUSANDS_MARKS = {".": ",", ",": "."}
 
 
-def _grammar(decimal: str, grouping: str) -> str:
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{grouping} '’][0-9]{{3}})+)"
+def _number_pattern(decimal: str) -> str:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{_THOUSANDS_MARKS[decimal]} '’][0-9]{{3}})+)"
     return rf"^[+-]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][+-]?[0-9]+)?$"
 
 
-_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-_USUAL_MISSING = to_strings(["", ".", "NA", "#N/A", ":"])
-_DECIMALS = r"\.(?:[0-9]{0,2}|[0-9]{4,})$"  # a point that cannot separate thousands
-_CHUNK_SIZE = 250_000  # cells converted at a time
+_NUMBER_PATTERNS = {decimal: _number_pattern(decimal) for decimal in _THOUSANDS_MARKS}
+
+# A point that is not followed by exactly three digits cannot separate thousands.
+_SURE_DECIMAL_POINT = r"\.(?:[0-9]{0,2}|[0-9]{4,})$"
+
+# The symbols for a missing value that the fast path knows.
+_COMMON_MISSING_SYMBOLS = to_strings(["", ".", "NA", "#N/A", ":"])
+
+# The fast path is first tried on about this many cells, because a cast of all is slow to fail.
+_SAMPLE_SIZE = 1000
+
+# The number of cells that one thread converts at a time.
+_CHUNK_SIZE = 250_000
 
 
 def is_missing(cell: str) -> bool:
-    return bool(re.fullmatch(_MISSING, cell))
+    """Return whether a cell is empty, or holds a symbol for a missing value."""
+    return bool(re.fullmatch(_MISSING_SYMBOL, cell))
 
 
 def is_number(cell: str) -> bool:
-    text = re.sub(_SPACES, " ", cell).replace("−", "-")
-    text = match["text"] if (match := re.match(_FLAGGED, text)) else text
-    return any(re.match(grammar, text) for grammar in _GRAMMARS.values())
+    """Return whether a cell is a number with either decimal mark, perhaps followed by a status."""
+    text = re.sub(_SPECIAL_SPACES, " ", cell).replace(_TYPOGRAPHIC_MINUS, "-")
+    if match := re.match(_NUMBER_AND_STATUS, text):
+        text = match["number"]
+    return any(re.match(pattern, text) for pattern in _NUMBER_PATTERNS.values())
+
+
+class ParsedNumbers(NamedTuple):
+    values: Floats  # NaN where a value is missing
+    statuses: Texts
 
 
 class Numbers:
-    """Cells that may be numbers. ``separator`` is that of their file's fields."""
+    """A block of cells that may be numbers. They are converted together, since all share one decimal mark.
+
+    Cells as programs write them take a fast path, which is one cast in Arrow. Any others are matched against
+    patterns. ``separator`` is that of the file's fields, and ``decimal`` is the mark if it is known.
+    """
 
     def __init__(self, cells: Strings, separator: str | None, decimal: str | None) -> None:
-        self._cells, self._separator, self._decimal = cells, separator or ",", decimal
+        self._cells = cells
+        self._separator = separator or ","
+        self._decimal = decimal
 
     @cached_property
-    def kinds(self) -> Flags:
-        if self._plain is not None:
-            kinds = np.where(np.isnan(self._plain), np.uint8(MISSING), np.uint8(NUMBER))
+    def kinds(self) -> NDArray[np.uint8]:
+        """The kind of each cell: EMPTY, MISSING, NUMBER or WORDS."""
+        if self._plain_values is not None:
+            kinds = np.where(np.isnan(self._plain_values), np.uint8(MISSING), np.uint8(NUMBER))
         else:
-            kinds = np.select([self._missing, self._fits["."] | self._fits[","]], [MISSING, NUMBER], WORDS)
-            kinds = kinds.astype(np.uint8)[self._encoded.indices.to_numpy()]
+            kinds = self._formatted.kinds()
         if (kinds == MISSING).any():
-            kinds[_mask(pc.equal(self._cells, ""))] = EMPTY
+            kinds[_to_mask(pc.equal(self._cells, ""))] = EMPTY
         return kinds
 
-    def read(self, place: Callable[[int], str]) -> tuple[Floats, Texts]:
-        """The value (or NaN) and flag of each cell. ``place`` names a cell by its position."""
-        if self._plain is not None:
-            return self._plain, np.zeros(self._plain.size, "S1")
-        codes, (texts, flags) = self._encoded.indices.to_numpy(), self._split
-
-        def refuse(wrong: Bools, reason: str) -> None:
-            if wrong.any():
-                cell = int(wrong[codes].argmax())
-                raise InputError(f"{place(cell)}: {self._cells[cell].as_py()[:40]!r} {reason}")
-
-        refuse(~(self._missing | self._fits["."] | self._fits[","]), "is not a number")
-        decimal = self._decimal or self._decimal_mark(refuse)
-        refuse(
-            ~(self._missing | self._fits[decimal]), f"is not a number with {decimal!r} as its decimal mark"
-        )
-        texts = pc.replace_substring_regex(texts, f"[ '’+{',' if decimal == '.' else '.'}]", "")
-        texts = pc.if_else(self._missing, "nan", pc.replace_substring(texts, decimal, "."))
-        values = texts.cast(pa.float64()).to_numpy()
-        refuse(np.isinf(values), "is too large")
-        flags = pc.if_else(self._missing, "", flags).dictionary_encode()
-        return values[codes], np.array(flags.dictionary.to_pylist(), "S")[flags.indices.to_numpy()][codes]
+    def read(self, place: Place) -> ParsedNumbers:
+        """Return the value and status of each cell, or refuse the first cell that is not a number."""
+        if self._plain_values is not None:
+            return ParsedNumbers(self._plain_values, np.zeros(self._plain_values.size, "S1"))
+        self._formatted.check_all_numbers(place)
+        decimal = self._decimal or self._formatted.infer_decimal_mark(self._separator, place)
+        return self._formatted.parse(decimal, place)
 
     @cached_property
-    def _plain(self) -> Floats | None:
-        """The values, where all are written as programs write them."""
+    def _formatted(self) -> "_FormattedNumbers":
+        return _FormattedNumbers(self._cells)
+
+    @cached_property
+    def _plain_values(self) -> Floats | None:
+        """The values by the fast path, or None if some cell needs the patterns."""
         size = len(self._cells)
-        sample = to_strings([self._cells[cell].as_py() for cell in range(0, size, max(size // 1000, 1))])
-        may_group = self._separator != "," and not _matches(sample, _DECIMALS).any()
-        if self._decimal == "," or (may_group and not self._decimal):
+        step = max(size // _SAMPLE_SIZE, 1)
+        sample = to_strings([self._cells[cell].as_py() for cell in range(0, size, step)])
+        if not self._has_decimal_point(sample):
             return None
-        values = np.empty(size)
-
-        def convert(start: int) -> None:
-            values[start : start + _CHUNK_SIZE] = _cast(self._cells.slice(start, _CHUNK_SIZE))
-
         try:
-            _cast(sample)  # a cast is slow to fail
-            with ThreadPoolExecutor(pa.cpu_count()) as pool:
-                list((pool.map if size > _CHUNK_SIZE else map)(convert, range(0, size, _CHUNK_SIZE)))
+            _cast(sample)
+            values = _cast_in_chunks(self._cells)
         except pa.ArrowInvalid:
             return None
         return None if np.isinf(values).any() else values
 
-    @cached_property
-    def _encoded(self) -> Strings:
-        encoded = self._cells.dictionary_encode()
-        return encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
+    def _has_decimal_point(self, sample: Strings) -> bool:
+        """Return whether a point is known to be the decimal mark, and not to separate thousands."""
+        if self._decimal:
+            return self._decimal == "."
+        return self._separator == "," or bool(_matches(sample, _SURE_DECIMAL_POINT).any())
 
-    @cached_property
-    def _missing(self) -> Bools:
-        return _matches(self._encoded.dictionary, f"^{_MISSING}$")
 
-    @cached_property
-    def _split(self) -> tuple[Strings, Strings]:
-        """Each distinct cell's number as text, and its flag."""
-        texts = pc.replace_substring(
-            pc.replace_substring_regex(self._encoded.dictionary, _SPACES, " "), "−", "-"
-        )
-        parts = pc.extract_regex(texts, _FLAGGED)
-        flags = pc.utf8_trim(pc.struct_field(parts, "flag").fill_null(""), " ()[]")
-        whole = pc.or_(parts.is_null(), pc.is_in(flags, to_strings(_MULTIPLIERS)))
-        return pc.if_else(whole, texts, pc.struct_field(parts, "text")), flags
+def _cast_in_chunks(cells: Strings) -> Floats:
+    size = len(cells)
+    values = np.empty(size)
 
-    @cached_property
-    def _fits(self) -> dict[str, Bools]:
-        return {mark: _matches(self._split[0], grammar) for mark, grammar in _GRAMMARS.items()}
+    def cast_chunk(start: int) -> None:
+        values[start : start + _CHUNK_SIZE] = _cast(cells.slice(start, _CHUNK_SIZE))
 
-    def _decimal_mark(self, refuse: Callable[[Bools, str], None]) -> str:
-        """The one mark under which every cell is a number. "1,234" is one under both."""
-        texts, both = self._split[0], self._fits["."] & self._fits[","]
-        proofs = {mark: fits & ~both for mark, fits in self._fits.items() if (fits & ~both).any()}
-        if len(proofs) == 2:
-            first, second = sorted(proofs.values(), key=np.argmax)
-            refuse(second, f"has another decimal mark than {texts[int(first.argmax())].as_py()!r}")
-        # Points separate thousands where commas cannot separate fields, and 1.012 is then found beside 987.
-        doubt_points = self._separator == ";" or (
-            self._separator != "," and _matches(texts, "^-?[0-9]+$").any()
-        )
-        if not proofs:
-            doubts = both & _matches(texts, "[,.]" if doubt_points else ",")
-            refuse(doubts, "may have three decimals or a thousands separator; set decimal to '.' or ','")
-        return next(iter(proofs), ".")
+    if size > _CHUNK_SIZE:
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            list(pool.map(cast_chunk, range(0, size, _CHUNK_SIZE)))  # which raises what a thread raised
+    elif size:
+        cast_chunk(0)
+    return values
 
 
 def _cast(cells: Strings) -> Floats:
-    missing = pc.is_in(cells, _USUAL_MISSING)
-    cells = pc.if_else(missing, None, cells) if pc.any(missing).as_py() else cells
+    """Convert plain numbers and the common missing values. Any other cell raises ArrowInvalid."""
+    missing = pc.is_in(cells, _COMMON_MISSING_SYMBOLS)
+    if pc.any(missing).as_py():
+        cells = pc.if_else(missing, None, cells)
     return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
 
 
+class _FormattedNumbers:
+    """Cells that may have decimal commas, thousands separators, statuses or rare missing-value symbols.
+
+    Each distinct text is examined once. All arrays but ``_codes`` have one item for each distinct text.
+    """
+
+    def __init__(self, cells: Strings) -> None:
+        encoded = cells.dictionary_encode()
+        if isinstance(encoded, pa.ChunkedArray):
+            encoded = encoded.combine_chunks()
+        self._codes: Ints = encoded.indices.to_numpy()  # for each cell, the position of its text
+        self._texts = encoded.dictionary
+        self._numbers, self._statuses = _split_off_statuses(self._texts)
+        self._is_missing = _matches(self._texts, f"^{_MISSING_SYMBOL}$")
+        # For each decimal mark, which texts are numbers with it. "1,234" is one with both.
+        self._fits = {mark: _matches(self._numbers, pattern) for mark, pattern in _NUMBER_PATTERNS.items()}
+        self._is_number = self._fits["."] | self._fits[","]
+
+    def kinds(self) -> NDArray[np.uint8]:
+        """Return the kind of each cell. An empty one counts as MISSING here."""
+        kinds = np.select([self._is_missing, self._is_number], [MISSING, NUMBER], WORDS)
+        return kinds.astype(np.uint8)[self._codes]
+
+    def check_all_numbers(self, place: Place) -> None:
+        self._refuse_first(~(self._is_missing | self._is_number), "is not a number", place)
+
+    def infer_decimal_mark(self, separator: str, place: Place) -> str:
+        """Return the one decimal mark with which every cell is a number, or refuse a doubtful cell."""
+        needs_point = self._fits["."] & ~self._fits[","]
+        needs_comma = self._fits[","] & ~self._fits["."]
+        if needs_point.any() and needs_comma.any():
+            earlier, later = sorted([needs_point, needs_comma], key=np.argmax)
+            example = self._numbers[int(earlier.argmax())].as_py()
+            self._refuse_first(later, f"has another decimal mark than {example!r}", place)
+        if needs_comma.any():
+            return ","
+        if not needs_point.any():
+            self._check_unambiguous(separator, place)
+        return "."
+
+    def _check_unambiguous(self, separator: str, place: Place) -> None:
+        """Refuse a number such as 1,234 in a table where no other number shows the decimal mark."""
+        # Points separate thousands only where commas cannot separate fields. Semicolons suggest such a file,
+        # and so does a whole number, as when 1.012 stands beside 987.
+        points_are_doubtful = separator == ";" or (
+            separator != "," and _matches(self._numbers, "^-?[0-9]+$").any()
+        )
+        doubtful_marks = "[,.]" if points_are_doubtful else ","
+        is_doubtful = self._is_number & _matches(self._numbers, doubtful_marks)
+        reason = "may have three decimals or a thousands separator; set decimal to '.' or ','"
+        self._refuse_first(is_doubtful, reason, place)
+
+    def parse(self, decimal: str, place: Place) -> ParsedNumbers:
+        """Return the value and status of each cell, given the decimal mark."""
+        is_readable = self._is_missing | self._fits[decimal]
+        self._refuse_first(~is_readable, f"is not a number with {decimal!r} as its decimal mark", place)
+
+        plain = pc.replace_substring_regex(self._numbers, f"[ '’+{_THOUSANDS_MARKS[decimal]}]", "")
+        plain = pc.replace_substring(plain, decimal, ".")
+        plain = pc.if_else(self._is_missing, "nan", plain)
+        values = plain.cast(pa.float64()).to_numpy()
+        self._refuse_first(np.isinf(values), "is too large", place)
+
+        encoded = pc.if_else(self._is_missing, "", self._statuses).dictionary_encode()
+        statuses = np.array(encoded.dictionary.to_pylist(), "S")[encoded.indices.to_numpy()]
+        return ParsedNumbers(values[self._codes], statuses[self._codes])
+
+    def _refuse_first(self, is_wrong: Bools, reason: str, place: Place) -> None:
+        """Raise an error for the first cell whose text is wrong, if there is one."""
+        if is_wrong.any():
+            cell = int(is_wrong[self._codes].argmax())
+            text = self._texts[int(self._codes[cell])].as_py()
+            raise InputError(f"{place(cell)}: {quote_cell(text)} {reason}")
+
+
+def _split_off_statuses(texts: Strings) -> tuple[Strings, Strings]:
+    """Return the number in each text, still as text, and the status that follows it."""
+    texts = pc.replace_substring_regex(texts, _SPECIAL_SPACES, " ")
+    texts = pc.replace_substring(texts, _TYPOGRAPHIC_MINUS, "-")
+    parts = pc.extract_regex(texts, _NUMBER_AND_STATUS)
+    statuses = pc.utf8_trim(pc.struct_field(parts, "status").fill_null(""), " ()[]")
+    # A multiplier stays with its number, so that the cell is refused.
+    stays_whole = pc.or_(parts.is_null(), pc.is_in(statuses, to_strings(_MULTIPLIERS)))
+    return pc.if_else(stays_whole, texts, pc.struct_field(parts, "number")), statuses
+
+
 def _matches(cells: Strings, pattern: str) -> Bools:
-    return _mask(pc.match_substring_regex(cells, pattern))
+    return _to_mask(pc.match_substring_regex(cells, pattern))
 
 
-def _mask(booleans: Strings) -> Bools:
+def _to_mask(booleans: pa.Array) -> Bools:
     return np.asarray(booleans.to_numpy(zero_copy_only=False))
