@@ -97,7 +97,7 @@ def _readings(texts: list[str], options: ReadOptions, refuse: Refuse) -> list[In
     ):
         raise refuse(short[0], "has a year of two digits, which could be first or last; set date_order")
     orders = [options.date_order == "dmy"] if options.date_order or not swappable else [False, True]
-    parsed = [[parse_period(text, day_first) for text in texts] for day_first in orders]
+    parsed = [[parse_period(text, day_first=day_first) for text in texts] for day_first in orders]
     if all(None in periods for periods in parsed):
         item = max(periods.index(None) for periods in parsed)
         raise refuse(item, "is not a month or a quarter, such as 2024-01, 2024-01-01 or 2024-Q1")
