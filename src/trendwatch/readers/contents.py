@@ -10,9 +10,8 @@ from itertools import groupby
 import numpy as np
 
 from trendwatch._arrays import Bools, Ints
-from trendwatch.readers.cells import ReleaseTimes
 from trendwatch.readers.delivery import Delivery
-from trendwatch.readers.periods import EPOCH, NEVER
+from trendwatch.readers.release_times import EPOCH, NEVER, ReleaseTimes
 
 # SDMX ends a value's validity just before the next begins.
 _SECOND = 1_000_000

@@ -18,10 +18,11 @@ from trendwatch.readers import (
     sdmx_ml,
     workbook,
 )
-from trendwatch.readers.cells import UNNAMED, Cells, NoTableError, clean_series_name
+from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.contents import Contents, Part
 from trendwatch.readers.encoding import to_utf8
 from trendwatch.readers.limits import check_bytes
+from trendwatch.readers.names import UNNAMED, clean_series_name
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.tables import read_grid
 from trendwatch.readers.tidy import tidy

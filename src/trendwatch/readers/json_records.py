@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import UNNAMED, Cells, empty_cells
+from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.grid import Grid
 from trendwatch.readers.limits import check_cells
+from trendwatch.readers.names import UNNAMED
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.tables import read_grid
 from trendwatch.readers.workbook import cell_text

@@ -7,16 +7,11 @@ from typing import Any
 import numpy as np
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import (
-    Cells,
-    clean_series_names,
-    clean_text,
-    empty_cells,
-    name_from_keys,
-    read_statuses,
-)
+from trendwatch.readers.attributes import read_statuses
+from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.grid import Column, to_strings
 from trendwatch.readers.headings import PERIOD_ROLES, role_of
+from trendwatch.readers.names import clean_series_names, clean_text, name_from_keys
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period

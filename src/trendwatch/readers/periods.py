@@ -1,18 +1,15 @@
-"""From a column of cells to periods or release times. What one cell leaves open, the whole column settles."""
+"""Converts a column of cells to periods. What one cell leaves open, the whole column settles."""
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from trendwatch._arrays import Bools, Ints, Records
 from trendwatch._errors import InputError
-from trendwatch._periods import first_day, label
-from trendwatch._times import to_time
-from trendwatch.readers.grid import Column
+from trendwatch._periods import label
+from trendwatch.readers.grid import Column, Place, quote_cell
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import (
     DAY_AND_MONTH,
@@ -24,104 +21,143 @@ from trendwatch.readers.period_spellings import (
     parse_period,
 )
 
-EPOCH, NEVER = datetime(1970, 1, 1, tzinfo=UTC), np.iinfo(np.int64).max // 2
-ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d\S*)?")
-_SHORT_YEAR = re.compile(r"(?!.*\d{4}).*[^\W\d]{3}.*")
+NOT_A_PERIOD = "is not a month or a quarter, such as 2024-01, 2024-01-01 or 2024-Q1"
 
-Refuse = Callable[[int, str], InputError]
+# A period with the name of its month and no year of four digits, as in "Jan-24".
+_TWO_DIGIT_YEAR = re.compile(r"(?!.*\d{4}).*[^\W\d]{3}.*")
+
+# Successive two-digit years that are over 50 years apart were probably put in different centuries by mistake.
+_MAX_MONTHS_BETWEEN_TWO_DIGIT_YEARS = 600
+
+# A function that makes the error for a text, given the text's position in a list and what is wrong with it.
+TextError = Callable[[int, str], InputError]
 
 
 class Periods(NamedTuple):
+    """The fields of ``period_spellings.Period``, each as an array of integers."""
+
     months: Records
     days: Records
-    kinds: Records  # MONTH, QUARTER or OTHER
+    kinds: Records  # MONTH, QUARTER or OTHER, once the column has settled what NUMBERED means
 
     def take(self, cells: Ints | Bools) -> "Periods":
-        return Periods(*(field[cells] for field in self))
+        return Periods(self.months[cells], self.days[cells], self.kinds[cells])
+
+    def tile(self, count: int) -> "Periods":
+        """Repeat the whole sequence of periods."""
+        return Periods(np.tile(self.months, count), np.tile(self.days, count), np.tile(self.kinds, count))
 
 
-def read_periods(column: Column, place: Callable[[int], str], options: ReadOptions) -> Periods:
-    refuse = _refusal(column, place)
-    readings = _readings(column.texts, options, refuse)
-    # Monthly data have one date in a month. If neither order gives that, they are daily in either.
-    monthly = [each for each in readings if len(np.unique(each[:, 0])) == len(np.unique(each, axis=0))]
-    table = _agreed(monthly or readings[:1], refuse, 1)
-    months, days, units = table.T
+def read_periods(column: Column, place: Place, options: ReadOptions) -> Periods:
+    """Return the period of each cell of a column, or refuse a cell that is no period or is ambiguous."""
+    error = text_error(column, place)
+    periods = _choose_date_order(parse_in_each_date_order(column.texts, options, error), error)
     if all(map(DECIMAL_YEAR.fullmatch, column.texts)):
-        units[:] = MONTH if (months % 12).any() else OTHER
-    short = np.flatnonzero([bool(_SHORT_YEAR.fullmatch(text)) for text in column.texts])
-    if short.size > 1 and np.abs(np.diff(months[short])).max() > 600:
-        raise refuse(short[0], "starts years of two digits whose centuries cannot be told; write all four")
-    _settle_numbers(months, days, units, options, refuse)
-    return Periods(months.astype(np.int16), days.astype(np.int8), units.astype(np.int8)).take(column.codes)
+        # Beside 2024.08333, the cell 2024 is January. Among whole numbers it is a year.
+        has_fractions = (periods.months % 12).any()
+        periods.kinds[:] = MONTH if has_fractions else OTHER
+    _check_centuries(column.texts, periods, error)
+    _settle_numbered_periods(periods, options.periods_per_year, error)
+
+    # There is a period for every value of a file, so their types are as small as can be.
+    compact = Periods(
+        periods.months.astype(np.int16), periods.days.astype(np.int8), periods.kinds.astype(np.int8)
+    )
+    return compact.take(column.codes)
 
 
-def read_times(
-    column: Column, place: Callable[[int], str], options: ReadOptions, days_later: int = 0
-) -> Ints:
-    """Microseconds from 1970, or NEVER for an open end. A day, month or quarter means its start."""
-    times = np.full(len(column.texts), NEVER)
-    stated = [item for item, text in enumerate(column.texts) if text and not text.startswith(("9999", "."))]
-    texts = dict(zip(stated, (column.texts[item] for item in stated), strict=True))
-    if spelled := [item for item in stated if not ISO_TIME.fullmatch(texts[item])]:
+def text_error(column: Column, place: Place) -> TextError:
+    """Return a function that makes the error for one of a column's distinct texts, at its first cell."""
 
-        def refuse(item: int, reason: str) -> InputError:
-            return _refusal(column, place)(spelled[item], reason)
+    def error(code: int, reason: str) -> InputError:
+        return InputError(f"{place(column.first_row(code))}: {quote_cell(column.texts[code])} {reason}")
 
-        table = _agreed(_readings([texts[item] for item in spelled], options, refuse), refuse, 2)
-        for item, (month, day, _) in zip(spelled, table.tolist(), strict=True):
-            texts[item] = first_day(month, 12).replace(day=day or 1).isoformat()
-    for item, text in texts.items():
-        try:
-            later = datetime.fromisoformat(text) + timedelta(days_later)
-            times[item] = (to_time(later, options.zone) - EPOCH) // timedelta(microseconds=1)
-        except (ValueError, OverflowError):
-            raise _refusal(column, place)(item, "is not a time") from None
-    return times[column.codes]
+    return error
 
 
-def _refusal(column: Column, place: Callable[[int], str]) -> Refuse:
-    def refuse(item: int, reason: str) -> InputError:
-        return InputError(
-            f"{place(int(np.argmax(column.codes == item)))}: {column.texts[item][:40]!r} {reason}"
-        )
-
-    return refuse
-
-
-def _readings(texts: list[str], options: ReadOptions, refuse: Refuse) -> list[Ints]:
-    """Month, day and unit of each text, for each order of day and month under which all are periods."""
-    swappable = {item: match for item, text in enumerate(texts) if (match := DAY_AND_MONTH.fullmatch(text))}
-    if not options.date_order and (
-        short := [item for item, match in swappable.items() if len(match[3]) == 2]
-    ):
-        raise refuse(short[0], "has a year of two digits, which could be first or last; set date_order")
-    orders = [options.date_order == "dmy"] if options.date_order or not swappable else [False, True]
-    parsed = [[parse_period(text, day_first=day_first) for text in texts] for day_first in orders]
-    if all(None in periods for periods in parsed):
-        item = max(periods.index(None) for periods in parsed)
-        raise refuse(item, "is not a month or a quarter, such as 2024-01, 2024-01-01 or 2024-Q1")
-    return [np.array(periods, np.int64).reshape(-1, 3) for periods in parsed if None not in periods]
+def parse_in_each_date_order(texts: list[str], options: ReadOptions, error: TextError) -> list[Periods]:
+    """Parse the texts once for each order of day and month in which all of them are periods."""
+    attempts = [
+        [parse_period(text, day_first=day_first) for text in texts]
+        for day_first in _day_first_choices(texts, options.date_order, error)
+    ]
+    complete = [periods for periods in attempts if None not in periods]
+    if not complete:
+        # The order that fails last is most likely the file's own.
+        raise error(max(periods.index(None) for periods in attempts), NOT_A_PERIOD)
+    return [Periods(*np.array(periods, np.int64).reshape(-1, 3).T) for periods in complete]
 
 
-def _agreed(readings: list[Ints], refuse: Refuse, fields: int) -> Ints:
-    with suppress(IndexError):
-        item = np.flatnonzero((readings[0] != readings[-1])[:, :fields].any(axis=1))[0]
-        one, other = (label(reading[item, 0], 12) for reading in readings)
-        raise refuse(item, f"may be in {one} or in {other}; set date_order to dmy or mdy")
-    return readings[0]
+def check_date_orders_agree(candidates: list[Periods], error: TextError, *, compare_days: bool) -> None:
+    """Refuse the first text whose meaning depends on the order of day and month."""
+    if len(candidates) == 1:
+        return
+    month_first, day_first = candidates
+    differs = month_first.months != day_first.months
+    if compare_days:
+        differs |= month_first.days != day_first.days
+    if differs.any():
+        position = int(differs.argmax())
+        one = label(month_first.months[position], 12)
+        other = label(day_first.months[position], 12)
+        raise error(position, f"may be in {one} or in {other}; set date_order to dmy or mdy")
 
 
-def _settle_numbers(months: Ints, days: Ints, units: Ints, options: ReadOptions, refuse: Refuse) -> None:
-    """Periods numbered 1 to 4, year after year, are quarters: X-13 writes them so."""
-    chosen = (units == NUMBERED) | ((units == MONTH) & (days == 0))
-    years, within = np.divmod(months[chosen], 12)
-    are_numbered = chosen.any() and (units[chosen] == NUMBERED).all()
-    if chosen.any() and within.max() < 4 and options.periods_per_year != 12:
-        wraps = bool(set(years[within == 3] + 1) & set(years[within == 0]))
-        if are_numbered and (wraps or options.periods_per_year == 4):
-            months[chosen], units[chosen] = 12 * years + 3 * within, QUARTER
-        elif len(set(within)) == 4 and len(set(years)) > 2:
+def _day_first_choices(texts: list[str], date_order: str | None, error: TextError) -> list[bool]:
+    """Return the values of ``day_first`` that are worth trying."""
+    if date_order:
+        return [date_order == "dmy"]
+    order_matters = False
+    for position, text in enumerate(texts):
+        if match := DAY_AND_MONTH.fullmatch(text):
+            order_matters = True
+            if len(match["year"]) == 2:
+                raise error(
+                    position, "has a year of two digits, which could be first or last; set date_order"
+                )
+    return [False, True] if order_matters else [False]
+
+
+def _choose_date_order(candidates: list[Periods], error: TextError) -> Periods:
+    """Return the candidate with one date in a month, as monthly data have."""
+    monthly = [periods for periods in candidates if _has_one_date_per_month(periods)]
+    if not monthly:
+        return candidates[0]  # the data are daily in either order, and will be skipped
+    check_date_orders_agree(monthly, error, compare_days=False)
+    return monthly[0]
+
+
+def _has_one_date_per_month(periods: Periods) -> bool:
+    distinct_dates = np.unique(np.column_stack(periods), axis=0)
+    return len(distinct_dates) == len(np.unique(periods.months))
+
+
+def _check_centuries(texts: list[str], periods: Periods, error: TextError) -> None:
+    positions = [position for position, text in enumerate(texts) if _TWO_DIGIT_YEAR.fullmatch(text)]
+    if len(positions) < 2:
+        return
+    longest_jump = np.abs(np.diff(periods.months[positions])).max()
+    if longest_jump > _MAX_MONTHS_BETWEEN_TWO_DIGIT_YEARS:
+        raise error(positions[0], "starts years of two digits whose centuries cannot be told; write all four")
+
+
+def _settle_numbered_periods(periods: Periods, periods_per_year: int | None, error: TextError) -> None:
+    """Change NUMBERED periods into quarters or months, in place.
+
+    Periods that are numbered 1 to 4, year after year, are quarters: X-13 writes them so. If they are spelled
+    as months they are refused, since they may well be quarters too.
+    """
+    months, days, kinds = periods
+    may_be_quarter = (kinds == NUMBERED) | ((kinds == MONTH) & (days == 0))
+    years, offsets = np.divmod(months[may_be_quarter], 12)  # the offset of period 1 is 0
+
+    if may_be_quarter.any() and offsets.max() < 4 and periods_per_year != 12:
+        all_numbered = (kinds[may_be_quarter] == NUMBERED).all()
+        first_follows_fourth = bool(set(years[offsets == 3] + 1) & set(years[offsets == 0]))
+        if all_numbered and (first_follows_fourth or periods_per_year == 4):
+            months[may_be_quarter] = 12 * years + 3 * offsets
+            kinds[may_be_quarter] = QUARTER
+        elif len(set(offsets)) == 4 and len(set(years)) > 2:
             reason = "starts a column that has only January to April; write 2024-Q1, or set periods_per_year"
-            raise refuse(int(chosen.argmax()), reason)
-    units[units == NUMBERED] = MONTH
+            raise error(int(may_be_quarter.argmax()), reason)
+    kinds[kinds == NUMBERED] = MONTH

@@ -7,21 +7,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import (
-    Cells,
-    ReleaseTimes,
-    clean_series_name,
-    clean_text,
-    empty_cells,
-    read_statuses,
-    unit_with_scale,
-)
+from trendwatch.readers.attributes import read_statuses, unit_with_scale
+from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.delivery import Deletion
 from trendwatch.readers.grid import Column, Strings, to_strings
+from trendwatch.readers.names import clean_series_name, clean_text
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.periods import read_periods
+from trendwatch.readers.release_times import ReleaseTimes
 
 TIME = ("TIME_PERIOD", "TIME")
 STATUS = ("OBS_STATUS", "OBS_FLAG")

@@ -7,9 +7,10 @@ import numpy as np
 from trendwatch._arrays import Bools, Ints
 from trendwatch._errors import InputError
 from trendwatch._periods import label
-from trendwatch.readers.cells import Cells, NoTableError, ReleaseTimes
+from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.delivery import Delivery, Spacing
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
+from trendwatch.readers.release_times import ReleaseTimes
 
 # Fewer values than this may be a correction to a series of any frequency.
 _ENOUGH = 4

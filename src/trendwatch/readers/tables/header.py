@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import clean_text, unit_with_scale
+from trendwatch.readers.attributes import unit_with_scale
 from trendwatch.readers.grid import Grid
 from trendwatch.readers.headings import PERIOD_ROLES, normalize_heading, role_of
+from trendwatch.readers.names import clean_text
 from trendwatch.readers.numbers import is_number
 from trendwatch.readers.tables.row_checks import may_be_damaged_period, period_error
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import Cells, clean_series_names
+from trendwatch.readers.cells import Cells
 from trendwatch.readers.grid import Column, Grid, to_strings
+from trendwatch.readers.names import clean_series_names
 from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period, is_year

@@ -6,18 +6,11 @@ import numpy as np
 
 from trendwatch._arrays import Ints
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import (
-    UNNAMED,
-    Cells,
-    NoTableError,
-    clean_series_names,
-    empty_cells,
-    last_text_by_series,
-    name_from_keys,
-    read_statuses,
-)
+from trendwatch.readers.attributes import last_text_by_series, read_statuses
+from trendwatch.readers.cells import Cells, NoTableError, empty_cells
 from trendwatch.readers.grid import Column, Grid
 from trendwatch.readers.headings import PERIOD_ROLES, role_of
+from trendwatch.readers.names import UNNAMED, clean_series_names, name_from_keys
 from trendwatch.readers.numbers import MISSING, NUMBER, WORDS, Numbers, is_number
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period, is_year, period_suffix

@@ -9,23 +9,15 @@ import numpy as np
 
 from trendwatch._arrays import Floats, Ints, Texts
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import (
-    UNNAMED,
-    Cells,
-    NoTableError,
-    ReleaseTimes,
-    clean_series_name,
-    clean_series_names,
-    last_text_by_series,
-    name_from_keys,
-    read_statuses,
-    unit_with_scale,
-)
+from trendwatch.readers.attributes import last_text_by_series, read_statuses, unit_with_scale
+from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.grid import Column, Grid
+from trendwatch.readers.names import UNNAMED, clean_series_name, clean_series_names, name_from_keys
 from trendwatch.readers.numbers import NUMBER, WORDS, Numbers, is_number
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.periods import Periods, read_periods
+from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.tables import vintages
 from trendwatch.readers.tables.column_plan import Plan, plan_columns
 from trendwatch.readers.tables.header import Header, check_distinct, read_header

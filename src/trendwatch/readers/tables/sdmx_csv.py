@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 
 from trendwatch._errors import InputError
 from trendwatch.readers import sdmx
-from trendwatch.readers.cells import Cells, ReleaseTimes, empty_cells
+from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.grid import Column, Grid
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.periods import NEVER, read_times
+from trendwatch.readers.release_times import NEVER, ReleaseTimes, read_times
 from trendwatch.readers.tables.row_checks import check_field_counts
 
 _FIXED = re.compile(r"DATAFLOW|STRUCTURE(\[.\]|_ID|_NAME)?|ACTION|VALID_(FROM|TO)|OBS_KEY|")

@@ -7,13 +7,13 @@ import numpy as np
 
 from trendwatch._arrays import Bools
 from trendwatch._errors import InputError
-from trendwatch.readers.cells import ReleaseTimes
 from trendwatch.readers.grid import Column
 from trendwatch.readers.headings import normalize_heading
 from trendwatch.readers.numbers import is_number
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period
-from trendwatch.readers.periods import ISO_TIME, NEVER, Periods, read_periods, read_times
+from trendwatch.readers.periods import Periods, read_periods
+from trendwatch.readers.release_times import ISO_TIME, NEVER, ReleaseTimes, read_times
 from trendwatch.readers.tables.column_plan import Plan
 from trendwatch.readers.tables.header import Header
 
