@@ -1,4 +1,4 @@
-"""One release of a file, as a reader hands it over."""
+"""What a reader makes of one release in a file."""
 
 import hashlib
 import json
@@ -11,110 +11,143 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Floats, Ints, Texts
+from trendwatch._arrays import Floats, Ints, Records, Texts
 from trendwatch._errors import InputError
 from trendwatch._periods import FREQUENCIES
 
+# A month of any year that the readers accept fits in this many bits.
+_MONTH_BITS = 16
+
 
 class Spacing(Enum):
-    """What a file shows of a series' frequency."""
+    """What a file shows of a series' frequency. ``Delivery.frequency`` decides the frequency from it."""
 
     MONTHS = auto()  # values that no quarterly series could have
     QUARTERS = auto()  # periods spelled as quarters
     EVERY_THIRD_MONTH = auto()  # a year or more of values, in a file that has only every third month
     MAYBE_MONTHS = auto()  # too little to overrule what earlier releases had
-    MAYBE_QUARTERS = auto()
+    MAYBE_QUARTERS = auto()  # likewise
 
 
 class Deletion(NamedTuple):
-    """SDMX's order to delete one period, or all, of the stored series whose names fit a pattern."""
+    """SDMX's order to delete values from the stored series whose names fit a pattern."""
 
     pattern: re.Pattern[str]
-    month: int | None
+    month: int | None  # None deletes every period
+
+
+class Selection(NamedTuple):
+    """The values of some series of a delivery."""
+
+    rows: Ints  # each value's series, as a position among those selected
+    periods: Ints
+    values: Floats
+    statuses: Texts
 
 
 @dataclass(frozen=True)
 class Delivery:
-    """Values by series and then by month. A series may have none, and NaN withdraws a stored value."""
+    """The values of one release, sorted by series and then by month.
+
+    ``names`` and ``spacings`` have one item for each series, and the arrays one for each value. A series may
+    have no values. A NaN withdraws the stored value.
+    """
 
     names: list[str]
     spacings: list[Spacing]
-    rows: Ints  # each value's series, as a position in names
-    months: Ints
+    rows: Ints  # each value's series, as a position in `names`
+    months: Ints  # counted from January of year 0; for a quarter, any of its months
     values: Floats
     statuses: Texts
-    source: str = ""
+    source: str = ""  # the file's name, for messages
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
-    released_at: datetime | None = None
-    is_snapshot: bool = False  # whatever mode was asked for
-    deletions: Sequence[Deletion] = ()  # they come before the values
-    periods_per_year: int | None = None  # as given with the file
+    released_at: datetime | None = None  # only if the file states it
+    is_snapshot: bool = False  # the series are given whole, whatever mode the user asked for
+    deletions: Sequence[Deletion] = ()  # they are applied before the values
+    periods_per_year: int | None = None  # the option given with the file
     in_logs: frozenset[str] = frozenset()  # the series that the file says are studied in logarithms
 
     def frequency(self, row: int, declared: int | None = None, stored: int | None = None) -> int:
-        """A series' periods per year, given what its settings declare and what earlier releases had."""
-        spacing, declared = self.spacings[row], declared or self.periods_per_year
-        shown = 12 if spacing in (Spacing.MONTHS, Spacing.MAYBE_MONTHS) else 4
-        if spacing in (Spacing.MONTHS, Spacing.QUARTERS):
-            found = shown
-        else:
-            found = declared or (shown if spacing is Spacing.EVERY_THIRD_MONTH else stored or shown)
-        if found != (declared or found):
+        """Return a series' periods per year, or refuse a frequency that contradicts the others known.
+
+        ``declared`` is the frequency in the series' settings, and ``stored`` that of its earlier releases.
+        """
+        spacing = self.spacings[row]
+        declared = declared or self.periods_per_year
+        frequency = _choose_frequency(spacing, declared, stored)
+        if declared and frequency != declared:
             conflict = f"periods_per_year is {declared}"
-        elif found != (stored or found):
-            conflict = f"the store has it as {FREQUENCIES[12 if found == 4 else 4]}"
+        elif stored and frequency != stored:
+            conflict = f"the store has it as {FREQUENCIES[stored]}"
             if spacing is Spacing.EVERY_THIRD_MONTH and not declared:
                 conflict += "; set periods_per_year = 12 if these are months"
         else:
-            return found
+            return frequency
         raise InputError(
-            f"{self.source}: series {self.names[row]} is {FREQUENCIES[found]} here, but {conflict}"
+            f"{self.source}: series {self.names[row]} is {FREQUENCIES[frequency]} here, but {conflict}"
         )
 
-    def select(self, rows: Ints, periods_per_year: int) -> tuple[Ints, Ints, Floats, Texts]:
-        """The values of some series: each one's position in ``rows``, its period, itself and its status."""
-        wanted = rows.astype(self.rows.dtype)
-        starts, stops = np.searchsorted(self.rows, wanted), np.searchsorted(self.rows, wanted, side="right")
+    def select(self, rows: Ints, periods_per_year: int) -> Selection:
+        """Return the values of some series, in the order of ``rows``, with periods of the given frequency."""
+        wanted = rows.astype(self.rows.dtype)  # or the search would copy `self.rows` to the wider type
+        starts = np.searchsorted(self.rows, wanted)
+        stops = np.searchsorted(self.rows, wanted, side="right")
         counts = stops - starts
-        chosen: slice | Ints
-        if rows.size and (starts[1:] == stops[:-1]).all():
-            chosen = slice(starts[0], stops[-1])
+
+        positions: slice | Ints
+        are_adjacent = rows.size and (starts[1:] == stops[:-1]).all()
+        if are_adjacent:
+            positions = slice(starts[0], stops[-1])  # which copies nothing
         else:
-            chosen = np.arange(counts.sum()) + np.repeat(stops - np.cumsum(counts), counts)
-        periods = (self.months[chosen] // (12 // periods_per_year)).astype(np.int64)
-        return np.repeat(np.arange(len(rows)), counts), periods, self.values[chosen], self.statuses[chosen]
+            # The ranges from each start to its stop, one after another.
+            positions = np.arange(counts.sum()) + np.repeat(stops - np.cumsum(counts), counts)
+        months_per_period = 12 // periods_per_year
+        return Selection(
+            rows=np.repeat(np.arange(len(rows)), counts),
+            periods=(self.months[positions] // months_per_period).astype(np.int64),
+            values=self.values[positions],
+            statuses=self.statuses[positions],
+        )
 
     def only(self, rows: Sequence[int] | Ints) -> "Delivery":
-        positions, months, values, statuses = self.select(np.asarray(rows, np.int64), 12)
-        names, spacings = [self.names[row] for row in rows], [self.spacings[row] for row in rows]
-        arrays = {"rows": positions, "months": months, "values": values, "statuses": statuses}
-        return replace(self, names=names, spacings=spacings, **arrays)  # type: ignore[arg-type]
+        """Return a delivery with just these series, in this order."""
+        selection = self.select(np.asarray(rows, np.int64), periods_per_year=12)
+        return replace(
+            self,
+            names=[self.names[row] for row in rows],
+            spacings=[self.spacings[row] for row in rows],
+            rows=selection.rows,
+            months=selection.periods,
+            values=selection.values,
+            statuses=selection.statuses,
+        )
 
     def mentioning(self, names: Iterable[str]) -> "Delivery":
-        """With these series too, and no value for them."""
-        known = set(self.names)
-        more = [name for name in names if name not in known]
-        return replace(
-            self, names=self.names + more, spacings=self.spacings + [Spacing.MAYBE_MONTHS] * len(more)
-        )
+        """Return a delivery that also has these series, without values for those that it adds."""
+        present = set(self.names)
+        added = [name for name in names if name not in present]
+        spacings = self.spacings + [Spacing.MAYBE_MONTHS] * len(added)
+        return replace(self, names=self.names + added, spacings=spacings)
 
     def merge(self, later: "Delivery") -> "Delivery":
-        """What is known once a later delivery has been laid over this one."""
-        spacings = dict(zip(self.names + later.names, self.spacings + later.spacings, strict=True))
-        row_of = {name: row for row, name in enumerate(spacings)}
-        moved = np.array([row_of[name] for name in later.names], np.int64)
-        kept = ~np.isin(self.rows, moved if later.is_snapshot else [])
-        rows = np.concatenate([moved[later.rows], self.rows[kept]])
-        months, values, statuses = (
-            np.concatenate([getattr(later, name), getattr(self, name)[kept]])
-            for name in ("months", "values", "statuses")
-        )
-        order = np.unique(rows << 16 | months, return_index=True)[1]
+        """Lay a later delivery over this one. A snapshot replaces the series that it has whole."""
+        spacing_by_name = dict(zip(self.names + later.names, self.spacings + later.spacings, strict=True))
+        row_by_name = {name: row for row, name in enumerate(spacing_by_name)}
+        later_rows = np.array([row_by_name[name] for name in later.names], np.int64)
+        replaced_rows = later_rows if later.is_snapshot else []
+        kept = ~np.isin(self.rows, replaced_rows)
+
+        # The later values come first, because np.unique finds the first of equal keys.
+        rows = np.concatenate([later_rows[later.rows], self.rows[kept]])
+        months = np.concatenate([later.months, self.months[kept]])
+        values = np.concatenate([later.values, self.values[kept]])
+        statuses = np.concatenate([later.statuses, self.statuses[kept]])
+        order = np.unique(observation_keys(rows, months), return_index=True)[1]
         return replace(
             later,
-            names=list(spacings),
-            spacings=list(spacings.values()),
+            names=list(spacing_by_name),
+            spacings=list(spacing_by_name.values()),
             rows=rows[order],
             months=months[order],
             values=values[order],
@@ -126,10 +159,34 @@ class Delivery:
         )
 
     def digest(self) -> str:
-        """A hash of the time and the values, by which one vintage of a history is known in any later file."""
-        ordered = self.only(sorted(range(len(self.names)), key=self.names.__getitem__))
+        """Return a hash of the release time and the values, whatever the order of the series.
+
+        It identifies one release of a vintage file in any later file. Stores keep it, so it must not change.
+        """
+        rows_by_name = sorted(range(len(self.names)), key=lambda row: self.names[row])
+        ordered = self.only(rows_by_name)
         digest = hashlib.sha256(json.dumps([str(self.released_at), ordered.names]).encode())
         for array in (ordered.rows, ordered.months, ordered.values):
             digest.update(array.astype("<f8").tobytes())
         digest.update(b"\n".join(ordered.statuses.tolist()))
         return digest.hexdigest()
+
+
+def observation_keys(series: Records, months: Records) -> Ints:
+    """Return one integer for each pair of a series' position and a month, which sorts as the pairs do."""
+    return np.asarray(series.astype(np.int64, copy=False) << _MONTH_BITS | months)
+
+
+def _choose_frequency(spacing: Spacing, declared: int | None, stored: int | None) -> int:
+    """Weigh what the file shows against the declared frequency, and then against the stored one."""
+    match spacing:
+        case Spacing.MONTHS:
+            return 12
+        case Spacing.QUARTERS:
+            return 4
+        case Spacing.EVERY_THIRD_MONTH:
+            return declared or 4
+        case Spacing.MAYBE_MONTHS:
+            return declared or stored or 12
+        case Spacing.MAYBE_QUARTERS:
+            return declared or stored or 4
