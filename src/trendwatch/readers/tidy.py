@@ -1,6 +1,7 @@
-"""The checks that every format shares: frequency, order and repeats."""
+"""The steps that every format shares: keep months and quarters, sort the values, and refuse conflicts."""
 
-from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,167 +9,198 @@ from trendwatch._arrays import Bools, Ints
 from trendwatch._errors import InputError
 from trendwatch._periods import label
 from trendwatch.readers.cells import Cells, NoTableError
-from trendwatch.readers.delivery import Delivery, Spacing
+from trendwatch.readers.delivery import Delivery, observation_keys
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.release_times import ReleaseTimes
+from trendwatch.readers.spacing import find_spacings
 
-# Fewer values than this may be a correction to a series of any frequency.
-_ENOUGH = 4
+# A series is daily or weekly if more than this share of its values follow another day's in the same month.
+_DAILY_SHARE = 0.25
 
-# Some cells in some order. Positions take eight times the room of a mask, and a slice copies nothing.
-_Choice = slice | Bools | Ints
+# An index of cells, in the cheapest form that will do. A slice copies nothing, and a mask takes an eighth of
+# the memory of positions.
+_Index = slice | Bools | Ints
 
 
-def tidy(cells: Cells, periods_per_year: int | None) -> tuple[Delivery, ReleaseTimes | None, list[str]]:
-    """The monthly and quarterly series, by series, month and release time; those times; and notices."""
+class TidyTable(NamedTuple):
+    observations: Delivery  # of all releases together, sorted by series, month and release time
+    release_times: ReleaseTimes | None  # of each observation
+    notices: list[str]
+
+
+def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
+    """Sort a table's monthly and quarterly values, and skip those of other frequencies with a notice."""
+    notices = list(cells.notices)
     kept = ~np.isnan(cells.values)
     if cells.withdrawn is not None:
         kept |= cells.withdrawn
-    notices, had_values = list(cells.notices), _any(cells, kept)
-    _keep_one_unit(cells, kept, periods_per_year, notices)
-    order = _ordered(cells, kept, notices)
-    spacings = _spacings(cells, order, notices)
+    had_values = _series_with(cells, kept)
 
-    has_values = _any(cells, order)
-    usable = np.array([spacing is not None for spacing in spacings], bool) & (has_values | ~had_values)
-    if had_values.any() and not (usable & has_values).any():
+    _drop_other_periods(cells, kept, notices)
+    _drop_second_frequency(cells, kept, periods_per_year, notices)
+    order = _sort_cells(cells, kept, notices)
+    spacings = find_spacings(cells, order)
+    is_too_sparse = np.array([spacing is None for spacing in spacings], bool)
+    _report_skipped("annual or half-yearly values", cells, is_too_sparse, notices)
+
+    # A series that was empty in the file stays. One that lost all its values above does not.
+    has_values = _series_with(cells, order)
+    is_usable = ~is_too_sparse & (has_values | ~had_values)
+    if had_values.any() and not (is_usable & has_values).any():
         raise NoTableError(f"there is no monthly or quarterly series: {notices[-1]}")
-    rows = cells.series[order]
-    if not usable.all():
-        order, rows = np.arange(kept.size)[order][usable[rows]], (np.cumsum(usable) - 1)[rows[usable[rows]]]
-    delivery = Delivery(
-        [name for name, use in zip(cells.names, usable, strict=True) if use],
-        [spacing for spacing, use in zip(spacings, usable, strict=True) if spacing and use],
-        rows,
-        cells.periods.months[order],
-        cells.values[order],
-        cells.statuses[order],
+    order, series = _keep_series(cells, order, is_usable)
+
+    observations = Delivery(
+        names=list(compress(cells.names, is_usable)),
+        spacings=[spacing for spacing in compress(spacings, is_usable) if spacing],
+        rows=series,
+        months=cells.periods.months[order],
+        values=cells.values[order],
+        statuses=cells.statuses[order],
         titles=cells.titles,
         units=cells.units,
         deletions=cells.deletions,
         periods_per_year=periods_per_year,
         in_logs=cells.in_logs,
     )
-    release_times = cells.release_times
-    if release_times:
-        release_times = release_times._replace(
-            starts=release_times.starts[order],
-            ends=None if release_times.ends is None else release_times.ends[order],
-        )
-    return delivery, release_times, notices
+    release_times = cells.release_times.take(order) if cells.release_times else None
+    return TidyTable(observations, release_times, notices)
 
 
-def _any(cells: Cells, chosen: _Choice) -> Bools:
-    """Which series have one of the chosen cells."""
-    found = np.zeros(len(cells.names), bool)
-    found[cells.series[chosen]] = True
-    return found
+def _drop_other_periods(cells: Cells, kept: Bools, notices: list[str]) -> None:
+    """Clear ``kept`` for the periods that are spelled as years, half-years or weeks."""
+    is_other = cells.periods.kinds == OTHER
+    if is_other.any():
+        affected = _series_with(cells, kept & is_other)
+        _report_skipped("annual, half-yearly or weekly values", cells, affected, notices)
+        kept &= ~is_other
 
 
-def _skipped(names: Sequence[str], series: Bools, what: str, notices: list[str]) -> None:
-    if (rows := np.flatnonzero(series)).size:
-        others = f" and {rows.size - 1:,} more" if rows.size > 1 else ""
-        notices.append(f"{what} are skipped, in series {names[rows[0]]}{others}")
+def _drop_second_frequency(
+    cells: Cells, kept: Bools, periods_per_year: int | None, notices: list[str]
+) -> None:
+    """Where a series has both months and quarters, as the ONS gives them, clear ``kept`` for one of the two.
 
-
-def _keep_one_unit(cells: Cells, kept: Bools, periods_per_year: int | None, notices: list[str]) -> None:
-    """Drop years, and the quarters that are given beside a series' months, as ONS does."""
-    units, months = cells.periods.kinds, cells.periods.months
-    if (units == OTHER).any():
-        _skipped(
-            cells.names, _any(cells, kept & (units == OTHER)), "annual, half-yearly or weekly values", notices
-        )
-        kept &= units != OTHER
-    if not (units == QUARTER).any():
+    The months stay, unless ``periods_per_year`` is 4.
+    """
+    kinds = cells.periods.kinds
+    if not (kinds == QUARTER).any():
         return
-    monthly, quarterly = kept & (units == MONTH), kept & (units == QUARTER)
-    mixed = _any(cells, monthly) & _any(cells, quarterly)
-    if mixed.any() and not periods_per_year:
-        quarters = cells.series.astype(np.int64) << 16 | months // 3
-        apart = mixed & ~_any(cells, monthly & np.isin(quarters, quarters[quarterly]))
-        for row in np.flatnonzero(apart):
-            one, other = (
-                cells.place(int(np.argmax(each & (cells.series == row)))) for each in (quarterly, monthly)
-            )
-            raise InputError(
-                f"series {cells.names[row]} has a quarter on {one} and a month on {other}; "
-                "periods_per_year chooses which to read"
-            )
-    _skipped(
-        cells.names,
-        mixed,
-        "months beside quarters" if periods_per_year == 4 else "quarters beside months",
-        notices,
-    )
-    kept &= ~(mixed[cells.series] & (monthly if periods_per_year == 4 else quarterly))
+    monthly = kept & (kinds == MONTH)
+    quarterly = kept & (kinds == QUARTER)
+    has_both = _series_with(cells, monthly) & _series_with(cells, quarterly)
+    if has_both.any() and not periods_per_year:
+        _check_frequencies_overlap(cells, has_both, monthly, quarterly)
+    if periods_per_year == 4:
+        _report_skipped("months beside quarters", cells, has_both, notices)
+        kept &= ~(has_both[cells.series] & monthly)
+    else:
+        _report_skipped("quarters beside months", cells, has_both, notices)
+        kept &= ~(has_both[cells.series] & quarterly)
 
 
-def _ordered(cells: Cells, mask: Bools, notices: list[str]) -> _Choice:
-    """The cells in order, without repeats, and without daily series."""
-    choice = slice(None) if mask.all() else mask
-    rows, months = cells.series[choice], cells.periods.months[choice]
-    if ((rows[1:] > rows[:-1]) | ((rows[1:] == rows[:-1]) & (months[1:] > months[:-1]))).all():
-        return choice
-    kept, keys = np.flatnonzero(mask), rows.astype(np.int64) << 16 | months
-    starts = cells.release_times.starts[kept] if cells.release_times else np.zeros(kept.size, np.int8)
-    order = np.lexsort((starts, keys))
-    kept, repeats = kept[order], (np.diff(keys[order]) == 0) & (np.diff(starts[order]) == 0)
-    earlier, later, days = kept[:-1][repeats], kept[1:][repeats], cells.periods.days
-
-    other_day = (days[earlier] != days[later]) & (days[earlier] > 0) & (days[later] > 0)
-    counts = (
-        np.bincount(cells.series[each], minlength=len(cells.names)) for each in (later[other_day], kept)
-    )
-    daily = np.greater(4 * next(counts), next(counts))
-    _skipped(cells.names, daily, "daily or weekly values", notices)
-    same = np.isclose(cells.values[earlier], cells.values[later], 0, 0, equal_nan=True)
-    clashes = (other_day | ~same | (cells.statuses[earlier] != cells.statuses[later])) & ~daily[
-        cells.series[later]
-    ]
-    if clashes.any():
-        raise _clash(cells, earlier[clashes][0], later[clashes][0])
-    return np.compress(np.append(True, ~repeats) & ~daily[cells.series[kept]], kept)
+def _check_frequencies_overlap(cells: Cells, has_both: Bools, monthly: Bools, quarterly: Bools) -> None:
+    """Refuse a series with no month in any of its quarters, since those are then no totals of its months."""
+    quarters = observation_keys(cells.series, cells.periods.months // 3)
+    months_in_quarters = monthly & np.isin(quarters, quarters[quarterly])
+    is_disjoint = has_both & ~_series_with(cells, months_in_quarters)
+    if is_disjoint.any():
+        series = int(is_disjoint.argmax())
+        in_series = cells.series == series
+        quarter_place = cells.place(int(np.argmax(quarterly & in_series)))
+        month_place = cells.place(int(np.argmax(monthly & in_series)))
+        raise InputError(
+            f"series {cells.names[series]} has a quarter on {quarter_place} and a month on {month_place}; "
+            "periods_per_year chooses which to read"
+        )
 
 
-def _clash(cells: Cells, one: int, other: int) -> InputError:
-    month = int(cells.periods.months[one])
-    period = label(month // 3, 4) if cells.periods.kinds[one] == QUARTER else label(month, 12)
-    first, second = (
-        f"{cells.values[cell]:.15g} {cells.statuses[cell].decode()}".strip() + f" on {cells.place(cell)}"
-        for cell in (one, other)
-    )
-    hint = (
-        "" if "wide" in cells.layout else ". If they are two series, set key_columns to what tells them apart"
-    )
-    return InputError(
-        f"series {cells.names[cells.series[one]]} has two values for {period}: {first} and {second}{hint}"
-    )
+def _sort_cells(cells: Cells, kept: Bools, notices: list[str]) -> _Index:
+    """Return the kept cells by series, month and release time, without repeats and without daily series."""
+    index = slice(None) if kept.all() else kept
+    series = cells.series[index]
+    months = cells.periods.months[index]
+    if _is_strictly_sorted(series, months):
+        return index
+
+    positions = np.flatnonzero(kept)
+    keys = observation_keys(series, months)
+    times = cells.release_times.starts[positions] if cells.release_times else np.zeros(keys.size, np.int8)
+    order = np.lexsort((times, keys))
+    positions = positions[order]
+    repeats_previous = (np.diff(keys[order]) == 0) & (np.diff(times[order]) == 0)
+    return _drop_repeats(cells, positions, repeats_previous, notices)
 
 
-def _spacings(cells: Cells, order: _Choice, notices: list[str]) -> list[Spacing | None]:
-    """None for a series with a value every half year, or less often."""
-    size, rows, months = len(cells.names), cells.series[order], cells.periods.months[order]
-    starts = np.searchsorted(rows, np.arange(size + 1, dtype=rows.dtype))
-    filled, distances = np.flatnonzero(np.diff(starts)), np.diff(months, prepend=months[:1])
-    distances[starts[filled]] = 0
-    counts, steps, spelled = np.zeros((3, size), np.int64)
-    counts[filled] = 1 + np.add.reduceat(distances > 0, starts[filled], dtype=distances.dtype)
-    steps[filled] = np.gcd.reduceat(distances, starts[filled])
-    spelled[filled] = cells.periods.kinds[order][starts[filled]] == QUARTER
+def _is_strictly_sorted(series: Ints, months: Ints) -> bool:
+    next_series = series[1:] > series[:-1]
+    next_month = (series[1:] == series[:-1]) & (months[1:] > months[:-1])
+    return bool((next_series | next_month).all())
 
-    dated = np.zeros(cells.periods.months.max(initial=0) + 1, bool)
-    dated[cells.periods.months[cells.periods.kinds != OTHER]] = True
-    file_step = np.gcd.reduce(np.diff(np.flatnonzero(dated)))
-    is_quarterly_file = not (cells.periods.kinds == MONTH).any() or file_step == 3
-    sparse = (counts >= _ENOUGH) & (steps > 3) & (steps % 3 == 0) & (spelled == 0)
-    _skipped(cells.names, sparse, "annual or half-yearly values", notices)
 
-    def spacing(count: int, step: int, is_spelled: int) -> Spacing:
-        if is_spelled or step % 3:
-            return Spacing.QUARTERS if is_spelled else Spacing.MONTHS
-        if count >= _ENOUGH and is_quarterly_file:
-            return Spacing.EVERY_THIRD_MONTH
-        return Spacing.MAYBE_QUARTERS if is_quarterly_file or step == 3 else Spacing.MAYBE_MONTHS
+def _drop_repeats(cells: Cells, positions: Ints, repeats_previous: Bools, notices: list[str]) -> Ints:
+    """Drop exact repeats and daily series from sorted cells, and refuse any other repeat.
 
-    found = map(spacing, counts.tolist(), steps.tolist(), spelled.tolist())
-    return [None if skip else each for each, skip in zip(found, sparse.tolist(), strict=True)]
+    ``repeats_previous`` says of each cell but the first whether it has the series, month and release time of
+    the one before it.
+    """
+    earlier = positions[:-1][repeats_previous]
+    later = positions[1:][repeats_previous]
+    days = cells.periods.days
+    differs_in_day = (days[earlier] != days[later]) & (days[earlier] > 0) & (days[later] > 0)
+
+    value_counts = np.bincount(cells.series[positions], minlength=len(cells.names))
+    extra_day_counts = np.bincount(cells.series[later[differs_in_day]], minlength=len(cells.names))
+    is_daily = extra_day_counts > _DAILY_SHARE * value_counts
+    _report_skipped("daily or weekly values", cells, is_daily, notices)
+
+    same_value = np.isclose(cells.values[earlier], cells.values[later], rtol=0, atol=0, equal_nan=True)
+    same_status = cells.statuses[earlier] == cells.statuses[later]
+    conflicts = (differs_in_day | ~same_value | ~same_status) & ~is_daily[cells.series[later]]
+    if conflicts.any():
+        raise _conflict_error(cells, earlier[conflicts][0], later[conflicts][0])
+
+    is_first = np.append(True, ~repeats_previous)
+    return positions[is_first & ~is_daily[cells.series[positions]]]
+
+
+def _conflict_error(cells: Cells, first: int, second: int) -> InputError:
+    """Return the error for two cells that give one period of a series different values."""
+
+    def describe(cell: int) -> str:
+        value = f"{cells.values[cell]:.15g} {cells.statuses[cell].decode()}".strip()
+        return f"{value} on {cells.place(cell)}"
+
+    name = cells.names[cells.series[first]]
+    month = int(cells.periods.months[first])
+    period = label(month // 3, 4) if cells.periods.kinds[first] == QUARTER else label(month, 12)
+    message = f"series {name} has two values for {period}: {describe(first)} and {describe(second)}"
+    if "wide" not in cells.layout:
+        message += ". If they are two series, set key_columns to what tells them apart"
+    return InputError(message)
+
+
+def _keep_series(cells: Cells, order: _Index, is_usable: Bools) -> tuple[_Index, Ints]:
+    """Return those of the cells that belong to usable series, and each one's position among those series."""
+    series = cells.series[order]
+    if is_usable.all():
+        return order, series
+    in_usable_series = is_usable[series]
+    positions = np.arange(cells.values.size)[order]
+    new_numbers = np.cumsum(is_usable) - 1
+    return positions[in_usable_series], new_numbers[series[in_usable_series]]
+
+
+def _series_with(cells: Cells, index: _Index) -> Bools:
+    """Return a mask of the series that have at least one of these cells."""
+    mask = np.zeros(len(cells.names), bool)
+    mask[cells.series[index]] = True
+    return mask
+
+
+def _report_skipped(what: str, cells: Cells, affected: Bools, notices: list[str]) -> None:
+    """Add a notice that names the first of the affected series, if there are any."""
+    series = np.flatnonzero(affected)
+    if series.size:
+        others = f" and {series.size - 1:,} more" if series.size > 1 else ""
+        notices.append(f"{what} are skipped, in series {cells.names[series[0]]}{others}")
