@@ -1,9 +1,9 @@
-"""All that a file holds: one release, or a history of them."""
+"""All that a file holds, and its division into one delivery for each release."""
 
 import heapq
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property, reduce
 from itertools import groupby
 
@@ -11,98 +11,112 @@ import numpy as np
 
 from trendwatch._arrays import Bools, Ints
 from trendwatch.readers.delivery import Delivery
-from trendwatch.readers.release_times import EPOCH, NEVER, ReleaseTimes
-
-# SDMX ends a value's validity just before the next begins.
-_SECOND = 1_000_000
+from trendwatch.readers.release_times import EPOCH, NEVER, SECOND, ReleaseTimes, to_datetime
 
 
 @dataclass(frozen=True)
 class Part:
-    """One table: every value that it has for any release, and when each was released."""
+    """One table of a file, such as a sheet, with the values of all its releases."""
 
-    layout: str
-    values: Delivery
-    release_times: ReleaseTimes | None
-
-    @cached_property
-    def ends(self) -> Ints | None:
-        """When each value was replaced or withdrawn."""
-        if not self.release_times or self.release_times.ends is None:
-            return None
-        same_cell = (np.diff(self.values.rows) == 0) & (np.diff(self.values.months) == 0)
-        replaced = np.append(np.where(same_cell, self.release_times.starts[1:], NEVER), NEVER)[
-            : self.values.rows.size
-        ]
-        return np.where(self.release_times.ends + _SECOND < replaced, self.release_times.ends, replaced)
+    layout: str  # in words for the user
+    observations: Delivery  # sorted by series, month and release time
+    release_times: ReleaseTimes | None  # of each observation; None unless the table has vintages
 
     @cached_property
     def times(self) -> Ints:
-        starts = self.release_times.starts if self.release_times else np.zeros(0, np.int64)
-        return np.unique(starts) if self.ends is None else np.union1d(starts, self.ends[self.ends < NEVER])
+        """The times at which some value was released or withdrawn, in order."""
+        if self.release_times is None:
+            return np.zeros(0, np.int64)
+        if self._ends is None:
+            return np.unique(self.release_times.starts)
+        return np.union1d(self.release_times.starts, self._ends[self._ends < NEVER])
+
+    @cached_property
+    def _ends(self) -> Ints | None:
+        """When each value was replaced or withdrawn, or None if the table states no ends."""
+        if self.release_times is None or self.release_times.ends is None:
+            return None
+        stated_ends = self.release_times.ends
+        next_is_revision = (np.diff(self.observations.rows) == 0) & (np.diff(self.observations.months) == 0)
+        replaced_at = np.append(np.where(next_is_revision, self.release_times.starts[1:], NEVER), NEVER)
+        # SDMX ends a value's validity a second before the next one begins, which is no withdrawal.
+        is_withdrawn = stated_ends + SECOND < replaced_at
+        return np.where(is_withdrawn, stated_ends, replaced_at)
 
     def deliveries(self) -> Iterator[Delivery]:
-        if not self.release_times:
-            yield self.values
+        """Yield one delivery for each release time, oldest first, with the series that changed then."""
+        if self.release_times is None:
+            yield self.observations
             return
-        starts, rows = self.release_times.starts, self.values.rows
+        starts = self.release_times.starts
+        series = self.observations.rows
         by_time = np.argsort(starts, kind="stable")
-        edges = np.searchsorted(starts[by_time], np.append(self.times, NEVER))
-        for number, time in enumerate(self.times.tolist()):
-            changed, chosen = (
-                np.zeros(len(self.values.names), bool),
-                by_time[edges[number] : edges[number + 1]],
-            )
-            changed[rows[chosen]] = True
-            if self.ends is not None:
-                changed[rows[self.ends == time]] = True
-                chosen = np.flatnonzero(changed[rows] & (starts <= time) & (time < self.ends))
-                chosen = chosen[~np.isnan(self.values.values[chosen])]
-            yield self._release(changed, chosen, _time(time), self.release_times.is_snapshot)
+        bounds = np.searchsorted(starts[by_time], np.append(self.times, NEVER))
 
-    def _release(self, series: Bools, chosen: Ints, time: datetime, is_snapshot: bool) -> Delivery:
-        every, rows = self.values, np.flatnonzero(series).tolist()
+        for number, time in enumerate(self.times.tolist()):
+            positions = by_time[bounds[number] : bounds[number + 1]]  # the values released at this time
+            has_changed = np.zeros(len(self.observations.names), bool)
+            has_changed[series[positions]] = True
+            if self._ends is not None:
+                # With periods of validity, a changed series is given whole, as it stood at this time.
+                has_changed[series[self._ends == time]] = True
+                positions = np.flatnonzero(has_changed[series] & (starts <= time) & (time < self._ends))
+                positions = positions[~np.isnan(self.observations.values[positions])]
+            yield replace(
+                self._subset(has_changed, positions),
+                released_at=to_datetime(time),
+                is_snapshot=self.release_times.is_snapshot,
+            )
+
+    def _subset(self, is_included: Bools, positions: Ints) -> Delivery:
+        """Return a delivery of the included series, with the observations at these positions."""
+        observations = self.observations
+        included = np.flatnonzero(is_included).tolist()
+        new_rows = np.cumsum(is_included) - 1
         return replace(
-            every,
-            names=[every.names[row] for row in rows],
-            spacings=[every.spacings[row] for row in rows],
-            rows=(np.cumsum(series) - 1)[every.rows[chosen]],
-            months=every.months[chosen],
-            values=every.values[chosen],
-            statuses=every.statuses[chosen],
-            released_at=time,
-            is_snapshot=is_snapshot,
+            observations,
+            names=[observations.names[row] for row in included],
+            spacings=[observations.spacings[row] for row in included],
+            rows=new_rows[observations.rows[positions]],
+            months=observations.months[positions],
+            values=observations.values[positions],
+            statuses=observations.statuses[positions],
         )
 
 
 @dataclass(frozen=True)
 class Contents:
-    source: str
-    parts: Sequence[Part]  # no series is in two of them, and all are dated or none
+    """What was read from one file: a single release, or several if it is a vintage file."""
+
+    source: str  # the file's name
+    parts: Sequence[Part]  # no series is in two of them, and either all have release times or none has
     notices: Sequence[str]
 
     @cached_property
     def times(self) -> list[datetime]:
-        """The release times that the file states."""
-        return sorted({_time(time) for part in self.parts for time in part.times.tolist()})
+        """The release times that the file states, in order."""
+        return sorted({to_datetime(time) for part in self.parts for time in part.times.tolist()})
 
     def deliveries(self) -> Iterator[Delivery]:
-        """The releases, oldest first. Each is made when it is asked for."""
+        """Yield one delivery for each release, oldest first. Each is made only when it is asked for."""
 
-        def time(delivery: Delivery) -> datetime:
+        def release_time(delivery: Delivery) -> datetime:
             return delivery.released_at or EPOCH
 
-        for _, together in groupby(heapq.merge(*(part.deliveries() for part in self.parts), key=time), time):
-            yield replace(reduce(Delivery.merge, together), source=self.source)
+        in_order = heapq.merge(*(part.deliveries() for part in self.parts), key=release_time)
+        for _, simultaneous in groupby(in_order, key=release_time):
+            yield replace(reduce(Delivery.merge, simultaneous), source=self.source)
 
     def newest(self) -> Delivery:
-        """The values that stand after the last release."""
-        last = reduce(Delivery.merge, self.deliveries())
-        if not (kept := ~np.isnan(last.values)).all():
-            arrays = {name: getattr(last, name)[kept] for name in ("rows", "months", "values", "statuses")}
-            return replace(last, **arrays)
-        return last
-
-
-def _time(microseconds: int) -> datetime:
-    return EPOCH + timedelta(microseconds=microseconds)
+        """Return the values that stand after the last release, without those that were withdrawn."""
+        merged = reduce(Delivery.merge, self.deliveries())
+        stands = ~np.isnan(merged.values)
+        if stands.all():
+            return merged
+        return replace(
+            merged,
+            rows=merged.rows[stands],
+            months=merged.months[stands],
+            values=merged.values[stands],
+            statuses=merged.statuses[stands],
+        )

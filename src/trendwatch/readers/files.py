@@ -1,145 +1,119 @@
-"""Tells what kind of file some bytes are, and reads every table in it."""
+"""Reads a whole file: every table in it, checked and put together."""
 
-import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
-from pathlib import PurePosixPath
+from pathlib import PurePath
 
 from trendwatch._errors import InputError
-from trendwatch.readers import (
-    archives,
-    delimited,
-    json_records,
-    jsonstat,
-    parquet,
-    sdmx_json,
-    sdmx_ml,
-    workbook,
-)
 from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.contents import Contents, Part
-from trendwatch.readers.encoding import to_utf8
+from trendwatch.readers.formats import Table, find_tables
 from trendwatch.readers.limits import check_bytes
 from trendwatch.readers.names import UNNAMED, clean_series_name
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.tables import read_grid
 from trendwatch.readers.tidy import tidy
 
-# Each returns None for a document that is not of its kind.
-_JSON_READERS = (sdmx_json.read, jsonstat.read, json_records.read)
-
+# What is taken off a file's name to make a series' name, which must be the same in every release.
 _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|json|xml|xlsx?|ods|parquet|gz|zip))+$", re.IGNORECASE)
 _DATE_IN_NAME = re.compile(r"[-_ .]*(?<![0-9A-Za-z])(19|20)\d\d(?:[-_.]?[QMT]?\d\d?)+(?![0-9A-Za-z])")
 
-# A sheet or member by its name, or "" for a whole file, and the way to read it.
-_Table = tuple[str, Callable[[], Cells]]
+# When no sheet of a large workbook has a table, the reasons for the first few are enough.
+_MAX_REASONS = 5
 
 
 def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Contents:
-    """Read a file's content. Errors and notices begin with its name."""
-    options, notices = options or ReadOptions(), list[str]()
+    """Read the content of a file of any format. Errors and notices begin with the file's ``name``."""
+    options = options or ReadOptions()
     try:
         check_bytes(len(data))
-        parts = _parts(_chosen(list(_tables(data, options)), options.sheet), name, options, notices)
+        tables = _choose_tables(list(find_tables(data, options)), options.sheet)
+        parts, notices = _read_tables(tables, name, options)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return Contents(name, parts, [f"{name}: {notice}" for notice in notices])
 
 
-def _tables(data: bytes, options: ReadOptions, *, unpack: bool = True) -> Iterator[_Table]:
-    if unpack and data.startswith(archives.GZIP_SIGNATURE):
-        data, unpack = archives.gunzip(data), False
-    members = archives.unzip(data) if data.startswith(archives.ZIP_SIGNATURES) else None
-    if members is not None or data.startswith(archives.GZIP_SIGNATURE):
-        if not unpack:
-            raise InputError("this is an archive within an archive; unpack one of them")
-        for member, content in (members or {}).items():
-            yield from ((name or member, read) for name, read in _tables(content, options, unpack=False))
-    elif data.startswith((*archives.ZIP_SIGNATURES, workbook.XLS_SIGNATURE)):
-        for name, grid in workbook.read_sheets(data, options.sheet).items():
-            yield name, partial(read_grid, grid, options)
-    elif data.startswith(parquet.PARQUET_SIGNATURE):
-        yield "", lambda: read_grid(parquet.to_grid(data), options)
-    else:
-        yield "", partial(_text, data, options)
-
-
-def _text(data: bytes, options: ReadOptions) -> Cells:
-    data, notices = to_utf8(data, options.encoding)
-    if re.match(rb"\s*<[?!\w]", data):
-        cells = sdmx_ml.read(data, options)
-    elif re.match(rb"\s*(\{|\[\s*[{\]])", data):
-        cells = _json(data, options)
-    else:
-        cells = read_grid(delimited.to_grid(data), options)
-    return replace(cells, notices=[*notices, *cells.notices])
-
-
-def _json(data: bytes, options: ReadOptions) -> Cells:
-    try:
-        document = json.loads(data)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"the JSON is cut off or damaged: {error}") from None
-    try:
-        found = (cells for read in _JSON_READERS if (cells := read(document, options)))
-        if cells := next(found, None):
-            return cells
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        raise InputError(f"the JSON does not follow its format ({type(error).__name__}: {error})") from None
-    raise NoTableError("this JSON is not SDMX-JSON, JSON-stat, FRED's observations or a list of records")
-
-
-def _chosen(tables: list[_Table], sheet: str | None) -> list[_Table]:
+def _choose_tables(tables: list[Table], sheet: str | None) -> list[Table]:
+    """Apply the option ``sheet``. A file that is one table, without a name, is read whatever it says."""
     if not tables:
         raise InputError("the archive or workbook has no table")
-    chosen = [table for table in tables if sheet is None or table[0] in (sheet, "")]
+    if sheet is None:
+        return tables
+    chosen = [table for table in tables if table.name in (sheet, "")]
     if not chosen:
-        raise InputError(f"sheet is {sheet!r}, but there are only {', '.join(name for name, _ in tables)}")
+        names = ", ".join(table.name for table in tables)
+        raise InputError(f"sheet is {sheet!r}, but there are only {names}")
     return chosen
 
 
-def _parts(tables: list[_Table], file: str, options: ReadOptions, notices: list[str]) -> list[Part]:
-    parts, skipped, homes = list[Part](), {}, dict[str, str]()
-    for name, read in tables:
-        within = f"{name}: " if name else ""
+def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> tuple[list[Part], list[str]]:
+    """Return the tables that hold series, and the notices. The others are skipped, unless all would be."""
+    parts = []
+    notices = []
+    skip_reasons: dict[str, str] = {}  # by table
+    table_by_series: dict[str, str] = {}
+    for table in tables:
+        prefix = f"{table.name}: " if table.name else ""
+        fallback_name = table.name if len(tables) > 1 else file_name
         try:
-            cells = _named(read(), name if len(tables) > 1 else file, options)
-            values, release_times, own = tidy(cells, options.periods_per_year)
+            cells = _name_single_series(table.read(), fallback_name, options)
+            observations, release_times, table_notices = tidy(cells, options.periods_per_year)
         except NoTableError as error:
-            skipped[name] = f"{within}{error}"
+            skip_reasons[table.name] = f"{prefix}{error}"
             continue
         except InputError as error:
-            raise InputError(f"{within}{error}") from None
-        for series in filter(homes.__contains__, values.names):
+            raise InputError(f"{prefix}{error}") from None
+        _check_series_are_new(observations.names, table.name, table_by_series)
+        table_by_series |= dict.fromkeys(observations.names, table.name)
+        parts.append(
+            Part(prefix + cells.layout, observations, release_times if observations.values.size else None)
+        )
+        notices += [prefix + notice for notice in table_notices]
+
+    filled = [part for part in parts if part.observations.names or part.observations.deletions]
+    if skip_reasons and not filled:
+        raise InputError("; ".join(list(skip_reasons.values())[:_MAX_REASONS]))
+    _check_all_or_none_have_vintages(filled)
+    for name, reason in skip_reasons.items():
+        notices.append(reason.replace(f"{name}:", f"{name} is skipped:", 1))
+    # A file without series keeps one empty part, so that it still gives a delivery.
+    return filled or parts[:1], notices
+
+
+def _check_series_are_new(names: list[str], table_name: str, table_by_series: Mapping[str, str]) -> None:
+    for name in names:
+        if name in table_by_series:
             raise InputError(
-                f"series {series} is in both {homes[series]} and {name}; set sheet to one of them"
+                f"series {name} is in both {table_by_series[name]} and {table_name}; set sheet to one of them"
             )
-        homes |= dict.fromkeys(values.names, name)
-        parts.append(Part(within + cells.layout, values, release_times if values.rows.size else None))
-        notices += [within + notice for notice in own]
-    filled = [part for part in parts if part.values.names or part.values.deletions]
-    if skipped and not filled:
-        raise InputError("; ".join(list(skipped.values())[:5]))
-    if len({part.release_times is None for part in filled}) > 1:
+
+
+def _check_all_or_none_have_vintages(parts: list[Part]) -> None:
+    has_vintages = [part.release_times is not None for part in parts]
+    if any(has_vintages) and not all(has_vintages):
         raise InputError("only some of its tables have vintages; set sheet to one of them")
-    notices += [reason.replace(f"{name}:", f"{name} is skipped:", 1) for name, reason in skipped.items()]
-    return filled or parts[:1]
 
 
-def _named(cells: Cells, file: str, options: ReadOptions) -> Cells:
-    """With series_name, or for want of any name the file's own, less its date."""
-    if not cells.names or not (options.series_name or UNNAMED in cells.names):
+def _name_single_series(cells: Cells, file_name: str, options: ReadOptions) -> Cells:
+    """Apply the option ``series_name``, or else name a series that has no name after its file."""
+    needs_name = options.series_name or UNNAMED in cells.names
+    if not cells.names or not needs_name:
         return cells
     if len(cells.names) > 1:
         raise InputError(f"series_name names one series, but there are {len(cells.names):,}")
-    stem = _DATE_IN_NAME.sub("", _SUFFIXES.sub("", PurePosixPath(file).name)).strip("-_ .")
-    name, old = clean_series_name(options.series_name or stem or "value", "series_name"), cells.names[0]
-    notices = (
-        [] if options.series_name else [f"the series has no name, and is called {name}; series_name sets one"]
-    )
-    titles, units = ({name: texts[old]} if old in texts else {} for texts in (cells.titles, cells.units))
-    return replace(cells, names=[name], titles=titles, units=units, notices=[*cells.notices, *notices])
+
+    old_name = cells.names[0]
+    name = clean_series_name(options.series_name or _name_from_file(file_name), "series_name")
+    notices = list(cells.notices)
+    if not options.series_name:
+        notices.append(f"the series has no name, and is called {name}; series_name sets one")
+    titles = {name: cells.titles[old_name]} if old_name in cells.titles else {}
+    units = {name: cells.units[old_name]} if old_name in cells.units else {}
+    return replace(cells, names=[name], titles=titles, units=units, notices=notices)
+
+
+def _name_from_file(file_name: str) -> str:
+    """Return a file's name without its suffixes and its date: "orders_2024-05.csv" gives "orders"."""
+    stem = _SUFFIXES.sub("", PurePath(file_name).name)
+    return _DATE_IN_NAME.sub("", stem).strip("-_ .") or "value"
