@@ -1,7 +1,8 @@
-"""Reads xlsx, xls and ods workbooks.
+"""Reads the sheets of xlsx, xls and ods workbooks as grids.
 
-calamine runs in a process of its own, because a damaged or hostile workbook can make it abort, and that
-must not end the daemon. This file is also that process' program, so it imports little at the top.
+calamine, the library that parses them, runs in a child process, because a damaged or hostile workbook can
+make it abort, and that must not end the daemon. This file is also the child's program. To let the child start
+quickly, it imports only the standard library at the top.
 """
 
 import io
@@ -9,77 +10,140 @@ import json
 import subprocess
 import sys
 from datetime import date, datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from trendwatch.readers.grid import Grid
 
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
-_SECONDS, _MEMORY = 600, 8 * 2**30
+# Limits for the child, far above what the largest file that we accept should need.
+_TIMEOUT_SECONDS = 600
+_MAX_MEMORY_BYTES = 8 * 2**30
+
+# The child's exit codes for which the workbook is not at fault: an error in Python, SIGKILL and SIGTERM.
+_FAILURE_CODES = (1, -9, -15)
+
+# A message quotes this many characters of the child's error.
+_MAX_ERROR_LENGTH = 200
+
+_TOO_MANY_CELLS = "it spans too many cells"
+
+# The Ctrl-C that stops the daemon must not reach the child and fail a good file. On Unix the child gets a
+# session of its own for that, and on Windows, which alone has this flag, a process group.
+_CREATION_FLAGS = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 
 def read_sheets(data: bytes, wanted: str | None) -> dict[str, "Grid"]:
-    """The visible sheets, and the one that is wanted."""
-    from trendwatch._errors import InputError, TrendwatchError
+    """Return the visible sheets by name, and the ``wanted`` one even if it is hidden."""
+    from trendwatch._errors import InputError
     from trendwatch.readers.grid import Grid
+
+    reply = _run_child(data)
+    if "error" in reply:
+        raise InputError(f"the workbook is damaged, locked or too large: {reply['error']}")
+    return {
+        sheet["name"]: Grid.of(sheet["rows"])
+        for sheet in reply["sheets"]
+        if sheet["is_visible"] or sheet["name"] == wanted
+    }
+
+
+def _run_child(data: bytes) -> dict[str, Any]:
+    """Return what ``_parse_workbook`` makes of a workbook in a child process."""
+    from trendwatch._errors import InputError, TrendwatchError
     from trendwatch.readers.limits import MAX_BYTES, MAX_CELLS
 
+    # -P keeps this folder off the child's import path, where numbers.py would hide the standard module.
     command = [sys.executable, "-P", __file__, str(MAX_CELLS), str(MAX_BYTES)]
     try:
-        # In a session of its own, so that the Ctrl-C which stops the daemon does not fail a good file.
         child = subprocess.run(
-            command, input=data, capture_output=True, timeout=_SECONDS, start_new_session=True
+            command,
+            input=data,
+            capture_output=True,
+            timeout=_TIMEOUT_SECONDS,
+            start_new_session=True,
+            creationflags=_CREATION_FLAGS,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"the workbook could not be read in {_SECONDS} seconds") from None
-    if child.returncode in (1, -9, -15):
-        raise TrendwatchError(f"the workbook reader failed: {child.stderr.decode(errors='replace')[-200:]}")
-    found = json.loads(child.stdout) if child.returncode == 0 else "it spans too many cells"
-    if isinstance(found, str):
-        raise InputError(f"the workbook is damaged, locked or too large: {found}")
-    return {name: Grid.of(rows) for name, is_visible, rows in found if is_visible or name == wanted}
+        raise InputError(f"the workbook could not be read in {_TIMEOUT_SECONDS} seconds") from None
+    if child.returncode in _FAILURE_CODES:
+        reason = child.stderr.decode(errors="replace")[-_MAX_ERROR_LENGTH:]
+        raise TrendwatchError(f"the workbook reader failed: {reason}")
+    if child.returncode != 0:
+        return {"error": _TOO_MANY_CELLS}  # calamine aborts when it cannot allocate a sheet
+    reply: dict[str, Any] = json.loads(child.stdout)
+    return reply
 
 
 def cell_text(cell: object) -> str:
-    """A typed value as text that reads back in one way only."""
+    """Write a typed value as text that reads back in one way only."""
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text  # 1.234 might be thousands
+        has_three_decimals = text[-4:-3] == "." and "e" not in text
+        return text + "0" if has_three_decimals else text  # the point in 1.234 might separate thousands
     if isinstance(cell, datetime):
         return cell.isoformat(" ")
-    return cell.isoformat() if isinstance(cell, date) else "" if cell is None else str(cell)
+    if isinstance(cell, date):
+        return cell.isoformat()
+    return "" if cell is None else str(cell)
 
 
-def _read(data: bytes, max_cells: int, max_bytes: int) -> list[object] | str:
+# The rest runs in the child process.
+
+
+def _main() -> None:
+    """Read a workbook from standard input, and write its sheets to standard output as JSON."""
+    _limit_resources()
+    max_cells, max_characters = map(int, sys.argv[1:])
+    reply = _parse_workbook(sys.stdin.buffer.read(), max_cells, max_characters)
+    sys.stdout.write(json.dumps(reply))  # which is ASCII, and so the same in any encoding of the stream
+
+
+def _limit_resources() -> None:
+    """Limit this process' memory and forbid a core dump. This is done on Linux only."""
+    if sys.platform == "linux":
+        try:
+            import resource
+        except ImportError:
+            return
+        inherited, _ = resource.getrlimit(resource.RLIMIT_AS)
+        is_unlimited = inherited < 0
+        limit = _MAX_MEMORY_BYTES if is_unlimited else min(inherited, _MAX_MEMORY_BYTES)
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def _parse_workbook(data: bytes, max_cells: int, max_characters: int) -> dict[str, Any]:
+    """Return the worksheets under the key "sheets", or the reason to refuse the workbook under "error"."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    found: list[object] = []
+    sheets = []
+    cell_count = 0
+    character_count = 0
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for each in book.sheets_metadata:
-            if each.typ != SheetTypeEnum.WorkSheet:
+        for metadata in book.sheets_metadata:
+            if metadata.typ != SheetTypeEnum.WorkSheet:
                 continue
-            sheet = book.get_sheet_by_name(each.name)
-            height, width = sheet.end or (0, 0)
-            if (max_cells := max_cells - (height + 1) * (width + 1)) < 0:
-                return "it spans too many cells"
+            sheet = book.get_sheet_by_name(metadata.name)
+            last_row, last_column = sheet.end or (0, 0)
+            cell_count += (last_row + 1) * (last_column + 1)
+            if cell_count > max_cells:
+                return {"error": _TOO_MANY_CELLS}
             rows = []
             for row in sheet.to_python(skip_empty_area=False):
-                rows.append(list(map(cell_text, row)))
-                if (max_bytes := max_bytes - sum(map(len, rows[-1]))) < 0:
-                    return "it holds too much text"
-            found.append((each.name, each.visible == SheetVisibleEnum.Visible, rows))
+                texts = list(map(cell_text, row))
+                character_count += sum(map(len, texts))
+                if character_count > max_characters:
+                    return {"error": "it holds too much text"}
+                rows.append(texts)
+            is_visible = metadata.visible == SheetVisibleEnum.Visible
+            sheets.append({"name": metadata.name, "is_visible": is_visible, "rows": rows})
     except BaseException as error:  # a panic in Rust is no Exception
-        return str(error)[:200] or type(error).__name__
-    return found
+        return {"error": str(error)[:_MAX_ERROR_LENGTH] or type(error).__name__}
+    return {"sheets": sheets}
 
 
 if __name__ == "__main__":
-    if sys.platform == "linux":
-        import resource
-
-        limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY if limit < 0 else min(limit, _MEMORY),) * 2)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    sys.stdout.write(json.dumps(_read(sys.stdin.buffer.read(), *map(int, sys.argv[1:]))))
+    _main()
