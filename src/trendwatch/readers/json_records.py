@@ -1,4 +1,4 @@
-"""Reads FRED's observations, or any list of flat records, as a table."""
+"""Reads FRED's observations, or any JSON list of flat records, as a table."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,6 +14,7 @@ from trendwatch.readers.workbook import cell_text
 
 
 def read(document: Any, options: ReadOptions) -> Cells | None:
+    """Read parsed JSON, or return None if it is not of this kind."""
     is_fred = isinstance(document, dict)
     records = document.get("observations") if is_fred else document
     if not isinstance(records, list):
@@ -25,9 +26,16 @@ def read(document: Any, options: ReadOptions) -> Cells | None:
         )
     if not records:
         return empty_cells("JSON", "there are no observations")
-    header = list(dict.fromkeys(name for record in records for name in record))
+
+    cells = read_grid(_to_grid(records), options)
+    if is_fred and cells.names == ["value"]:
+        return replace(cells, names=[UNNAMED])  # FRED's answer does not name its series
+    return cells
+
+
+def _to_grid(records: list[Any]) -> Grid:
+    """Return a grid with a column for each key. The header is row 0, so that the first record is row 1."""
+    header = list(dict.fromkeys(key for record in records for key in record))
     check_cells(len(header) * len(records))
-    cells = read_grid(
-        Grid.of([header, *([cell_text(each.get(name)) for name in header] for each in records)], 0), options
-    )
-    return replace(cells, names=[UNNAMED]) if is_fred and cells.names == ["value"] else cells
+    rows = [[cell_text(record.get(key)) for key in header] for record in records]
+    return Grid.of([header, *rows], first_line=0)
