@@ -1,4 +1,9 @@
-"""Reads SDMX-ML 2.1 data messages, generic and structure-specific, without their structure file."""
+"""Reads SDMX-ML 2.1 data messages, without their structure file.
+
+A generic message marks its dimensions, as ``Value`` elements inside a ``SeriesKey`` or ``ObsKey``. A
+structure-specific message gives dimensions and attributes alike as XML attributes of ``Series`` and ``Obs``,
+so that we have to tell them apart. The message is parsed as a stream, and no tree is built.
+"""
 
 import re
 from xml.parsers import expat
@@ -6,124 +11,225 @@ from xml.parsers import expat
 from trendwatch._errors import InputError
 from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.sdmx import ATTRIBUTE, STATUS, TIME, UNITS, WHOLE_KEYS, Collector, Series
+from trendwatch.readers.sdmx import DELETE, Collector
+from trendwatch.readers.sdmx_components import (
+    SERIES_KEY_IDS,
+    STATUS_IDS,
+    TIME_IDS,
+    UNIT_IDS,
+    Series,
+    is_known_attribute,
+)
 
-_NO_RESULTS = "100"
+_HTML_START = re.compile(rb"\s*<(!doctype )?html", re.IGNORECASE)
+_ROOT_TAG = re.compile("Data$|^Error$|^MessageGroup$")
+
+# expat puts this between the namespace and the name of an element or attribute.
+_NAMESPACE_SEPARATOR = " "
+
+# The error code that only says that a query had no results.
+_NO_RESULTS_CODE = "100"
+
+# From this code on, a message in the footer is an error whatever its severity, as in HTTP.
+_FIRST_ERROR_CODE = "400"
+
+# A message quotes this many characters of a service's error.
+_MAX_ERROR_LENGTH = 300
 
 
 def read(data: bytes, options: ReadOptions) -> Cells:
-    if re.match(rb"\s*<(!doctype )?html", data, re.IGNORECASE):
+    """Read a message from UTF-8 text."""
+    if _HTML_START.match(data):
         raise NoTableError("this is a web page, not data")
-    message, parser = _Message(), expat.ParserCreate("utf-8", " ")
-    parser.StartElementHandler, parser.EndElementHandler = message.start, message.end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = message.text, _refuse_entities
+    handler = _Handler()
+    parser = expat.ParserCreate("utf-8", _NAMESPACE_SEPARATOR)
+    parser.StartElementHandler = handler.start_element
+    parser.EndElementHandler = handler.end_element
+    parser.CharacterDataHandler = handler.add_text
+    parser.StartDoctypeDeclHandler = _refuse_doctype
     try:
         parser.Parse(data.lstrip(), True)
     except expat.ExpatError as error:
         raise InputError(f"the XML is cut off or damaged: {error}") from None
-    if message.error is not None:
-        raise InputError(f"the SDMX message reports an error: {' '.join(message.error.split())[:300]}")
-    return message.found.cells("SDMX-ML", options)
+    if handler.error is not None:
+        one_line = " ".join(handler.error.split())
+        raise InputError(f"the SDMX message reports an error: {one_line[:_MAX_ERROR_LENGTH]}")
+    return handler.collector.to_cells("SDMX-ML", options)
 
 
-def _refuse_entities(*_: object) -> None:
+def _refuse_doctype(*_: object) -> None:
     raise InputError(
         "the XML has a DOCTYPE, which could declare entities; SDMX has none, and they are not read"
     )
 
 
-class _Message:
+class _Components:
+    """The components of one Series or Obs element, by id."""
+
+    def __init__(self, xml_attributes: dict[str, str]) -> None:
+        # Those that the message marks as dimensions.
+        self.dimensions: dict[str, str] = {}
+        # All the others. An XML attribute in a namespace, such as xsi:type, is no component.
+        self.others = {
+            name: text for name, text in xml_attributes.items() if _NAMESPACE_SEPARATOR not in name
+        }
+
+    def period(self) -> str | None:
+        for components in (self.dimensions, self.others):
+            for name in TIME_IDS:
+                if name in components:
+                    return components[name]
+        return None
+
+
+class _Handler:
+    """Receives the parser's events, and adds each observation to a collector when its element ends."""
+
     def __init__(self) -> None:
-        self.found = Collector()
-        self.error: str | None = None
-        self._path: list[str] = []
-        self._action, self._at_observation, self._is_empty = "", TIME[0], False
-        # By level, the components that are known to be dimensions, and the others.
-        self._keys: dict[str, dict[str, str]] = {"Series": {}, "Obs": {}}
-        self._others: dict[str, dict[str, str]] = {"Series": {}, "Obs": {}}
-        self._rows: dict[object, int] = {}
+        self.collector = Collector()
+        self.error: str | None = None  # the code and text of an error that the message reports
+        self._open_tags: list[str] = []
+        self._action = ""
+        self._dimension_at_observation = TIME_IDS[0]
+        self._series = _Components({})
+        self._series_has_observations = True
+        self._observation = _Components({})
+        # The positions in the collector of the series met within the present Series element, or outside any.
+        self._series_positions: dict[object, int] = {}
 
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        tag, path = name.rpartition(" ")[2], self._path
-        if not path and not re.search("Data$|^Error$|^MessageGroup$", tag):
+    def start_element(self, name: str, attributes: dict[str, str]) -> None:
+        tag = _local_name(name)
+        if not self._open_tags and not _ROOT_TAG.search(tag):
             raise NoTableError(f"this XML is no SDMX data message, but a {tag}")
-        if tag in ("Series", "Obs"):
-            self._keys[tag] = {}
-            self._others[tag] = {key: text for key, text in attributes.items() if " " not in key}
-            if tag == "Series":
-                self._rows, self._is_empty = {}, True
-        elif tag == "Value" and len(path) > 2 and path[-2] in self._keys:
-            level = self._others if path[-1] == "Attributes" else self._keys
-            level[path[-2]][attributes.get("id") or attributes.get("concept", "")] = attributes.get(
-                "value", ""
-            )
-        elif tag == "ObsDimension":
-            self._keys["Obs"][attributes.get("id", self._at_observation)] = attributes.get("value", "")
-        elif tag == "ObsValue":
-            self._others["Obs"]["OBS_VALUE"] = attributes.get("value", "")
-        elif tag == "DataSet":
-            actions = (text for key, text in attributes.items() if key.rpartition(" ")[2] == "action")
-            self._action = next(actions, self._action)
-        elif tag == "Structure":
-            self._at_observation = attributes.get("dimensionAtObservation", self._at_observation)
-        elif tag in ("ErrorMessage", "Message") and (code := attributes.get("code", "")) != _NO_RESULTS:
-            is_error = tag == "ErrorMessage" or attributes.get("severity") == "Error" or code >= "400"
-            self.error = f"{code} " if is_error else self.error
-        path.append(tag)
+        match tag:
+            case "Obs":
+                self._observation = _Components(attributes)
+            case "Value":
+                self._add_generic_value(attributes)
+            case "ObsDimension":
+                dimension = attributes.get("id", self._dimension_at_observation)
+                self._observation.dimensions[dimension] = attributes.get("value", "")
+            case "ObsValue":
+                self._observation.others["OBS_VALUE"] = attributes.get("value", "")
+            case "Series":
+                self._series = _Components(attributes)
+                self._series_has_observations = False
+                self._series_positions = {}
+            case "DataSet":
+                actions = (text for key, text in attributes.items() if _local_name(key) == "action")
+                self._action = next(actions, self._action)
+            case "Structure" if "dimensionAtObservation" in attributes:
+                self._dimension_at_observation = attributes["dimensionAtObservation"]
+            case "ErrorMessage" | "Message" if _is_error(tag, attributes):
+                self.error = f"{attributes.get('code', '')} "
+        self._open_tags.append(tag)
 
-    def text(self, text: str) -> None:
-        if self._path[-1] == "DataSetAction" and text.strip():
+    def add_text(self, text: str) -> None:
+        tag = self._open_tags[-1]
+        if tag == "DataSetAction" and text.strip():
             self._action = text.strip()
-        elif self._path[-1] == "Time" and text.strip():
-            self._keys["Obs"][TIME[0]] = text.strip()
-        elif self.error is not None and self._path[-1] == "Text":
+        elif tag == "Time" and text.strip():  # as SDMX 2.0 gives the period
+            self._observation.dimensions[TIME_IDS[0]] = text.strip()
+        elif tag == "Text" and self.error is not None:
             self.error += text
 
-    def end(self, _name: str) -> None:
-        tag = self._path.pop()
+    def end_element(self, _name: str) -> None:
+        tag = self._open_tags.pop()
         if tag == "Obs":
-            self._observe()
+            self._add_observation()
         elif tag == "Series":
-            if self._is_empty and self._action.startswith("D"):
-                self._keys["Obs"], self._others["Obs"] = {}, {}
-                self._observe()
-            self._keys["Series"], self._others["Series"], self._rows = {}, {}, {}
+            if not self._series_has_observations and self._action.startswith(DELETE):
+                # An observation without a period deletes the whole series.
+                self._observation = _Components({})
+                self._add_observation()
+            self._series = _Components({})
+            self._series_positions = {}
 
-    def _observe(self) -> None:
-        keys, others = self._keys["Obs"], self._others["Obs"]
-        self._is_empty = False
-        levels = keys, others, self._keys["Series"], self._others["Series"]
-        period = next((level[name] for level in levels for name in TIME if name in level), "")
-        if not (period or self._action.startswith("D")):
+    def _add_generic_value(self, attributes: dict[str, str]) -> None:
+        """Keep a Value element that is in the key or the attributes of a Series or an Obs."""
+        if len(self._open_tags) < 3:
+            return
+        owner, group = self._open_tags[-2:]
+        if owner not in ("Series", "Obs"):
+            return
+        element = self._series if owner == "Series" else self._observation
+        components = element.others if group == "Attributes" else element.dimensions
+        name = attributes.get("id") or attributes.get("concept", "")
+        components[name] = attributes.get("value", "")
+
+    def _add_observation(self) -> None:
+        self._series_has_observations = True
+        is_deletion = self._action.startswith(DELETE)
+        period = self._observation.period()
+        is_in_time_series = period is not None and self._open_tags[-1:] == ["Series"]
+        if period is None:
+            period = self._series.period()
+        if not period and not is_deletion:
             raise InputError("an observation has no TIME_PERIOD")
-        value, status = others.get("OBS_VALUE", ""), next(filter(None, map(others.get, STATUS)), "")
-        if self._action.startswith("D") and status and "OBS_VALUE" not in others:
-            return  # it deletes the flag alone
-        # Where time is at the series' level, or there is no such level, an observation has a part of the key.
-        is_flat = self._path[-1:] != ["Series"] or not any(name in keys or name in others for name in TIME)
-        own = [
-            {name: text for name, text in level.items() if is_flat and _describes(name)}
-            for level in levels[:2]
-        ]
-        identity = tuple(tuple(level.items()) for level in own)
-        if identity not in self._rows:
-            key = {name: code for name, code in (levels[2] | own[0]).items() if name not in TIME}
-            attributes = levels[3] | own[1]
-            self._rows[identity] = self.found.series(Series(key or _dimensions(attributes), attributes))
-        self.found.add(self._rows[identity], period, value, status, self._action)
+
+        components = self._observation.others
+        status = next(filter(None, map(components.get, STATUS_IDS)), "")
+        if is_deletion and status and "OBS_VALUE" not in components:
+            return  # it deletes the status alone
+        self.collector.add_observation(
+            self._series_position(is_in_time_series),
+            period=period or "",
+            value=components.get("OBS_VALUE", ""),
+            status=status,
+            action=self._action,
+        )
+
+    def _series_position(self, is_in_time_series: bool) -> int:
+        """Return the position of the present observation's series in the collector, and add it if it is new.
+
+        Where time is at the level of the Series element, or there is no such element, the observation holds
+        a part of the series' key.
+        """
+        dimensions = {} if is_in_time_series else _about_series(self._observation.dimensions)
+        others = {} if is_in_time_series else _about_series(self._observation.others)
+        identity = (tuple(dimensions.items()), tuple(others.items()))
+        if identity not in self._series_positions:
+            marked = self._series.dimensions | dimensions
+            key = {name: code for name, code in marked.items() if name not in TIME_IDS}
+            attributes = self._series.others | others
+            series = Series(key or _guess_key(attributes), attributes)
+            self._series_positions[identity] = self.collector.add_series(series)
+        return self._series_positions[identity]
 
 
-def _describes(name: str) -> bool:
-    return name not in TIME and not name.startswith("OBS_")
+def _local_name(name: str) -> str:
+    return name.rpartition(_NAMESPACE_SEPARATOR)[2]
 
 
-def _dimensions(components: dict[str, str]) -> dict[str, str]:
-    """Of a structure-specific series: its own number, or else its codes that are not known as attributes."""
-    for name in filter(components.get, WHOLE_KEYS):
-        return {name: components[name]}
-    key, past_key = {}, False
+def _is_error(tag: str, attributes: dict[str, str]) -> bool:
+    code = attributes.get("code", "")
+    if code == _NO_RESULTS_CODE:
+        return False
+    return tag == "ErrorMessage" or attributes.get("severity") == "Error" or code >= _FIRST_ERROR_CODE
+
+
+def _about_series(components: dict[str, str]) -> dict[str, str]:
+    """Return those of an observation's components that describe its series."""
+    return {
+        name: text
+        for name, text in components.items()
+        if name not in TIME_IDS and not name.startswith("OBS_")
+    }
+
+
+def _guess_key(components: dict[str, str]) -> dict[str, str]:
+    """Return the key of a structure-specific series: its identifier, or the codes that may be dimensions."""
+    for name in SERIES_KEY_IDS:
+        if components.get(name):
+            return {name: components[name]}
+    key = {}
+    follows_attribute = False
     for name, code in components.items():
-        past_key |= bool(ATTRIBUTE.fullmatch(name))
-        if not (ATTRIBUTE.fullmatch(name) or name in TIME or " " in code or (past_key and name in UNITS)):
+        if is_known_attribute(name):
+            follows_attribute = True
+            continue
+        # Dimensions come first, so a unit after an attribute is an attribute too. A code has no spaces.
+        is_attribute = (follows_attribute and name in UNIT_IDS) or " " in code
+        if not is_attribute and name not in TIME_IDS:
             key[name] = code
     return key

@@ -34,7 +34,7 @@ def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
     if not rows.size:
         return empty_cells(_LAYOUT)
     header = grid.row(top)
-    notices = check_field_counts(grid, rows, header, columns[-1] + 1)
+    notices = check_field_counts(grid, rows, len(header), needed=columns[-1] + 1)
     width, flags, row_place = len(columns), {}, grid.places(rows)
 
     def place(cell: int) -> str:

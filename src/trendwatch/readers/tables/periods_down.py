@@ -55,7 +55,7 @@ def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
         header, dict(zip(others, counts.tolist(), strict=True)), cells, labels, options.key_columns
     )
     needed = 1 + max([*axis.at, *plan.values, *plan.keys])
-    notices = check_field_counts(grid, rows, header.headings[: header.width], needed)
+    notices = check_field_counts(grid, rows, len(header.headings[: header.width]), needed=needed)
     if not plan.values:
         raise NoTableError("there are periods, and no values beside them")
     notices += _skipped_rows(grid, axis, rows, plan)

@@ -1,59 +1,81 @@
-"""Tells a table from what surrounds it, and a whole table from one that was cut off."""
+"""Checks that the rows of a table are whole, and that no row of values has lost its period."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
 from trendwatch._arrays import Ints
 from trendwatch._errors import InputError
-from trendwatch.readers.grid import Grid
+from trendwatch.readers.grid import Grid, quote_cell
+from trendwatch.readers.periods import NOT_A_PERIOD
 
-# Digits with at most one word, or nothing at all, where a period should be.
-_SPOILED = re.compile(r"|(?=.*\d)[\W\d]*[^\W\d]{0,10}[\W\d]*")
+# Nothing at all, or digits with at most one word. Other text where a period should be is a note or a total.
+_DAMAGED_PERIOD = re.compile(r"|(?=.*\d)[\W\d]*[^\W\d]{0,10}[\W\d]*")
+_TOO_LONG_FOR_PERIOD = 40
+
+# The last cell of a file is compared with a year of cells above it.
+_CELLS_COMPARED = 12
+
+# Numbers of this many characters hold five digits, and vary in length by chance unless their format is fixed.
+_LONG_NUMBER_LENGTH = 7
 
 
 def may_be_damaged_period(cell: str) -> bool:
-    return len(cell) < 40 and bool(_SPOILED.fullmatch(cell))
+    """Return whether a cell that is not a period was probably meant as one."""
+    return len(cell) < _TOO_LONG_FOR_PERIOD and bool(_DAMAGED_PERIOD.fullmatch(cell))
 
 
 def period_error(place: str, cell: str) -> InputError:
-    return InputError(
-        f"{place}: {cell[:40]!r} is not a month or a quarter, such as 2024-01, 2024-01-01 or 2024-Q1"
-    )
+    return InputError(f"{place}: {quote_cell(cell)} {NOT_A_PERIOD}")
 
 
-def check_no_extra_fields(grid: Grid, rows: Ints, width: int) -> None:
+def check_no_extra_fields(grid: Grid, rows: Ints, header_width: int) -> None:
+    """Refuse a line of text with more fields than the header, unless all lines end in the same empty ones."""
+    if not grid.separator:
+        return
     widths = grid.widths[rows]
-    for row in rows[widths > width].tolist() if grid.separator else ():
-        if np.ptp(widths) or any(grid.row(row)[width:]):
+    for row in rows[widths > header_width].tolist():
+        if np.ptp(widths) > 0 or any(grid.row(row)[header_width:]):
             raise InputError(
-                f"{grid.place(row)} has {grid.widths[row]} fields, and the header only {width}. "
+                f"{grid.place(row)} has {grid.widths[row]} fields, and the header only {header_width}. "
                 "A cell that holds the separator must be in quotes"
             )
 
 
-def check_field_counts(grid: Grid, rows: Ints, header: Sequence[str], needed: int) -> list[str]:
-    """Refuse rows of text with too few or too many fields. Returns a notice if the last may be cut off."""
+def check_field_counts(grid: Grid, rows: Ints, header_width: int, *, needed: int) -> list[str]:
+    """Refuse lines of text with fewer fields than ``needed`` or more than the header, or that are cut off.
+
+    Return a notice if the last line may be cut off.
+    """
     if not grid.separator or not rows.size:
         return []
-    widths, is_open = grid.widths[rows], not grid.has_final_newline and rows[-1] == len(grid) - 1
-    short = widths < needed
-    short[-1] |= is_open and rows.size > 1 and widths[-1] < widths[:-1].min()
-    if short.any():
+    widths = grid.widths[rows]
+    lacks_line_end = not grid.has_final_newline and rows[-1] == len(grid) - 1
+    is_short = widths < needed
+    if lacks_line_end and rows.size > 1 and widths[-1] < widths[:-1].min():
+        is_short[-1] = True
+    if is_short.any():
+        row = rows[is_short][0]
         raise InputError(
-            f"{grid.place(rows[short][0])} has {widths[short][0]} of the header's {len(header)} fields: "
-            "it is cut off"
+            f"{grid.place(row)} has {grid.widths[row]} of the header's {header_width} fields: it is cut off"
         )
-    check_no_extra_fields(grid, rows, len(header))
-    if not is_open:
+    check_no_extra_fields(grid, rows, header_width)
+    if not lacks_line_end:
         return []
-    cells = grid.block(rows[-13:], [widths[-1] - 1]).to_pylist()
-    *above, last = map(len, cells)
-    # Seven characters hold five digits, and vary in length by chance unless the format is fixed.
-    if len(above) >= 2 and last < min(above) and (last < 7 or (len(above) == 12 and len(set(above)) == 1)):
+    _check_last_cell(grid, rows)
+    return [f"{grid.place(rows[-1])}, the last, has no line end; check that the file was not cut off"]
+
+
+def _check_last_cell(grid: Grid, rows: Ints) -> None:
+    """Refuse a file whose very last cell is suspiciously shorter than the cells above it."""
+    last_column = grid.widths[rows[-1]] - 1
+    *cells_above, last_cell = grid.block(rows[-_CELLS_COMPARED - 1 :], [last_column]).to_pylist()
+    lengths = [len(cell) for cell in cells_above]
+    if len(lengths) < 2 or len(last_cell) >= min(lengths):
+        return
+    has_fixed_format = len(lengths) == _CELLS_COMPARED and len(set(lengths)) == 1
+    if len(last_cell) < _LONG_NUMBER_LENGTH or has_fixed_format:
         raise InputError(
-            f"{grid.place(rows[-1])} looks cut off: it has no line end, and its last cell {cells[-1]!r} is "
+            f"{grid.place(rows[-1])} looks cut off: it has no line end, and its last cell {last_cell!r} is "
             "shorter than those above it. If the file is whole, end it with a line break"
         )
-    return [f"{grid.place(rows[-1])}, the last, has no line end; check that the file was not cut off"]

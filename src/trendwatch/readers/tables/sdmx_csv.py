@@ -1,114 +1,185 @@
-"""Reads SDMX-CSV 1 and 2, with or without labels, and the ECB's CSV, which is much the same."""
+"""Reads SDMX-CSV 1 and 2, with or without labels, and the ECB's CSV, which is much the same.
+
+Labels come in two forms. Either a cell holds both code and label, as in "FR: France", or each component is
+followed by a column of its labels.
+"""
 
 import json
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 
+from trendwatch._arrays import Ints
 from trendwatch._errors import InputError
 from trendwatch.readers import sdmx
 from trendwatch.readers.cells import Cells, empty_cells
-from trendwatch.readers.grid import Column, Grid
+from trendwatch.readers.grid import Column, Grid, Strings
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.release_times import NEVER, ReleaseTimes, read_times
+from trendwatch.readers.sdmx_components import (
+    SERIES_KEY_IDS,
+    STATUS_IDS,
+    TIME_IDS,
+    TITLE_IDS,
+    Series,
+    is_known_attribute,
+)
 from trendwatch.readers.tables.row_checks import check_field_counts
 
-_FIXED = re.compile(r"DATAFLOW|STRUCTURE(\[.\]|_ID|_NAME)?|ACTION|VALID_(FROM|TO)|OBS_KEY|")
+_LAYOUT = "SDMX-CSV"
+
+# The headings of the columns that are no components. The last alternative is an empty heading.
+_NOT_A_COMPONENT = re.compile(
+    r"DATAFLOW|STRUCTURE(\[.\]|_ID|_NAME)?|ACTION|VALID_(FROM|TO)|OBS_KEY|SERIES_KEY|"
+)
+
+# No SDMX structure has more components, so the header of a wider table is not searched.
+_MAX_COLUMNS = 1000
+
+# In a deletion, this marks the attributes that are to be deleted.
+_DELETION_MARK = "-"
 
 
 def read(grid: Grid, options: ReadOptions) -> Cells | None:
-    top, *below = np.flatnonzero(~grid.is_blank).tolist()
-    if grid.widths[top] > 1000:
+    """Read a grid, or return None if it is not SDMX-CSV."""
+    filled_rows = grid.filled_rows()
+    if grid.widths[filled_rows[0]] > _MAX_COLUMNS:
         return None
-    header, rows = grid.row(top), np.array(below, np.int64)
-    ids = [heading.partition(":")[0] for heading in header]
-    if "OBS_VALUE" not in ids or "TIME_PERIOD" not in ids:
+    table = _Table(grid, header=grid.row(filled_rows[0]), rows=filled_rows[1:])
+    if "OBS_VALUE" not in table.ids or "TIME_PERIOD" not in table.ids:
         return None
-    if not rows.size:
-        return empty_cells("SDMX-CSV")
-    notices = check_field_counts(
-        grid, rows, header, max(number for number, name in enumerate(ids) if name) + 1
+    if not table.rows.size:
+        return empty_cells(_LAYOUT)
+    last_named_column = max(column for column, name in enumerate(table.ids) if name)
+    notices = check_field_counts(grid, table.rows, len(table.ids), needed=last_named_column + 1)
+
+    series, series_positions = _find_series(table, options)
+    values = grid.block(table.rows, [table.ids.index("OBS_VALUE")])
+    observations = sdmx.Observations(
+        series=series,
+        series_positions=series_positions,
+        periods=table.codes("TIME_PERIOD"),
+        values=values,
+        statuses=table.codes(*STATUS_IDS),
+        actions=_read_actions(table, values),
+        place=table.place,
+        separator=grid.separator,
+        release_times=_read_validity(table, options),
     )
-    # Under labels=name, each component is followed by a column of its labels.
-    has_names = "STRUCTURE_NAME" in ids
-    components = [
-        number for number, name in enumerate(ids) if not _FIXED.fullmatch(name) and name != "SERIES_KEY"
-    ]
-    components = components[::2] if has_names else components
-    labelled = any(":" in heading for heading in header)
+    return replace(sdmx.to_cells(_LAYOUT, observations, options), notices=notices)
 
-    def codes(*names: str) -> Column:
-        at = next((ids.index(name) for name in names if name in ids), None)
-        cells = Column(np.zeros(rows.size, np.int64), [""]) if at is None else grid.column(at, rows)
-        return cells.map(lambda text: text.partition(": ")[0]) if labelled else cells
 
-    def place(cell: int) -> str:
-        return grid.place(rows[cell])
+class _Table:
+    """Gives access to the columns of SDMX-CSV by their ids."""
 
-    whole = [name for name in sdmx.WHOLE_KEYS if name in ids and all(codes(name).texts)][:1]
-    names = [ids[number] for number in components]
-    last = min(map(names.index, {"TIME_PERIOD", "OBS_VALUE"} & set(names)), default=0)
-    dimensions = [
-        name for name in names[:last] or names if not sdmx.ATTRIBUTE.fullmatch(name) and name not in sdmx.TIME
-    ]
-    dimensions = whole or dimensions
-    flows = [name for name in ("STRUCTURE_ID", "DATAFLOW") if len(codes(name).texts) > 1]
-    keys = [*flows, *dimensions, *(name for name in options.key_columns if name in ids)]
-    distinct = Column.combine([*map(codes, keys or [""])], json.dumps)
-    lasts = np.zeros(len(distinct.texts), np.int64)
-    lasts[distinct.codes] = np.arange(rows.size)
+    def __init__(self, grid: Grid, header: list[str], rows: Ints) -> None:
+        self._grid = grid
+        self.rows = rows
+        self.ids = [heading.partition(":")[0] for heading in header]
+        self._has_inline_labels = any(":" in heading for heading in header)
+        self._has_label_columns = "STRUCTURE_NAME" in self.ids
+        columns = [column for column, name in enumerate(self.ids) if not _NOT_A_COMPONENT.fullmatch(name)]
+        self._component_columns = columns[::2] if self._has_label_columns else columns
 
-    series = []
-    for row in rows[lasts].tolist():
-        cells = grid.row(row, len(ids) + 1)
-        known = {
-            name: cell.partition(": ") if labelled else (cell, "", "")
-            for name, cell in zip(ids, cells, strict=False)
-        }
-        labels = {
-            ids[number]: cells[number + 1] if has_names else known[ids[number]][2] for number in components
-        }
+        # Dimensions come before the period and the value, and attributes after them.
+        self.components = [self.ids[column] for column in self._component_columns]
+        boundaries = [
+            self.components.index(name) for name in ("TIME_PERIOD", "OBS_VALUE") if name in self.components
+        ]
+        self.dimension_count = min(boundaries, default=0)
+
+    def place(self, position: int) -> str:
+        return self._grid.place(self.rows[position])
+
+    def codes(self, *ids: str) -> Column:
+        """Return the codes in the first of these columns that the table has, or else an empty column."""
+        for name in ids:
+            if name in self.ids:
+                column = self._grid.column(self.ids.index(name), self.rows)
+                return (
+                    column.map(lambda cell: self._split_label(cell)[0]) if self._has_inline_labels else column
+                )
+        return Column(np.zeros(self.rows.size, np.int64), [""])
+
+    def series_at(self, row: int, key_ids: list[str]) -> Series:
+        """Return the series that a row of the grid describes."""
+        cells = self._grid.row(row, len(self.ids) + 1)
+        codes = {}
+        inline_labels = {}
+        for name, cell in zip(self.ids, cells, strict=False):
+            codes[name], inline_labels[name] = self._split_label(cell)
+
+        # A title is free text, so a colon in it starts no label.
         attributes = {
-            name: cells[ids.index(name)] if name in sdmx.TITLES else known[name][0] for name in ids if name
+            name: cells[self.ids.index(name)] if name in TITLE_IDS else codes[name]
+            for name in self.ids
+            if name
         }
-        labels = {name: label for name, label in labels.items() if label and name not in sdmx.TITLES}
-        key = {name: known[name][0] for name in [*flows, *dimensions]} or {"": "OBS_VALUE"}
-        series.append(sdmx.Series(key, attributes, labels))
+        labels = {}
+        for name, column in zip(self.components, self._component_columns, strict=True):
+            labels[name] = cells[column + 1] if self._has_label_columns else inline_labels[name]
+        labels = {name: label for name, label in labels.items() if label and name not in TITLE_IDS}
+        # A table without dimensions has one series, which is named after the column of values.
+        key = {name: codes[name] for name in key_ids} or {"": "OBS_VALUE"}
+        return Series(key, attributes, labels)
 
-    actions, statuses = codes("ACTION").map(lambda text: text[:1].upper()), codes(*sdmx.STATUS)
-    values = grid.block(rows, [ids.index("OBS_VALUE")])
-    # A deletion that marks attributes, and not the value, deletes only those.
-    spared = actions.where("D".__eq__) & pc.equal(values, "").to_numpy(zero_copy_only=False)
-    marks = [codes(name).where("-".__eq__) for name in names[last:] if spared.any() and name != "OBS_VALUE"]
-    actions = Column(
-        np.where(spared & np.any(marks, axis=0), len(actions.texts), actions.codes), [*actions.texts, "M"]
-    )
-    release_times = _dating(codes("VALID_FROM"), codes("VALID_TO"), place, options)
-    found = sdmx.Observations(
-        series,
-        distinct.codes,
-        codes("TIME_PERIOD"),
-        values,
-        statuses,
-        actions,
-        place,
-        grid.separator,
-        release_times,
-    )
-    return replace(sdmx.to_cells("SDMX-CSV", found, options), notices=notices)
+    def _split_label(self, cell: str) -> tuple[str, str]:
+        """Return the code in a cell, and the label if it has one."""
+        if not self._has_inline_labels:
+            return cell, ""
+        code, _, label = cell.partition(": ")
+        return code, label
 
 
-def _dating(
-    since: Column, until: Column, place: Callable[[int], str], options: ReadOptions
-) -> ReleaseTimes | None:
-    """A history has several times of validity. A deletion may give its own as the end."""
-    if options.vintages == "none" or not any(since.texts):
+def _find_series(table: _Table, options: ReadOptions) -> tuple[list[Series], Ints]:
+    """Return the distinct series, each as its last row describes it, and each row's position among them."""
+    # The dataflow is part of the key only where the table has several.
+    dataflow_ids = [name for name in ("STRUCTURE_ID", "DATAFLOW") if len(table.codes(name).texts) > 1]
+    key_ids = dataflow_ids + _dimension_ids(table)
+    distinguishing_ids = key_ids + [name for name in options.key_columns if name in table.ids]
+    keys = Column.combine([table.codes(name) for name in distinguishing_ids or [""]], json.dumps)
+
+    last_rows = np.zeros(len(keys.texts), np.int64)
+    last_rows[keys.codes] = table.rows  # of several assignments, the last stays
+    return [table.series_at(row, key_ids) for row in last_rows.tolist()], keys.codes
+
+
+def _dimension_ids(table: _Table) -> list[str]:
+    """Return one column that identifies the series in every row, or else those that may be dimensions."""
+    for name in SERIES_KEY_IDS:
+        if name in table.ids and all(table.codes(name).texts):
+            return [name]
+    candidates = table.components[: table.dimension_count] or table.components
+    return [name for name in candidates if not is_known_attribute(name) and name not in TIME_IDS]
+
+
+def _read_actions(table: _Table, values: Strings) -> Column:
+    """Return each row's action. A deletion that marks attributes, and not the value, becomes a merge."""
+    actions = table.codes("ACTION").map(sdmx.action_letter)
+    leaves_value = actions.equals(sdmx.DELETE) & pc.equal(values, "").to_numpy(zero_copy_only=False)
+    if not leaves_value.any():
+        return actions
+    marks_attribute = np.zeros(actions.size, bool)
+    for name in table.components[table.dimension_count :]:
+        if name != "OBS_VALUE":
+            marks_attribute |= table.codes(name).equals(_DELETION_MARK)
+    merge_code = len(actions.texts)
+    codes = np.where(leaves_value & marks_attribute, merge_code, actions.codes)
+    return Column(codes, [*actions.texts, sdmx.MERGE])
+
+
+def _read_validity(table: _Table, options: ReadOptions) -> ReleaseTimes | None:
+    """Return each row's period of validity, or None if the table is not a vintage file."""
+    valid_from = table.codes("VALID_FROM")
+    if options.vintages == "none" or not any(valid_from.texts):
         return None
-    starts, ends = read_times(since, place, options), read_times(until, place, options)
-    starts, ends = np.where(starts == NEVER, ends, starts), np.where(ends <= starts, NEVER, ends)
+    stated_starts = read_times(valid_from, table.place, options)
+    stated_ends = read_times(table.codes("VALID_TO"), table.place, options)
+    # A deletion may give its time as the end alone.
+    starts = np.where(stated_starts == NEVER, stated_ends, stated_starts)
+    ends = np.where(stated_ends <= stated_starts, NEVER, stated_ends)
     if (starts == NEVER).any():
-        raise InputError(f"{place(int(starts.argmax()))}: VALID_FROM is missing")
+        raise InputError(f"{table.place(int(starts.argmax()))}: VALID_FROM is missing")
     return ReleaseTimes(starts, ends)
