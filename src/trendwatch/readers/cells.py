@@ -17,7 +17,7 @@ class NoTableError(InputError):
     """A file, sheet or member has no monthly or quarterly series. Beside others that do, it is skipped."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Cells:
     """Every value cell of one table, with its series and period.
 

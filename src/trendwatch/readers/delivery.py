@@ -135,7 +135,7 @@ class Delivery:
         spacing_by_name = dict(zip(self.names + later.names, self.spacings + later.spacings, strict=True))
         row_by_name = {name: row for row, name in enumerate(spacing_by_name)}
         later_rows = np.array([row_by_name[name] for name in later.names], np.int64)
-        replaced_rows = later_rows if later.is_snapshot else []
+        replaced_rows = later_rows if later.is_snapshot else np.zeros(0, np.int64)
         kept = ~np.isin(self.rows, replaced_rows)
 
         # The later values come first, because np.unique finds the first of equal keys.

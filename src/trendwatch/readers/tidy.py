@@ -161,7 +161,7 @@ def _drop_repeats(cells: Cells, positions: Ints, repeats_previous: Bools, notice
         raise _conflict_error(cells, earlier[conflicts][0], later[conflicts][0])
 
     is_first = np.append(True, ~repeats_previous)
-    return positions[is_first & ~is_daily[cells.series[positions]]]
+    return np.compress(is_first & ~is_daily[cells.series[positions]], positions)
 
 
 def _conflict_error(cells: Cells, first: int, second: int) -> InputError:

@@ -1,159 +1,226 @@
-"""What each column of a table is for, from its heading and from what it holds."""
+"""Decides what each column of a table is for, from its heading and from what it holds."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from trendwatch._errors import InputError
 from trendwatch.readers.grid import Column
-from trendwatch.readers.headings import PERIOD_ROLES, normalize_heading, role_of
-from trendwatch.readers.numbers import EMPTY, NUMBER, WORDS, is_missing
+from trendwatch.readers.headings import PERIOD_ROLES, RELEASE_TIME_ROLES, role_of
+from trendwatch.readers.numbers import is_missing
 from trendwatch.readers.period_spellings import is_period
+from trendwatch.readers.tables.body import Body, KindCounts
 from trendwatch.readers.tables.header import Header
+from trendwatch.readers.tables.key_columns import drop_label_columns, find_key_column
 
-# A word that is no remark, but what is left of a number or of a failed calculation.
-_NO_REMARK = re.compile(r"\W*\d|#|Err:|\W*inf(inity)?\W*$", re.IGNORECASE)
-_CODE, _LABEL = re.compile(r"_(code|id)$"), re.compile(r"_(label|name|libelle)$")
+# Text that is no remark, but what is left of a number or of a failed calculation.
+_DAMAGED_NUMBER = re.compile(r"\W*\d|#|Err:|\W*inf(inity)?\W*$", re.IGNORECASE)
+
+# What a column without a heading may hold, to be taken for the statuses of the column before it.
+_SHORT_STATUS = re.compile(r"\D{0,4}")
+
+# A shorter text may be a part of a date, such as a year or the name of a month.
+_FULL_DATE_LENGTH = 10
 
 
 @dataclass
-class Plan:
+class ColumnPlan:
+    """The columns of a table whose periods run down, by what they are for."""
+
+    is_long: bool  # there is one column of values, and its heading, such as "value", names no series
     values: list[int] = field(default_factory=list)
-    keys: list[int] = field(default_factory=list)
-    flags: dict[int, int] = field(default_factory=dict)  # by column of values
-    roles: dict[str, int] = field(default_factory=dict)  # title, unit, scale, since and until
-    unused: list[int] = field(default_factory=list)
-    is_long: bool = False  # the heading of the values names no series
+    keys: list[int] = field(default_factory=list)  # their texts together name a row's series
+    statuses: dict[int, int] = field(default_factory=dict)  # by the column of values that they belong to
+    by_role: dict[str, int] = field(default_factory=dict)  # title, unit, scale, valid_from and valid_to
+    labels: list[int] = field(default_factory=list)  # text that describes the series, where no title does
+    unused: list[int] = field(default_factory=list)  # each gets a notice
 
 
 def plan_columns(
-    header: Header,
-    counts: dict[int, Sequence[int]],
-    cells: Callable[[int], Column],
-    periods: Column,
-    key_columns: Sequence[str],
-) -> Plan:
-    """``counts`` has, for each column but the periods', how many of its cells are of each kind."""
-    plan, headings = (
-        Plan(keys=[find_key_column(name, header.headings) for name in key_columns]),
-        header.headings,
-    )
-    roles = {column: role_of(headings[column]) for column in counts if column not in plan.keys}
-    wordy = {column for column in roles if counts[column][WORDS] > counts[column][NUMBER]}
-    repeats = len(periods.texts) < len(periods.codes)
-    value = next((column for column, role in roles.items() if role == "value"), None)
-    plan.is_long = value is not None and bool(
-        repeats or wordy or plan.keys or {"series", "status"} & set(roles.values())
-    )
-    spare = []
-    for column, role in roles.items():
-        count, is_named = counts[column], bool(header.names[column] or headings[column])
-        is_blank = count[EMPTY] == len(periods.codes)
-        is_text = column in wordy or (plan.is_long and column != value)
-        if not is_named and (is_blank or _is_row_numbers(cells(column))) and not header.says_flag[column]:
-            continue
-        if role in ("valid_from", "valid_to") or (
-            role in ("title", "unit", "scale") and (is_text or is_blank)
-        ):
-            plan.roles.setdefault(role, column)
-        elif _is_flags(column, header, plan, is_text or is_blank or not count[NUMBER], cells):
-            plan.flags.setdefault(value if value is not None and plan.is_long else plan.values[-1], column)
-        elif role in PERIOD_ROLES and all(is_period(text) or len(text) < 10 for text in cells(column).texts):
-            plan.unused += [] if column in wordy else [column]
+    body: Body, header: Header, counts: dict[int, KindCounts], key_columns: Sequence[str]
+) -> ColumnPlan:
+    """Decide the use of every column in ``counts``, which has all but those of the periods."""
+    return _Planner(body, header, counts, key_columns).make_plan()
+
+
+class _Planner:
+    """Holds what is known of a table's columns while their plan is made."""
+
+    def __init__(
+        self, body: Body, header: Header, counts: dict[int, KindCounts], key_columns: Sequence[str]
+    ) -> None:
+        self._body = body
+        self._header = header
+        self._counts = counts
+        given_keys = [find_key_column(name, header.headings) for name in key_columns]
+        self._roles = {
+            column: role_of(header.headings[column]) for column in counts if column not in given_keys
+        }
+        self._mostly_words = {
+            column for column in self._roles if counts[column].words > counts[column].numbers
+        }
+        self._periods_repeat = len(body.periods.texts) < body.height
+        self._value_column = next((column for column, role in self._roles.items() if role == "value"), None)
+
+        # A column headed "value" may also be a series of that name, unless something else suggests keys.
+        has_long_roles = any(role in ("series", "status") for role in self._roles.values())
+        suggests_keys = bool(self._periods_repeat or self._mostly_words or given_keys or has_long_roles)
+        self._plan = ColumnPlan(is_long=self._value_column is not None and suggests_keys, keys=given_keys)
+        self._text_columns: list[int] = []  # which may be keys, labels or remarks
+
+    def make_plan(self) -> ColumnPlan:
+        plan = self._plan
+        for column in self._roles:
+            self._classify(column)
+        if not plan.keys:
+            plan.keys = self._choose_keys()
+        for column in self._text_columns:
+            if column not in plan.keys:
+                self._classify_remaining_text(column)
+        plan.values.sort()
+        return plan
+
+    def _classify(self, column: int) -> None:
+        """Enter a column in the plan, or among the text columns, by the first rule that fits it."""
+        plan = self._plan
+        role = self._roles[column]
+        has_numbers = self._counts[column].numbers > 0
+        is_blank = self._counts[column].empty == self._body.height
+        is_named = bool(self._header.names[column] or self._header.headings[column])
+        is_text = column in self._mostly_words or (plan.is_long and column != self._value_column)
+
+        if not is_named and not self._header.is_status[column] and (is_blank or self._is_row_numbers(column)):
+            return
+        if role in RELEASE_TIME_ROLES or (role in ("title", "unit", "scale") and (is_text or is_blank)):
+            plan.by_role.setdefault(role, column)
+        elif self._holds_statuses(column, is_text=is_text or not has_numbers):
+            plan.statuses.setdefault(self._owner_of_statuses(), column)
+        elif role in PERIOD_ROLES and self._holds_parts_of_dates(column):
+            # It repeats the period. If it does so in numbers it might be a series, and deserves a notice.
+            if column not in self._mostly_words:
+                plan.unused.append(column)
         elif role == "note" and (is_text or is_blank):
-            continue
+            return
         elif not is_named:
             raise InputError(f"column {column + 1} has values and no name; the header must name every column")
-        elif is_text or role == "series" or (role == "key" and (repeats or not count[NUMBER])):
-            spare += [] if is_blank and role != "series" else [column]
+        elif role == "series":
+            self._text_columns.append(column)
+        elif is_text or (role == "key" and (self._periods_repeat or not has_numbers)):
+            if not is_blank:
+                self._text_columns.append(column)
         else:
             plan.values.append(column)
-    if not key_columns:
-        plan.keys = _keys(plan, spare, headings, cells, periods)
-    for column in (column for column in spare if column not in plan.keys):
-        texts = (text for text in cells(column).texts if not is_missing(text))
-        if not plan.is_long and (any(map(_NO_REMARK.match, texts)) or not plan.values):
-            plan.values.append(column)  # to be refused, by its cell
-        elif not (plan.keys and plan.is_long and "title" not in plan.roles and _names(column, plan, cells)):
-            plan.unused.append(column)
-        else:
-            plan.roles.setdefault(f"label {column}", column)
-    plan.values.sort()
-    return plan
 
+    def _is_row_numbers(self, column: int) -> bool:
+        """Return whether a column counts the rows from 0 or 1, as pandas and R do under no heading."""
+        texts = self._body.column(column).texts
+        height = self._body.height
+        return any(texts == list(map(str, range(first, first + height))) for first in (0, 1))
 
-def find_key_column(name: str, headings: Sequence[str]) -> int:
-    if name not in headings:
-        raise InputError(
-            f"key_columns has {name!r}, but the columns are {', '.join(filter(None, headings[:30]))}"
+    def _holds_parts_of_dates(self, column: int) -> bool:
+        return all(
+            is_period(text) or len(text) < _FULL_DATE_LENGTH for text in self._body.column(column).texts
         )
-    return headings.index(name)
 
+    def _holds_statuses(self, column: int, *, is_text: bool) -> bool:
+        """Return whether a column has the statuses of a long table, or of the last values to its left."""
+        plan = self._plan
+        names = self._header.names
+        if plan.is_long:
+            return self._header.is_status[column] and not plan.statuses
+        if not plan.values:
+            return False
+        previous = plan.values[-1]
+        if self._header.is_status[column]:
+            return is_text or names[column].startswith(names[previous] + "_")
+        if is_text and previous == column - 1 and not names[column]:
+            return all(map(_SHORT_STATUS.fullmatch, self._body.column(column).texts))
+        return False
 
-def drop_label_columns(columns: Sequence[int], headings: Sequence[str]) -> list[int]:
-    """Less those that only spell out a code beside them, as "Country Name" does for "Country Code"."""
-    coded = {_CODE.sub("", normalize_heading(headings[column])) for column in columns}
-    stems = {column: _LABEL.subn("", normalize_heading(headings[column])) for column in columns}
-    return [column for column, (stem, is_label) in stems.items() if not (is_label and stem in coded)]
+    def _owner_of_statuses(self) -> int:
+        """Return the column of values that a column of statuses, just found, belongs to."""
+        if self._plan.is_long and self._value_column is not None:
+            return self._value_column
+        return self._plan.values[-1]
 
+    def _choose_keys(self) -> list[int]:
+        """Return the column of series' names, or else those before the values and any more if needed."""
+        for column in self._text_columns:
+            if self._roles[column] == "series":
+                return [column]
 
-def _keys(
-    plan: Plan, spare: list[int], headings: list[str], cells: Callable[[int], Column], periods: Column
-) -> list[int]:
-    """A column of series' ids; or those before the values, and as many more as tell the rows apart."""
-    for column in (column for column in spare if role_of(headings[column]) == "series"):
-        return [column]
-    first = min(plan.values, default=0)
-    filled = drop_label_columns(
-        [column for column in spare if column < first or all(cells(column).texts)], headings
-    )
-    dates = [periods, *([cells(plan.roles["valid_from"])] if "valid_from" in plan.roles else [])]
-
-    def tell_apart(columns: list[int]) -> bool:
-        rows = np.zeros(len(periods.codes), np.int64)
-        for each in [*dates, *map(cells, columns)]:
-            rows = np.unique(rows * len(each.texts) + each.codes, return_inverse=True)[1]
-        return bool(rows.max() + 1 == rows.size)
-
-    keys = [column for column in filled if column < first or role_of(headings[column]) == "key"]
-    if tell_apart([]):
-        doubtful = [
-            column for column in filled if len(cells(column).texts) > 1 and not role_of(headings[column])
+        # After the values, a column with empty cells holds remarks.
+        first_value = min(self._plan.values, default=0)
+        candidates = [
+            column
+            for column in self._text_columns
+            if column < first_value or all(self._body.column(column).texts)
         ]
-        if doubtful and plan.is_long and not any(role_of(headings[column]) for column in keys):
+        candidates = drop_label_columns(candidates, self._header.headings)
+        keys = [column for column in candidates if column < first_value or self._roles[column] == "key"]
+        if self._tell_rows_apart([]):
+            return self._keys_where_no_period_repeats(keys, candidates)
+
+        other_candidates = [column for column in candidates if column not in keys]
+        if other_candidates and not self._tell_rows_apart(keys):
+            keys += other_candidates
+        if "unit" in self._plan.by_role and not self._tell_rows_apart(keys):
+            keys.append(self._plan.by_role["unit"])
+        return keys
+
+    def _keys_where_no_period_repeats(self, keys: list[int], candidates: list[int]) -> list[int]:
+        """Return the keys of a table that needs none to tell its rows apart.
+
+        A column with varying text under an unknown heading is then doubtful: it may hold keys or remarks.
+        """
+        is_long = self._plan.is_long
+        doubtful = [
+            column
+            for column in candidates
+            if not self._roles[column] and len(self._body.column(column).texts) > 1
+        ]
+        has_known_key = any(self._roles[column] for column in keys)
+        if doubtful and is_long and not has_known_key:
+            heading = self._header.headings[doubtful[0]]
             raise InputError(
-                f"column {headings[doubtful[0]]} may tell series apart, though no period repeats; "
+                f"column {heading} may tell series apart, though no period repeats; "
                 "set key_columns if it does, and otherwise head it 'notes'"
             )
-        return [column for column in (keys or filled * plan.is_long) if column not in doubtful]
-    for more in (
-        [column for column in filled if column not in keys],
-        [plan.roles["unit"]] if "unit" in plan.roles else [],
-    ):
-        if more and not tell_apart(keys):
-            keys += more
-    return keys
+        if is_long and not keys:
+            keys = candidates
+        return [column for column in keys if column not in doubtful]
+
+    def _tell_rows_apart(self, keys: list[int]) -> bool:
+        """Return whether no two rows have the same period, release time and texts in these columns."""
+        columns = [self._body.periods, *map(self._body.column, keys)]
+        if "valid_from" in self._plan.by_role:
+            columns.append(self._body.column(self._plan.by_role["valid_from"]))
+        row_codes = np.zeros(self._body.height, np.int64)
+        for column in columns:
+            row_codes = np.unique(row_codes * len(column.texts) + column.codes, return_inverse=True)[1]
+        return bool(row_codes.max() + 1 == row_codes.size)
+
+    def _classify_remaining_text(self, column: int) -> None:
+        """Enter a text column that is no key in the plan."""
+        plan = self._plan
+        if not plan.is_long and (self._holds_damaged_numbers(column) or not plan.values):
+            plan.values.append(column)  # so that it is refused, with the cell that is not a number
+        elif plan.is_long and plan.keys and "title" not in plan.by_role and self._describes_series(column):
+            plan.labels.append(column)
+        else:
+            plan.unused.append(column)
+
+    def _holds_damaged_numbers(self, column: int) -> bool:
+        texts = self._body.column(column).texts
+        return any(_DAMAGED_NUMBER.match(text) for text in texts if not is_missing(text))
+
+    def _describes_series(self, column: int) -> bool:
+        """Return whether a column has just one text for each series."""
+        keys = [self._body.column(key) for key in self._plan.keys]
+        return _count_distinct_rows(keys) == _count_distinct_rows([*keys, self._body.column(column)])
 
 
-def _names(column: int, plan: Plan, cells: Callable[[int], Column]) -> bool:
-    """Whether a column has one text for each series, and so describes it."""
-    keys = [*map(cells, plan.keys)]
-    return len(Column.combine(keys, repr).texts) == len(Column.combine([*keys, cells(column)], repr).texts)
-
-
-def _is_flags(column: int, header: Header, plan: Plan, is_text: bool, cells: Callable[[int], Column]) -> bool:
-    if plan.is_long:
-        return header.says_flag[column] and not plan.flags
-    if not plan.values:
-        return False
-    if header.says_flag[column]:
-        return is_text or header.names[column].startswith(header.names[plan.values[-1]] + "_")
-    is_beside = is_text and plan.values[-1] == column - 1 and not header.names[column]
-    return is_beside and all(re.fullmatch(r"\D{0,4}", text) for text in cells(column).texts)
-
-
-def _is_row_numbers(cells: Column) -> bool:
-    """As R and pandas write them, under no heading."""
-    return any(cells.texts == list(map(str, range(first, first + len(cells.codes)))) for first in (0, 1))
+def _count_distinct_rows(columns: list[Column]) -> int:
+    return len(Column.combine(columns, repr).texts)

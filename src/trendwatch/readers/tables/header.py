@@ -1,135 +1,240 @@
-"""The rows above a table whose periods run down: which names the columns, and what the others say."""
+"""Reads the rows above a table whose periods run down, for the names, titles and units of its columns."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from enum import IntEnum, auto
 
 from trendwatch._errors import InputError
 from trendwatch.readers.attributes import unit_with_scale
-from trendwatch.readers.grid import Grid
 from trendwatch.readers.headings import PERIOD_ROLES, normalize_heading, role_of
 from trendwatch.readers.names import clean_text
 from trendwatch.readers.numbers import is_number
+from trendwatch.readers.tables.body import Body
 from trendwatch.readers.tables.row_checks import may_be_damaged_period, period_error
 
-_RULE = re.compile(r"[-_=]{3,}")
+# A line drawn under a heading.
+_UNDERLINE = re.compile(r"[-_=]{3,}")
+
+# A short text that looks like a unit, such as "2015=100" or "in Mio. EUR".
 _UNIT = re.compile(
     r"(?=.{1,30}$).*(= ?100|%|^in |\b(eur|usd|mill|mio|mrd|1 ?000|anzahl|number))", re.IGNORECASE
 )
-_KEY_IN_TITLE = re.compile(r"(.+) \(((?:[\w-]+\.){3,}[\w-]+)\)")  # as the ECB's portal writes it
-_LOG_CODES = {"4", "5", "6"}  # FRED-MD's
+
+# A row of units shows itself in its first columns, so a very wide one is not searched to its end.
+_COLUMNS_SEARCHED_FOR_UNIT = 100
+
+# A title followed by an SDMX key in brackets, as the ECB's portal heads a column.
+_TITLE_AND_KEY = re.compile(r"(?P<title>.+) \((?P<key>(?:[\w-]+\.){3,}[\w-]+)\)")
+
+# FRED-MD's transform codes for a logarithm, and for its first and second differences.
+_LOG_TRANSFORM_CODES = {"4", "5", "6"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class Header:
+    """What the header says of the columns. Each list has one item for each column of the table."""
+
+    headings: list[str]  # the row that heads the periods; these texts may give a column its role
+    names: list[str]  # what a column's series would be called; often the same as its heading
+    titles: list[str]
+    units: list[str]
+    is_status: list[bool]  # whether some header row calls the column a status
+    in_logs: list[bool]  # whether the column's series is studied in logarithms
+    width: int  # the number of fields as written
+
+
+class _Label(IntEnum):
+    """The labels of the header rows that may name the columns, the likeliest to do so first."""
+
+    SERIES = auto()  # such as "Series ID"
+    PERIOD = auto()  # such as "Date"
+    NONE = auto()
+    TITLE = auto()
+    UNKNOWN = auto()
+
+
+@dataclass(frozen=True, eq=False)
 class _Row:
-    number: int
-    label: str
+    """A row above the body that has text over some column of values."""
+
+    index: int  # in the grid
+    label: str  # its text over the periods, or else to the left of them
     cells: list[str]
 
     @property
-    def rank(self) -> tuple[int, int] | None:
-        """How likely it is to name the columns; None if it is known to say something else."""
+    def label_kind(self) -> _Label | None:
+        """The kind of its label, or None if that shows the row to hold something other than names."""
         role = role_of(self.label)
-        if role in ("series", "key", "valid_from") or role in PERIOD_ROLES:
-            return int(role in PERIOD_ROLES), -self.number
-        if not self.label or role == "title":
-            return 2 + bool(self.label), self.number
-        return None if role or self.label.endswith(":") else (4, -self.number)
+        if role in ("series", "key", "valid_from"):
+            return _Label.SERIES
+        if role in PERIOD_ROLES:
+            return _Label.PERIOD
+        if not self.label:
+            return _Label.NONE
+        if role == "title":
+            return _Label.TITLE
+        if role or self.label.endswith(":"):
+            return None
+        return _Label.UNKNOWN
 
 
-@dataclass(frozen=True)
-class Header:
-    headings: list[str]  # which may give a column its role
-    names: list[str]
-    titles: list[str]
-    units: list[str]
-    says_flag: list[bool]
-    in_logs: list[bool]
-    width: int  # as written
-
-
-def read_header(
-    grid: Grid, above: Sequence[int], at: Sequence[int], numeric: Sequence[int], width: int
-) -> Header | None:
-    """``at`` are the columns of the periods, and ``numeric`` those that need a name."""
-    rows = []
-    for number in above:
-        cells = ["" if _RULE.fullmatch(cell) else cell for cell in grid.row(number, width)]
-        label = next(filter(None, (cells[column] for column in [*at, *range(min(at[0], *numeric))])), "")
-        if any(cells[column] for column in numeric):
-            rows.append(_Row(number, label, cells))
-    ranked = sorted((row for row in rows if row.rank), key=lambda row: row.rank or ())
-    if not ranked:
+def read_header(body: Body, value_columns: Sequence[int]) -> Header | None:
+    """Return the header, or None if no row can name the ``value_columns``."""
+    rows = _header_rows(body, value_columns)
+    candidates = _rank_as_names(rows)
+    if not candidates:
         return None
-    best = next((row for row in ranked if all(row.cells[column] for column in numeric)), ranked[0])
-    headed = next((row for row in ranked if role_of(row.label) in PERIOD_ROLES), best)
-    for row in rows:
-        is_data = row.number > headed.number or (row.label and row.number == headed.number)
-        if (
-            is_data
-            and may_be_damaged_period(row.label)
-            and any(is_number(row.cells[column]) for column in numeric)
-        ):
-            raise period_error(grid.place(row.number), row.label)
+    complete = (row for row in candidates if all(row.cells[column] for column in value_columns))
+    name_row = next(complete, candidates[0])
+    heading_row = next((row for row in candidates if row.label_kind is _Label.PERIOD), name_row)
+    _check_no_values(body, rows, heading_row, value_columns)
 
-    def said(*roles: str) -> list[str]:
-        return next(
-            (row.cells for row in rows if role_of(row.label) in roles and row is not best), [""] * width
-        )
+    levels = _name_levels(rows, name_row, candidates[0], value_columns)
+    names = _read_names(name_row, levels, value_columns)
+    other_rows = [row for row in rows if row is not name_row]
+    titles = _read_titles(other_rows, value_columns, body.width)
+    # The ABS gives its original, adjusted and trend series one title, and their type in a row of its own.
+    series_types = _cells_labelled("series_type", rows, body.width)
+    titles = [clean_text(f"{title} {kind}") for title, kind in zip(titles, series_types, strict=True)]
+    _split_titles_from_names(names, titles, value_columns)
 
-    others = [row for row in rows if not row.label and row is not best]
-    units = [row for row in others if any(_UNIT.match(row.cells[column]) for column in numeric[:100])]
-    levels = [row for row in rows if row.rank and (row is best or not is_number(row.cells[numeric[0]]))]
-    names = _distinct(
-        best.cells,
-        [row.cells for row in levels if row.rank and (row.rank[0] < 4 or row.number > ranked[0].number)],
-        numeric,
-    )
-    titles = (
-        said("title")
-        if any(said("title"))
-        else next((row.cells for row in others if row not in units), [""] * width)
-    )
-    kinds = next((row.cells for row in rows if normalize_heading(row.label) == "series_type"), [""] * width)
-    titles = [clean_text(f"{title} {kind}") for title, kind in zip(titles, kinds, strict=True)]
-    for column in numeric:
-        if names[column].endswith(")") and (match := _KEY_IN_TITLE.fullmatch(names[column])):
-            titles[column], names[column] = match.groups()
-    stated = said("unit") if any(said("unit")) or not units else units[-1].cells
-    codes = next((row.cells for row in rows if normalize_heading(row.label) == "transform"), [""] * width)
+    columns = range(body.width)
     return Header(
-        headed.cells,
-        names,
-        titles,
-        [
-            unit and clean_text(unit_with_scale(unit, scale))
-            for unit, scale in zip(stated, said("scale"), strict=True)
-        ],
-        [any(role_of(row.cells[column]) == "status" for row in ranked) for column in range(width)],
-        [code in _LOG_CODES for code in codes],
-        int(max(grid.widths[row.number] for row in (best, headed))),
+        headings=heading_row.cells,
+        names=names,
+        titles=titles,
+        units=_read_units(other_rows, value_columns, body.width),
+        is_status=[any(role_of(row.cells[column]) == "status" for row in candidates) for column in columns],
+        in_logs=[code in _LOG_TRANSFORM_CODES for code in _cells_labelled("transform", rows, body.width)],
+        width=int(body.grid.widths[[name_row.index, heading_row.index]].max()),
     )
 
 
-def _distinct(names: list[str], levels: list[list[str]], numeric: Sequence[int]) -> list[str]:
-    """The names, or if those repeat, the header's levels joined.
+def single_series_header(body: Body, value_column: int, name: str) -> Header:
+    """Return a header that gives one column a name, for a table that has none."""
+    names = [""] * body.width
+    names[value_column] = name
+    return Header(
+        headings=names,
+        names=names,
+        titles=[""] * body.width,
+        units=[""] * body.width,
+        is_status=[False] * body.width,
+        in_logs=[False] * body.width,
+        width=int(body.grid.widths[body.rows[0]]),
+    )
 
-    An upper one spans the empty cells after it.
-    """
-    own = [clean_text(names[column]) for column in numeric]
-    if len(levels) > 1 and (len(set(own)) < len(own) or not all(own)):
-        spanning = [fill_forward(level) for level in levels[:-1]]
-        return [
-            clean_text("/".join(filter(None, cells))) for cells in zip(*spanning, levels[-1], strict=True)
-        ]
-    return list(map(clean_text, names))
+
+def _header_rows(body: Body, value_columns: Sequence[int]) -> list[_Row]:
+    period_columns = body.axis.positions
+    label_columns = [*period_columns, *range(min(period_columns[0], *value_columns))]
+    rows = []
+    for index in body.rows_above.tolist():
+        cells = ["" if _UNDERLINE.fullmatch(cell) else cell for cell in body.grid.row(index, body.width)]
+        if any(cells[column] for column in value_columns):
+            label = next((cells[column] for column in label_columns if cells[column]), "")
+            rows.append(_Row(index, label, cells))
+    return rows
+
+
+def _rank_as_names(rows: list[_Row]) -> list[_Row]:
+    """Return the rows that may name the columns, the likeliest first."""
+    ranked = []
+    for kind in _Label:
+        alike = [row for row in rows if row.label_kind is kind]
+        # Of unlabelled rows and titles the highest is likeliest, and of the others the nearest to the body.
+        ranked += alike if kind in (_Label.NONE, _Label.TITLE) else alike[::-1]
+    return ranked
+
+
+def _check_no_values(body: Body, rows: list[_Row], heading_row: _Row, value_columns: Sequence[int]) -> None:
+    """Refuse a row of values that was taken for a part of the header, because its period is damaged."""
+    for row in rows:
+        may_hold_values = row.index > heading_row.index or (row is heading_row and bool(row.label))
+        if not may_hold_values or not may_be_damaged_period(row.label):
+            continue
+        if any(is_number(row.cells[column]) for column in value_columns):
+            raise period_error(body.grid.place(row.index), row.label)
+
+
+def _name_levels(
+    rows: list[_Row], name_row: _Row, likeliest: _Row, value_columns: Sequence[int]
+) -> list[_Row]:
+    """Return the rows that could make the names together, as the levels of a header, from the top."""
+    levels = []
+    for row in rows:
+        holds_numbers = row is not name_row and is_number(row.cells[value_columns[0]])
+        is_preamble = row.label_kind is _Label.UNKNOWN and row.index <= likeliest.index
+        if row.label_kind is not None and not holds_numbers and not is_preamble:
+            levels.append(row)
+    return levels
+
+
+def _read_names(name_row: _Row, levels: list[_Row], value_columns: Sequence[int]) -> list[str]:
+    """Return the names in one row or, if some repeat or are missing, the levels joined by slashes."""
+    names = [clean_text(cell) for cell in name_row.cells]
+    value_names = [names[column] for column in value_columns]
+    are_distinct = all(value_names) and len(set(value_names)) == len(value_names)
+    if are_distinct or len(levels) < 2:
+        return names
+    # A heading of an upper level spans the empty cells after it.
+    upper_levels = [fill_forward(row.cells) for row in levels[:-1]]
+    columns = zip(*upper_levels, levels[-1].cells, strict=True)
+    return [clean_text("/".join(filter(None, parts))) for parts in columns]
+
+
+def _read_titles(rows: list[_Row], value_columns: Sequence[int], width: int) -> list[str]:
+    """Return the row that is labelled as titles, or else the first unlabelled one that holds no units."""
+    labelled = [row for row in rows if role_of(row.label) == "title"]
+    unlabelled = [row for row in rows if not row.label and not _holds_units(row, value_columns)]
+    return _first_cells(labelled + unlabelled, width)
+
+
+def _read_units(rows: list[_Row], value_columns: Sequence[int], width: int) -> list[str]:
+    """Return the units with their scales, from the row so labelled or else the last that looks like it."""
+    labelled = [row for row in rows if role_of(row.label) == "unit"]
+    unlabelled = [row for row in rows if not row.label and _holds_units(row, value_columns)]
+    units = _first_cells(labelled + unlabelled[::-1], width)
+    scales = _first_cells((row for row in rows if role_of(row.label) == "scale"), width)
+    return [
+        clean_text(unit_with_scale(unit, scale)) if unit else ""
+        for unit, scale in zip(units, scales, strict=True)
+    ]
+
+
+def _holds_units(row: _Row, value_columns: Sequence[int]) -> bool:
+    return any(_UNIT.match(row.cells[column]) for column in value_columns[:_COLUMNS_SEARCHED_FOR_UNIT])
+
+
+def _split_titles_from_names(names: list[str], titles: list[str], value_columns: Sequence[int]) -> None:
+    """Split each name that is a title with a key in brackets, in place. The key stays as the name."""
+    for column in value_columns:
+        if not names[column].endswith(")"):  # which is much faster than the pattern
+            continue
+        if match := _TITLE_AND_KEY.fullmatch(names[column]):
+            titles[column] = match["title"]
+            names[column] = match["key"]
+
+
+def _cells_labelled(label: str, rows: list[_Row], width: int) -> list[str]:
+    return _first_cells((row for row in rows if normalize_heading(row.label) == label), width)
+
+
+def _first_cells(rows: Iterable[_Row], width: int) -> list[str]:
+    """Return the cells of the first of some rows, or empty cells if there is none."""
+    return next((row.cells for row in rows), [""] * width)
 
 
 def fill_forward(cells: list[str]) -> list[str]:
-    """With each empty cell taking the text before it."""
-    return list(accumulate(cells, lambda before, cell: cell or before, initial=""))[1:]
+    """Give each empty cell the last text before it."""
+    filled = []
+    last_text = ""
+    for cell in cells:
+        last_text = cell or last_text
+        filled.append(last_text)
+    return filled
 
 
 def check_distinct(names: Sequence[str]) -> None:

@@ -1,134 +1,249 @@
-"""Reads a table whose periods run along a row, or whose rows are years and whose columns are months."""
+"""Reads a table whose periods run along a row, or whose rows are years and whose columns are months.
 
-from dataclasses import replace
+The columns to the left of the values, known as the stub, name and describe the series. The cells are counted
+row after row.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trendwatch._arrays import Ints
+from trendwatch._arrays import Ints, Texts
 from trendwatch._errors import InputError
-from trendwatch.readers.attributes import last_text_by_series, read_statuses
+from trendwatch.readers.attributes import last_text_by_series, override_statuses, read_statuses
 from trendwatch.readers.cells import Cells, NoTableError, empty_cells
-from trendwatch.readers.grid import Column, Grid
+from trendwatch.readers.grid import Column, Grid, Place
 from trendwatch.readers.headings import PERIOD_ROLES, role_of
 from trendwatch.readers.names import UNNAMED, clean_series_names, name_from_keys
-from trendwatch.readers.numbers import MISSING, NUMBER, WORDS, Numbers, is_number
+from trendwatch.readers.numbers import EMPTY, MISSING, NUMBER, WORDS, Numbers, ParsedNumbers, is_number
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.period_spellings import is_period, is_year, period_suffix
+from trendwatch.readers.period_spellings import is_month_or_quarter, is_period, is_year, period_suffix
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.tables.column_plan import drop_label_columns, find_key_column
 from trendwatch.readers.tables.header import fill_forward
-from trendwatch.readers.tables.period_axis import Axis
+from trendwatch.readers.tables.key_columns import drop_label_columns, find_key_column
+from trendwatch.readers.tables.period_axis import PeriodAxis
 from trendwatch.readers.tables.row_checks import check_field_counts, may_be_damaged_period, period_error
 
 _LAYOUT = "table with periods across"
 
 
-def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
-    top, labels = axis.at[-1], [axis.labels.at(column) for column in range(len(axis.labels.codes))]
-    by_year = not any(map(is_period, labels))
-    is_dated = (lambda cell: period_suffix(cell) not in (None, "-A")) if by_year else is_period
-    columns = [column for column, label in enumerate(labels) if is_dated(label)]
-    if "\\" in labels[0]:  # Eurostat's TSV
-        options = replace(options, decimal=options.decimal or ".")
-    rows = _body(grid, top, columns, options)
-    if not rows.size:
+@dataclass(frozen=True, kw_only=True)
+class _Table:
+    """Where a table's values are in its grid."""
+
+    grid: Grid
+    header_row: int
+    labels: list[str]  # for each column: its period, or whatever else heads it
+    has_years_down: bool  # the labels are months or quarters, and each row is a year
+    rows: Ints
+    columns: list[int]
+
+    @property
+    def headings(self) -> list[str]:
+        """The header row as written. Unlike the labels, it has no years from the row above."""
+        return self.grid.row(self.header_row)
+
+    @property
+    def has_whole_periods_in_header(self) -> bool:
+        return any(map(is_period, self.headings))
+
+    def header_place(self, column: int) -> str:
+        return f"{self.grid.place(self.header_row)}, column {column + 1}"
+
+
+def read(grid: Grid, axis: PeriodAxis, options: ReadOptions) -> Cells:
+    """Read the table under a row of periods."""
+    # Eurostat's TSV has a first heading such as "unit,geo\time", and always a decimal point.
+    is_eurostat = "\\" in axis.labels.at(0)
+    if is_eurostat and not options.decimal:
+        options = replace(options, decimal=".")
+    table = _find_table(grid, axis, options.decimal)
+    if not table.rows.size:
         return empty_cells(_LAYOUT)
-    header = grid.row(top)
-    notices = check_field_counts(grid, rows, len(header), needed=columns[-1] + 1)
-    width, flags, row_place = len(columns), {}, grid.places(rows)
+    width = len(table.columns)
+    place = _cell_places(grid.places(table.rows), width)
 
-    def place(cell: int) -> str:
-        return row_place(cell // width)
+    notices = check_field_counts(grid, table.rows, len(table.headings), needed=table.columns[-1] + 1)
+    status_columns = _read_other_columns(table, notices)
+    parsed = _read_values(table, status_columns, place, options.decimal)
 
-    for column in sorted(set(range(columns[0], int(grid.widths[rows].max()))) - set(columns)):
-        cells, label = grid.column(column, rows), labels[column] if column < len(labels) else ""
-        if any(map(is_number, cells.texts)) and may_be_damaged_period(label) and not by_year:
-            raise period_error(f"{grid.place(top)}, column {column + 1}", label)
-        if (not label or role_of(label) == "status") and column - 1 in columns:
-            flags[columns.index(column - 1)] = read_statuses(cells)
-        elif any(cells.texts):
-            notices.append(f"column {label or column + 1} is not used")
-    numbers = Numbers(grid.block(rows, columns), grid.separator, options.decimal)
-    values, statuses = numbers.read(lambda cell: f"{place(cell)}, column {labels[columns[cell % width]]}")
-    statuses = statuses.astype(max([statuses, *flags.values()], key=lambda each: each.itemsize).dtype)
-    for position, stated in flags.items():
-        statuses[position::width] = np.where(stated != b"", stated, statuses[position::width])
-
-    stubs = {column: grid.column(column, rows) for column in range(columns[0])}
-    periods = Column.of([labels[column] for column in columns])
-    periods = Column(np.tile(periods.codes, rows.size), periods.texts)
-    if by_year:
-        periods = _with_years(stubs, periods, width)
-    names, titles, units = _series(grid, top, rows, stubs, options)
-    dates = read_periods(
-        periods, lambda cell: f"{grid.place(top)}, column {columns[cell % width] + 1}", options
+    stub = {column: grid.column(column, table.rows) for column in range(table.columns[0])}
+    years = stub.pop(_find_year_column(stub)) if table.has_years_down else None
+    names = _name_rows(table, stub, options.key_columns)
+    periods = read_periods(
+        _spell_periods(table, years), lambda cell: table.header_place(table.columns[cell % width]), options
     )
     return Cells(
-        _LAYOUT,
-        names.texts,
-        np.repeat(names.codes, width),
-        dates,
-        values,
-        statuses,
-        place,
-        titles,
-        units,
-        notices,
+        layout=_LAYOUT,
+        names=names.texts,
+        series=np.repeat(names.codes, width),
+        periods=periods,
+        values=parsed.values,
+        statuses=parsed.statuses,
+        place=place,
+        titles=_describe_series("title", table, stub, names),
+        units=_describe_series("unit", table, stub, names),
+        notices=notices,
     )
 
 
-def _body(grid: Grid, top: int, columns: list[int], options: ReadOptions) -> Ints:
-    """From the first row with a value to the last, without the headings of sections."""
-    rows = np.flatnonzero(~grid.is_blank)
-    rows = rows[rows > top]
-    kinds = Numbers(grid.block(rows, columns), grid.separator, options.decimal).kinds.reshape(
-        rows.size, len(columns)
+def _find_table(grid: Grid, axis: PeriodAxis, decimal: str | None) -> _Table:
+    header_row = axis.positions[-1]
+    labels = axis.labels.to_list()
+    has_years_down = not any(map(is_period, labels))
+    heads_values = is_month_or_quarter if has_years_down else is_period
+    columns = [column for column, label in enumerate(labels) if heads_values(label)]
+    return _Table(
+        grid=grid,
+        header_row=header_row,
+        labels=labels,
+        has_years_down=has_years_down,
+        rows=_find_rows(grid, header_row, columns, decimal),
+        columns=columns,
     )
-    has_values = (kinds == NUMBER).any(axis=1) | (
-        (kinds == MISSING).any(axis=1) & ~(kinds == WORDS).any(axis=1)
-    )
-    if rows.size and not has_values.any():
+
+
+def _find_rows(grid: Grid, header_row: int, columns: list[int], decimal: str | None) -> Ints:
+    """Return the rows from the first with a value to the last, without the headings of sections."""
+    rows = grid.filled_rows()
+    rows = rows[rows > header_row]
+    numbers = Numbers(grid.block(rows, columns), grid.separator, decimal)
+    kinds = numbers.kinds.reshape(rows.size, len(columns))
+    has_only_missing = (kinds == MISSING).any(axis=1) & ~(kinds == WORDS).any(axis=1)
+    with_values = np.flatnonzero((kinds == NUMBER).any(axis=1) | has_only_missing)
+    if not rows.size:
+        return rows
+    if not with_values.size:
         raise NoTableError("there are periods, and no values beneath them")
-    inside = np.maximum.accumulate(has_values) & np.maximum.accumulate(has_values[::-1])[::-1]
-    return np.asarray(rows[inside & kinds.any(axis=1)])
+    span = slice(with_values[0], with_values[-1] + 1)
+    is_section_heading = (kinds[span] == EMPTY).all(axis=1)
+    return np.asarray(rows[span][~is_section_heading])
 
 
-def _with_years(stubs: dict[int, Column], months: Column, width: int) -> Column:
-    """Takes the column of years out of the stubs."""
-    for column, cells in stubs.items():
+def _cell_places(row_place: Place, width: int) -> Place:
+    """Return a function that names a cell's row. It outlives the grid, and so must not refer to the table."""
+    return lambda cell: row_place(cell // width)
+
+
+def _read_other_columns(table: _Table, notices: list[str]) -> dict[int, Texts]:
+    """Look at the columns among and after the values that have no period, and add notices of unused ones.
+
+    Return those that hold statuses, each by the position in ``table.columns`` of the values before it.
+    """
+    positions = {column: position for position, column in enumerate(table.columns)}
+    width = int(table.grid.widths[table.rows].max())
+    status_columns = {}
+    for column in range(table.columns[0], width):
+        if column in positions:
+            continue
+        cells = table.grid.column(column, table.rows)
+        label = table.labels[column] if column < len(table.labels) else ""
+        has_numbers = any(map(is_number, cells.texts))
+        if has_numbers and may_be_damaged_period(label) and not table.has_years_down:
+            raise period_error(table.header_place(column), label)
+        may_hold_statuses = not label or role_of(label) == "status"
+        if may_hold_statuses and column - 1 in positions:
+            status_columns[positions[column - 1]] = read_statuses(cells)
+        elif any(cells.texts):
+            notices.append(f"column {label or column + 1} is not used")
+    return status_columns
+
+
+def _read_values(
+    table: _Table, status_columns: dict[int, Texts], place: Place, decimal: str | None
+) -> ParsedNumbers:
+    width = len(table.columns)
+
+    def place_with_column(cell: int) -> str:
+        return f"{place(cell)}, column {table.labels[table.columns[cell % width]]}"
+
+    numbers = Numbers(table.grid.block(table.rows, table.columns), table.grid.separator, decimal)
+    parsed = numbers.read(place_with_column)
+    if not status_columns:
+        return parsed
+    statuses_by_column = override_statuses(parsed.statuses.reshape(-1, width).T, status_columns)
+    return ParsedNumbers(parsed.values, statuses_by_column.T.ravel())
+
+
+def _find_year_column(stub: dict[int, Column]) -> int:
+    for column, cells in stub.items():
         if any(map(is_year, cells.texts)):
-            years = Column(np.repeat(stubs.pop(column).codes, width), cells.texts)
-            return Column.combine([years, months], lambda pair: f"{pair[0]}{period_suffix(pair[1])}")
+            return column
     raise NoTableError("the columns are months or quarters, but no row or column gives their years")
 
 
-def _series(
-    grid: Grid, top: int, rows: Ints, stubs: dict[int, Column], options: ReadOptions
-) -> tuple[Column, dict[str, str], dict[str, str]]:
-    """Each row's name, and the titles and units."""
-    headings = grid.row(top)
-    roles = {role_of(headings[column]): column for column in reversed(stubs)}
-    keys = [column for column, cells in stubs.items() if any(cells.texts)]
-    plain = [column for column in keys if role_of(headings[column]) in (None, "key", *PERIOD_ROLES)]
-    keys = [roles["series"]] if "series" in roles else drop_label_columns(plain, headings) or keys
-    keys = [find_key_column(name, headings[: len(stubs)]) for name in options.key_columns] or keys
+def _spell_periods(table: _Table, years: Column | None) -> Column:
+    """Return the period of each cell as text. ``years`` has that of each row, if the labels have none."""
+    labels = Column.of([table.labels[column] for column in table.columns])
+    cell_labels = Column(np.tile(labels.codes, table.rows.size), labels.texts)
+    if years is None:
+        return cell_labels
+
+    def join(texts: list[str]) -> str:
+        year, month = texts
+        return f"{year}{period_suffix(month)}"
+
+    cell_years = Column(np.repeat(years.codes, len(table.columns)), years.texts)
+    return Column.combine([cell_years, cell_labels], join)
+
+
+def _name_rows(table: _Table, stub: dict[int, Column], key_columns: tuple[str, ...]) -> Column:
+    """Return the name of each row's series."""
+    keys = _choose_keys(table.headings, stub, key_columns)
     if not keys:
-        if stubs.keys() == set(range(len(stubs))) and rows.size > 1 and any(map(is_period, headings)):
-            raise InputError(f"{grid.place(rows[0])}: no column names the series")
-        labelled = (grid.row(row, 2) for row in range(top))
-        name = next((cell for label, cell in labelled if role_of(label) == "series" and cell), UNNAMED)
-        return Column(np.zeros(rows.size, np.int64), [name]), {}, {}
+        return Column(np.zeros(table.rows.size, np.int64), [_name_single_series(table, stub)])
 
     # An outer key holds for the empty cells beneath it.
-    levels = [[stubs[column].at(row) for row in range(rows.size)] for column in keys]
-    levels[:-1] = map(fill_forward, levels[:-1])
-    if len(set(zip(*levels, strict=True))) < rows.size and any(map(is_period, headings)):
-        sections = np.setdiff1d(np.flatnonzero(~grid.is_blank), rows)
-        above = sections[np.searchsorted(sections, rows) - 1].tolist()
-        levels.insert(0, [next(filter(None, grid.row(row))) if row > top else "" for row in above])
+    levels = [fill_forward(stub[column].to_list()) for column in keys[:-1]]
+    levels.append(stub[keys[-1]].to_list())
+    keys_repeat = len(set(zip(*levels, strict=True))) < table.rows.size
+    if keys_repeat and table.has_whole_periods_in_header:
+        levels.insert(0, _section_headings(table))
     names = Column.of([name_from_keys(parts) for parts in zip(*levels, strict=True)])
-    names = clean_series_names(names, grid.places(rows))
-    titles, units = (
-        last_text_by_series(names, stubs[roles[role]]) if role in roles else {} for role in ("title", "unit")
-    )
-    return names, titles, units
+    return clean_series_names(names, table.grid.places(table.rows))
+
+
+def _choose_keys(headings: list[str], stub: dict[int, Column], key_columns: tuple[str, ...]) -> list[int]:
+    """Return the columns of the stub that name the series."""
+    if key_columns:
+        return [find_key_column(name, headings[: len(stub)]) for name in key_columns]
+    series_column = _find_role("series", headings, stub)
+    if series_column is not None:
+        return [series_column]
+    filled = [column for column, cells in stub.items() if any(cells.texts)]
+    # Titles, units and notes are keys only where there is nothing else.
+    likely = [column for column in filled if role_of(headings[column]) in (None, "key", *PERIOD_ROLES)]
+    return drop_label_columns(likely, headings) or filled
+
+
+def _name_single_series(table: _Table, stub: dict[int, Column]) -> str:
+    """Return the name of a table without keys, from a row above such as "Series ID, X", or UNNAMED."""
+    stub_is_unbroken = list(stub) == list(range(len(stub)))
+    if stub_is_unbroken and table.rows.size > 1 and table.has_whole_periods_in_header:
+        raise InputError(f"{table.grid.place(table.rows[0])}: no column names the series")
+    for row in range(table.header_row):
+        label, name = table.grid.row(row, 2)
+        if name and role_of(label) == "series":
+            return name
+    return UNNAMED
+
+
+def _section_headings(table: _Table) -> list[str]:
+    """Return, for each row of values, the first text in the nearest row without values above it."""
+    other_rows = np.setdiff1d(table.grid.filled_rows(), table.rows)
+    nearest_rows = other_rows[np.searchsorted(other_rows, table.rows) - 1]
+    return [
+        next(filter(None, table.grid.row(row))) if row > table.header_row else ""
+        for row in nearest_rows.tolist()
+    ]
+
+
+def _describe_series(role: str, table: _Table, stub: dict[int, Column], names: Column) -> dict[str, str]:
+    """Return each series' text in the stub's column of titles or of units, if it has that column."""
+    column = _find_role(role, table.headings, stub)
+    return {} if column is None else last_text_by_series(names, stub[column])
+
+
+def _find_role(role: str, headings: list[str], stub: dict[int, Column]) -> int | None:
+    """Return the first column of the stub whose heading has a role."""
+    return next((column for column in stub if role_of(headings[column]) == role), None)

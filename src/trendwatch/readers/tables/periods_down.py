@@ -1,27 +1,41 @@
-"""Reads a table whose periods run down a column: wide, long, or between the two."""
+"""Reads a table whose periods run down a column: wide, long, or between the two.
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
-from typing import Any
+A series is named by the keys of its rows, by the heading of its column, or by both:
+
+    wide                  long                       both
+    period   gdp  jobs    series  period   value     period   country  gdp  jobs
+    2024-01  1    2       gdp     2024-01  1         2024-01  FR       1    2
+                          jobs    2024-01  2         2024-01  DE       3    4
+
+The first two hold the series gdp and jobs. The third holds FR/gdp, DE/gdp, FR/jobs and DE/jobs. In all of
+them the cells are counted column after column.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trendwatch._arrays import Floats, Ints, Texts
+from trendwatch._arrays import Records
 from trendwatch._errors import InputError
-from trendwatch.readers.attributes import last_text_by_series, read_statuses, unit_with_scale
+from trendwatch.readers.attributes import (
+    Descriptions,
+    last_text_by_series,
+    override_statuses,
+    read_statuses,
+    unit_with_scale,
+)
 from trendwatch.readers.cells import Cells, NoTableError
-from trendwatch.readers.grid import Column, Grid
+from trendwatch.readers.grid import Column, Grid, Place
 from trendwatch.readers.names import UNNAMED, clean_series_name, clean_series_names, name_from_keys
-from trendwatch.readers.numbers import NUMBER, WORDS, Numbers, is_number
+from trendwatch.readers.numbers import Numbers, ParsedNumbers, is_number
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.period_spellings import is_period
-from trendwatch.readers.periods import Periods, read_periods
+from trendwatch.readers.periods import read_periods
 from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.tables import vintages
-from trendwatch.readers.tables.column_plan import Plan, plan_columns
-from trendwatch.readers.tables.header import Header, check_distinct, read_header
-from trendwatch.readers.tables.period_axis import Axis
+from trendwatch.readers.tables.body import Body, KindCounts, count_kinds
+from trendwatch.readers.tables.column_plan import ColumnPlan, plan_columns
+from trendwatch.readers.tables.header import Header, check_distinct, read_header, single_series_header
+from trendwatch.readers.tables.period_axis import PeriodAxis
 from trendwatch.readers.tables.row_checks import (
     check_field_counts,
     check_no_extra_fields,
@@ -29,199 +43,243 @@ from trendwatch.readers.tables.row_checks import (
     period_error,
 )
 
+_NO_VALUES = "there are periods, and no values beside them"
 
-def read(grid: Grid, axis: Axis, options: ReadOptions) -> Cells:
-    rows, above = _body(grid, axis)
-    width = int(grid.widths[np.append(above, rows)].max())
-    others = [column for column in range(width) if column not in axis.at]
-    if not others:
-        raise NoTableError("there are periods, and no values beside them")
-    numbers = Numbers(grid.block(rows, others), grid.separator, options.decimal)
-    kinds = numbers.kinds.reshape(rows.size, -1)
-    counts = np.array([(kinds == kind).sum(axis=0, dtype=np.int32) for kind in range(4)]).T
-    cells = cache(lambda column: grid.column(column, rows))
-    numeric = [
-        column for column, count in zip(others, counts.tolist(), strict=True) if count[NUMBER] > count[WORDS]
-    ]
-    numeric = [
-        column for column in numeric if column > axis.at[0] or cells(column).texts[0] not in ("0", "1")
-    ]
-    header = read_header(grid, above.tolist(), axis.at, numeric or others[:1], width)
-    if header is None:
-        header = _without_header(grid, rows[0], numeric, width, options)
-    labels = axis.labels.take(rows)
-    check_no_extra_fields(grid, rows, header.width)
-    plan = plan_columns(
-        header, dict(zip(others, counts.tolist(), strict=True)), cells, labels, options.key_columns
-    )
-    needed = 1 + max([*axis.at, *plan.values, *plan.keys])
-    notices = check_field_counts(grid, rows, len(header.headings[: header.width]), needed=needed)
-    if not plan.values:
-        raise NoTableError("there are periods, and no values beside them")
-    notices += _skipped_rows(grid, axis, rows, plan)
-    notices += [f"column {header.headings[column]} is not used" for column in plan.unused]
-    if plan.values != others:
-        numbers = Numbers(grid.block(rows, plan.values), grid.separator, options.decimal)
-    if header.headings[axis.at[0]] == "sasdate":
-        options = replace(options, date_order=options.date_order or "mdy")
-    names = [clean_series_name(header.names[column], f"column {column + 1}") for column in plan.values]
-    check_distinct(names)
-    place = grid.places(rows)
-    values, statuses = _by_column(numbers, names, place, plan, cells)
+# More notices of skipped rows would bury the other notices.
+_MAX_ROW_NOTICES = 5
+
+
+@dataclass(frozen=True)
+class _Table:
+    """A table whose layout has been worked out."""
+
+    body: Body
+    header: Header
+    plan: ColumnPlan
+    value_names: list[str]  # of the columns in `plan.values`
+
+
+def read(grid: Grid, axis: PeriodAxis, options: ReadOptions) -> Cells:
+    """Work out the layout of the table around a column of periods, check it, and read its cells."""
+    body = Body(grid, axis)
+    columns = [column for column in range(body.width) if column not in axis.positions]
+    if not columns:
+        raise NoTableError(_NO_VALUES)
+    numbers = body.numbers(columns, options.decimal)
+    counts = count_kinds(numbers, columns)
+
+    header = _find_header(body, counts, options.series_name)
+    check_no_extra_fields(grid, body.rows, header.width)
+    plan = plan_columns(body, header, counts, options.key_columns)
+    notices = _check_layout(body, header, plan)
+    table = _Table(body, header, plan, _name_value_columns(header, plan))
+
+    if plan.values != columns:
+        numbers = body.numbers(plan.values, options.decimal)
+    parsed = _read_values(table, numbers)
     del numbers  # it holds the values a second time
-    found = _cells(values, statuses, place, labels, names, header, plan, cells, options)
-    return replace(found, notices=notices)
+
+    is_fred_md = header.headings[axis.positions[0]] == "sasdate"
+    if is_fred_md and not options.date_order:
+        options = replace(options, date_order="mdy")
+    return replace(_to_cells(table, parsed, options), notices=notices)
 
 
-def _body(grid: Grid, axis: Axis) -> tuple[Ints, Ints]:
-    """The rows with a period, and those above them.
+def _find_header(body: Body, counts: dict[int, KindCounts], series_name: str | None) -> Header:
+    """Return the header above the columns of numbers. A single one may be named by the option instead."""
 
-    A date among the titles or notes has no number beside it.
-    """
-    filled = np.flatnonzero(~grid.is_blank)
-    dated = axis.labels.where(is_period)[filled]
+    def is_row_numbers(column: int) -> bool:
+        return column < body.axis.positions[0] and body.column(column).texts[0] in ("0", "1")
 
-    def has_number(position: int) -> bool:
-        return any(is_number(cell) for at, cell in enumerate(grid.row(filled[position])) if at not in axis.at)
-
-    candidates = np.flatnonzero(dated).tolist()
-    if not candidates:
-        raise NoTableError("no row has a period, such as 2024-01 or 2024-Q1")
-    first = next(filter(has_number, candidates), candidates[-1])
-    last = next(filter(has_number, candidates[::-1]), candidates[-1]) if has_number(first) else first
-    first = np.append(-1, np.flatnonzero(~dated[:first]))[-1] + 1
-    stop = last + np.append(~dated[last:], True).argmax()
-    return filled[first:stop][dated[first:stop]], filled[:first]
-
-
-def _without_header(grid: Grid, first: int, numeric: list[int], width: int, options: ReadOptions) -> Header:
-    if len(numeric) != 1 or not options.series_name:
-        raise InputError(
-            f"{grid.place(first)} has values, and no header above it names the columns; "
-            "series_name can name a single series"
-        )
-    names = [options.series_name * (column in numeric) for column in range(width)]
-    return Header(
-        names, names, [""] * width, [""] * width, [False] * width, [False] * width, int(grid.widths[first])
+    numeric = [
+        column
+        for column, count in counts.items()
+        if count.numbers > count.words and not is_row_numbers(column)
+    ]
+    if header := read_header(body, numeric or [min(counts)]):
+        return header
+    if series_name and len(numeric) == 1:
+        return single_series_header(body, numeric[0], series_name)
+    raise InputError(
+        f"{body.place(0)} has values, and no header above it names the columns; "
+        "series_name can name a single series"
     )
 
 
-def _skipped_rows(grid: Grid, axis: Axis, rows: Ints, plan: Plan) -> list[str]:
-    """Refuse a row that has values and no period, unless it is a total below the table."""
-    notices, others = [], np.setdiff1d(np.flatnonzero(~grid.is_blank), rows)
-    for row in others[others > rows[0]].tolist():
-        label, values = axis.labels.at(row), grid.block(np.array([row]), plan.values).to_pylist()
-        is_inside, has_number = row < rows[-1], any(map(is_number, values))
+def _check_layout(body: Body, header: Header, plan: ColumnPlan) -> list[str]:
+    """Refuse a table with damaged rows or without values. Return notices of what is skipped."""
+    last_needed = max([*body.axis.positions, *plan.values, *plan.keys])
+    notices = check_field_counts(body.grid, body.rows, header.width, needed=last_needed + 1)
+    if not plan.values:
+        raise NoTableError(_NO_VALUES)
+    notices += _check_rows_without_period(body, plan)
+    notices += [f"column {header.headings[column]} is not used" for column in plan.unused]
+    return notices
+
+
+def _check_rows_without_period(body: Body, plan: ColumnPlan) -> list[str]:
+    """Refuse a row that has values and no period, unless it is a total below the table. Return notices."""
+    grid = body.grid
+    rows = np.setdiff1d(grid.filled_rows(), body.rows)
+    notices = []
+    for row in rows[rows > body.rows[0]].tolist():
+        label = body.axis.labels.at(row)
+        values = grid.block(np.array([row]), plan.values).to_pylist()
+        is_inside = row < body.rows[-1]
+        has_number = any(map(is_number, values))
         if (is_inside and any(values)) or (has_number and may_be_damaged_period(label)):
             raise period_error(grid.place(row), label)
-        is_stump = (
-            may_be_damaged_period(label)
-            and len(label) <= len(axis.labels.at(rows[-1]))
-            and (label or plan.keys)
-        )
-        if is_stump and not grid.has_final_newline and row == rows[-1] + 1 == len(grid) - 1:
+        if _is_cut_off(row, body, plan):
             raise InputError(f"{grid.place(row)} is cut off")
         if is_inside or has_number:
             notices.append(f"{grid.place(row)} has no period, and is skipped")
-    return notices[:5]
+    return notices[:_MAX_ROW_NOTICES]
 
 
-def _by_column(
-    numbers: Numbers,
-    names: list[str],
-    place: Callable[[int], str],
-    plan: Plan,
-    cells: Callable[[int], Column],
-) -> tuple[Floats, Texts]:
-    """The values and statuses, column after column."""
-    width = len(names)
-    values, statuses = numbers.read(lambda cell: f"{place(cell // width)}, column {names[cell % width]}")
-    statuses = statuses.reshape(-1, width).T
-    if plan.flags:
-        stated = {
-            plan.values.index(column): read_statuses(cells(flags)) for column, flags in plan.flags.items()
-        }
-        statuses = statuses.astype(max([statuses, *stated.values()], key=lambda each: each.itemsize).dtype)
-        for position, flags in stated.items():
-            statuses[position] = np.where(flags != b"", flags, statuses[position])
-    return values.reshape(-1, width).T.ravel(), statuses.ravel()
+def _is_cut_off(row: int, body: Body, plan: ColumnPlan) -> bool:
+    """Return whether a row is the start of one more line of the body, in which the file ends."""
+    follows_body = row == body.rows[-1] + 1
+    ends_file = row == len(body.grid) - 1 and not body.grid.has_final_newline
+    if not (follows_body and ends_file):
+        return False
+    label = body.axis.labels.at(row)
+    if not label:
+        return bool(plan.keys)  # it ends in its keys, before the period
+    return may_be_damaged_period(label) and len(label) <= len(body.periods.at(-1))
 
 
-def _cells(
-    values: Floats,
-    statuses: Texts,
-    row_place: Callable[[int], str],
-    labels: Column,
-    headings: list[str],
-    header: Header,
-    plan: Plan,
-    cells: Callable[[int], Column],
-    options: ReadOptions,
-) -> Cells:
-    height, width = len(labels.codes), len(headings)
+def _name_value_columns(header: Header, plan: ColumnPlan) -> list[str]:
+    names = [clean_series_name(header.names[column], f"column {column + 1}") for column in plan.values]
+    check_distinct(names)
+    return names
+
+
+def _read_values(table: _Table, numbers: Numbers) -> ParsedNumbers:
+    """Return the values and statuses column after column. ``numbers`` has them row after row."""
+    width = len(table.value_names)
 
     def place(cell: int) -> str:
-        return row_place(cell % height)
+        row, column = divmod(cell, width)
+        return f"{table.body.place(row)}, column {table.value_names[column]}"
 
-    keys = Column(np.zeros(height, np.int32), [""])
-    if plan.keys:
-        keys = clean_series_names(Column.combine([*map(cells, plan.keys)], name_from_keys), place)
-    # A matrix of vintages takes its series from its headings, and may have its periods there too.
-    matrix = vintages.matrix(headings, labels, ~np.isnan(values).reshape(width, height), place, options)
-    release_times: ReleaseTimes | None
-    if matrix:
-        periods, release_times, own = matrix
+    parsed = numbers.read(place)
+    values = parsed.values.reshape(-1, width).T
+    statuses = parsed.statuses.reshape(-1, width).T
+    if table.plan.statuses:
+        overrides = {
+            table.plan.values.index(value_column): read_statuses(table.body.column(status_column))
+            for value_column, status_column in table.plan.statuses.items()
+        }
+        statuses = override_statuses(statuses, overrides)
+    return ParsedNumbers(values.ravel(), statuses.ravel())
+
+
+def _to_cells(table: _Table, parsed: ParsedNumbers, options: ReadOptions) -> Cells:
+    """Give each value its series, its period and, in a vintage file, its release time."""
+    body = table.body
+    plan = table.plan
+    row_keys = _read_row_keys(body, plan)
+
+    if matrix := vintages.read_matrix(body, table.value_names, parsed.values, options):
+        layout = "matrix of vintages"
+        periods = matrix.periods
+        release_times: ReleaseTimes | None = matrix.release_times
+        column_keys = matrix.series
     else:
-        periods = Periods(*(np.tile(each, width) for each in read_periods(labels, place, options)))
-        release_times = vintages.of_rows(plan, header, cells, keys, place, options)
-        own = Column(np.arange(width), [""] if plan.is_long and plan.keys else headings)
-    names = [
-        name_from_keys([key, name]) or UNNAMED if key else name or UNNAMED
-        for name in own.texts
-        for key in keys.texts
-    ]
-    check_distinct(names)
-    series: Any = (
-        own.codes.astype(np.int32)[:, None] * len(keys.texts) + keys.codes.astype(np.int32)
-    ).ravel()
+        layout = "long table" if plan.is_long or plan.keys else "wide table"
+        periods = read_periods(body.periods, body.place, options).tile(len(plan.values))
+        release_times = vintages.read_time_columns(body, table.header, plan, row_keys, options)
+        column_keys = _keys_from_headings(table)
 
-    titles, units = (_described(texts, plan, own, names) for texts in (header.titles, header.units))
-    if len(own.texts) == 1:
-        by_row = Column(keys.codes, names)
-        words = [cells(column) for role, column in plan.roles.items() if role.startswith(("title", "label"))]
-        titles |= (
-            last_text_by_series(by_row, Column.combine(words, lambda texts: ", ".join(filter(None, texts))))
-            if words
-            else {}
-        )
-        if "unit" in plan.roles:
-            pair = [cells(plan.roles[role]) for role in ("unit", "scale") if role in plan.roles]
-            units |= last_text_by_series(
-                by_row, Column.combine(pair, lambda texts: unit_with_scale(*[*texts, ""][:2]))
-            )
-    in_logs = frozenset(header.names[column] for column in plan.values if header.in_logs[column])
-    layout = "matrix of vintages" if matrix else "long table" if plan.is_long or plan.keys else "wide table"
+    series = _Series(row_keys, column_keys)
+    check_distinct(series.names)
+    descriptions = _describe_series(table, series)
     return Cells(
-        layout,
-        names,
-        series,
-        periods,
-        values,
-        statuses,
-        place,
-        titles,
-        units,
+        layout=layout,
+        names=series.names,
+        series=series.of_cells(),
+        periods=periods,
+        values=parsed.values,
+        statuses=parsed.statuses,
+        place=_cell_places(body.place, body.height),
+        titles=descriptions.titles,
+        units=descriptions.units,
         release_times=release_times,
-        in_logs=in_logs,
+        in_logs=frozenset(
+            table.header.names[column] for column in plan.values if table.header.in_logs[column]
+        ),
     )
 
 
-def _described(texts: list[str], plan: Plan, own: Column, names: list[str]) -> dict[str, str]:
-    """What a header row says of each series."""
-    count = len(names) // len(own.texts)
-    said = {
-        code: texts[column]
-        for code, column in zip(own.codes.tolist(), plan.values, strict=True)
-        if texts[column]
-    }
-    return {name: text for code, text in said.items() for name in names[code * count : (code + 1) * count]}
+def _read_row_keys(body: Body, plan: ColumnPlan) -> Column:
+    """Return what each row adds to the name of a series, which is nothing without key columns."""
+    if not plan.keys:
+        return Column(np.zeros(body.height, np.int32), [""])
+    keys = Column.combine([body.column(column) for column in plan.keys], name_from_keys)
+    return clean_series_names(keys, body.place)
+
+
+def _keys_from_headings(table: _Table) -> Column:
+    """Return what each column of values adds to the name of a series. In a long table the keys are enough."""
+    names = [""] if table.plan.is_long and table.plan.keys else table.value_names
+    return Column(np.arange(len(table.value_names)), names)
+
+
+class _Series:
+    """The series of a table: one for each pair of a column's key and a row's key, in that order."""
+
+    def __init__(self, row_keys: Column, column_keys: Column) -> None:
+        self.row_keys = row_keys
+        self.column_keys = column_keys
+        self.names = [
+            _join_keys(row_key, column_key) for column_key in column_keys.texts for row_key in row_keys.texts
+        ]
+
+    def of_cells(self) -> Records:
+        """Return each cell's series, as a position in ``names``. Positions of 32 bits halve the memory."""
+        column_starts = self.column_keys.codes.astype(np.int32) * len(self.row_keys.texts)
+        return np.add.outer(column_starts, self.row_keys.codes.astype(np.int32)).ravel()
+
+    def spread(self, texts: list[str]) -> dict[str, str]:
+        """Give each series the text of its column, if that has one. ``texts`` has one for each column."""
+        codes = self.column_keys.codes.tolist()
+        text_by_code = {code: text for code, text in zip(codes, texts, strict=True) if text}
+        count = len(self.row_keys.texts)
+        text_by_name = {}
+        for code, text in text_by_code.items():
+            for name in self.names[code * count : (code + 1) * count]:
+                text_by_name[name] = text
+        return text_by_name
+
+
+def _join_keys(row_key: str, column_key: str) -> str:
+    if row_key:
+        return name_from_keys([row_key, column_key])
+    return column_key or UNNAMED
+
+
+def _describe_series(table: _Table, series: _Series) -> Descriptions:
+    """Return the titles and units, from the header's rows and from the columns that describe each row."""
+    body = table.body
+    plan = table.plan
+    titles = series.spread([table.header.titles[column] for column in plan.values])
+    units = series.spread([table.header.units[column] for column in plan.values])
+    if len(series.column_keys.texts) > 1:
+        return Descriptions(titles, units)  # a row has several series, so its cells describe none of them
+
+    row_names = Column(series.row_keys.codes, series.names)
+    title_columns = [plan.by_role["title"]] if "title" in plan.by_role else plan.labels
+    if title_columns:
+        parts = [body.column(column) for column in title_columns]
+        row_titles = Column.combine(parts, lambda texts: ", ".join(filter(None, texts)))
+        titles |= last_text_by_series(row_names, row_titles)
+    if "unit" in plan.by_role:
+        parts = [body.column(plan.by_role[role]) for role in ("unit", "scale") if role in plan.by_role]
+        row_units = Column.combine(parts, lambda texts: unit_with_scale(*texts))
+        units |= last_text_by_series(row_names, row_units)
+    return Descriptions(titles, units)
+
+
+def _cell_places(row_place: Place, height: int) -> Place:
+    """Return a function that names a cell's row. It outlives the grid, and so must not refer to the body."""
+    return lambda cell: row_place(cell % height)
