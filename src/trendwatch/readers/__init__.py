@@ -1,1 +1,25 @@
-"""Private, but for ``read``. A file's bytes in, tidy observations out."""
+"""Turns the bytes of a file into checked observations. All of it is private, except ``tw.read``.
+
+The entry point is ``files.read_bytes``. A file takes this path:
+
+1. ``formats`` tells its format from its content, and finds the tables in it. ``archives`` unpacks gzip and
+   zip files, and ``encoding`` converts text to UTF-8.
+2. Each table is read into ``cells.Cells``: all its values, each with its series and period.
+
+   - ``delimited`` (CSV and the like), ``workbook``, ``parquet`` and ``json_records`` first make a
+     ``grid.Grid`` of text. The package ``tables`` then works out its layout, with the help of ``headings``.
+   - ``sdmx_ml``, ``sdmx_json`` and ``tables.sdmx_csv`` gather a message's observations. ``sdmx`` applies its
+     deletions, and ``sdmx_components`` knows its keys and attributes.
+   - ``jsonstat`` reads its cube directly.
+
+   All of them convert text with the same modules: ``numbers``, ``periods`` (for a column, and
+   ``period_spellings`` for one cell), ``release_times``, ``names`` and ``attributes``.
+3. ``tidy`` sorts the cells, refuses conflicting values, and skips what is neither monthly nor quarterly.
+   ``spacing`` notes what the periods show of each series' frequency.
+4. ``files`` puts the tables together as ``contents.Contents``, which yields one ``delivery.Delivery`` for
+   each release in the file. The pipeline stores these, and ``api`` makes the frame of ``tw.read`` from them.
+
+``options`` has the options that settle an ambiguous file, and ``limits`` the limits on its size.
+
+To add a format, write a module that returns a Grid or Cells, and recognise the format in ``formats``.
+"""
