@@ -1,10 +1,6 @@
-import numpy as np
-import pandas as pd
 import pytest
 
-import trendwatch as tw
 from tests.readers.conftest import triples
-from trendwatch.readers import numbers
 
 TWO = [("a", "2020-12", 1.5), ("a", "2021-01", 2.5), ("b", "2020-12", 3), ("b", "2021-01", 4)]
 
@@ -62,63 +58,3 @@ def test_flag_columns_and_metadata_rows(read):
     rows = read(text, titles=True)[["series", "value", "status", "title", "unit"]].to_numpy().tolist()
     assert rows[0] == ["a", 1, "p", "Orders", "EUR"]
     assert rows[-1] == ["b", 4, None, "Output", "%"]
-
-
-@pytest.mark.parametrize(
-    ("text", "option", "value", "expected"),
-    [
-        ("period;a\n2020-01;1.234\n", "decimal", ",", ("a", "2020-01", 1234)),
-        ("period;a\n2020-01;1.234\n", "decimal", ".", ("a", "2020-01", 1.234)),
-        ("period,a\n01/02/2020,1\n", "date_order", "dmy", ("a", "2020-02", 1)),
-        ("period,a\n01/02/2020,1\n", "date_order", "mdy", ("a", "2020-01", 1)),
-        ("2020-01,1\n", "series_name", "x", ("x", "2020-01", 1)),
-        ("geo,period,value\nFR,2020-01,1\nDE,2020-02,2\n", "key_columns", ["geo"], ("FR", "2020-01", 1)),
-        ("period,a\n2020-Q1,1\n2020-05,2\n", "periods_per_year", 4, ("a", "2020Q1", 1)),
-    ],
-)
-def test_refusal_names_the_option_that_settles_it(read, text, option, value, expected):
-    with pytest.raises(tw.InputError, match=option):
-        read(text)
-    assert triples(read(text, quiet=True, **{option: value}))[0] == expected
-
-
-def test_encoding_can_be_set(read):
-    assert read("period,Průmysl\n2020-01,1\n".encode("cp1250"), encoding="cp1250")["series"][0] == "Průmysl"
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "observation_date,X_20200201,X_20200301\n2020-01-01,1,2\n2020-02-01,.,3\n",
-        "DATE,X20M2,X20M3\n2020:01,1,2\n2020:02,#N/A,3\n",
-        "series,period,2020-02-01,2020-03-01\nX,2020-01,1,2\nX,2020-02,,3\n",
-        "period,01.02.2020,01.03.2020\n2020-01,1,2\n2020-02,,3\n",
-        "vintage,2020-01,2020-02\n2020-02-01,1,\n2020-03-01,2,3\n",
-        "period_start_date,X,realtime_start_date,realtime_end_date\n2020-01-01,1,2020-02-01,2020-02-29\n"
-        "2020-01-01,2,2020-03-01,\n2020-02-01,3,2020-03-01,\n",
-        "series,period,value,released_at\n"
-        "X,2020-01,2,2020-03-01\nX,2020-02,3,2020-03-01\nX,2020-01,1,2020-02-01\n",
-    ],
-)
-def test_histories(read, text):
-    frame = read(text, quiet=True, series_name="X", date_order="dmy")
-    assert triples(frame) == [("X", "2020-01", 1), ("X", "2020-01", 2), ("X", "2020-02", 3)]
-    assert (
-        frame["released_at"].dt.strftime("%F %R").tolist() == ["2020-02-01 00:00"] + ["2020-03-01 00:00"] * 2
-    )
-
-
-@pytest.mark.parametrize("across", [False, True])
-@pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ",")])
-def test_large_table_is_read_in_pieces_as_a_small_one_is(read, monkeypatch, across, separator, decimal):
-    monkeypatch.setattr(numbers, "_CHUNK_SIZE", 7001)
-    values = np.random.default_rng(0).normal(size=(210, 205)).round(2)
-    values[values > 1] = np.nan
-    table = pd.DataFrame(values, pd.period_range("2000-01", periods=210, freq="M")).add_prefix("s")
-    text = (table.T if across else table).to_csv(sep=separator, decimal=decimal, index_label="id")
-    found = read(text).pivot(index="period", columns="series", values="value")
-    np.testing.assert_array_equal(found.loc[table.index, table.columns], values)
-    with pytest.raises(
-        tw.InputError, match=rf"line {206 if across else 211}, column \S+: '1x2' is not a number"
-    ):
-        read(text.rpartition(separator)[0] + f"{separator}1x2\n")

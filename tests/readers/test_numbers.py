@@ -1,0 +1,31 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import trendwatch as tw
+from trendwatch.readers import numbers
+
+
+def test_flags_missing_values_and_odd_names(read):
+    frame = read("period,NA,010768237\n2020-01,19.3 b,: c\n2020-02,..,2 (p)\n")
+    assert frame[["series", "value", "status"]].to_numpy().tolist() == [
+        ["NA", 19.3, "b"],
+        ["010768237", 2.0, "p"],
+    ]
+    assert read("series,period,value\nNA,2020-01,1\n007,2020-01,1\n")["series"].tolist() == ["NA", "007"]
+
+
+@pytest.mark.parametrize("across", [False, True])
+@pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (";", ",")])
+def test_large_table_is_read_in_pieces_as_a_small_one_is(read, monkeypatch, across, separator, decimal):
+    monkeypatch.setattr(numbers, "_CHUNK_SIZE", 7001)
+    values = np.random.default_rng(0).normal(size=(210, 205)).round(2)
+    values[values > 1] = np.nan
+    table = pd.DataFrame(values, pd.period_range("2000-01", periods=210, freq="M")).add_prefix("s")
+    text = (table.T if across else table).to_csv(sep=separator, decimal=decimal, index_label="id")
+    found = read(text).pivot(index="period", columns="series", values="value")
+    np.testing.assert_array_equal(found.loc[table.index, table.columns], values)
+    with pytest.raises(
+        tw.InputError, match=rf"line {206 if across else 211}, column \S+: '1x2' is not a number"
+    ):
+        read(text.rpartition(separator)[0] + f"{separator}1x2\n")

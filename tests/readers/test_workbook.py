@@ -1,0 +1,53 @@
+import datetime
+import io
+import zipfile
+
+import pytest
+import xlsxwriter
+
+import trendwatch as tw
+from tests.readers import containers
+from tests.readers.conftest import triples
+from tests.readers.samples import ROWS
+
+
+def workbook(fill):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True, "default_date_format": "mmm-yy"}) as book:
+        fill(book)
+    return stream.getvalue()
+
+
+def test_sheets_are_read_together_or_chosen(read):
+    def fill(book, names="ab"):
+        book.add_worksheet("About").write(0, 0, "Nothing here")
+        for number, name in enumerate(names):
+            sheet = book.add_worksheet(f"Data{number}")
+            sheet.write_row(2, 1, ["Date", name])
+            sheet.write_row(3, 1, [datetime.date(2020, 1, 31), number])
+
+    with pytest.warns(tw.TrendwatchWarning, match="About is skipped"):
+        assert triples(read(workbook(fill))) == [("a", "2020-01", 0), ("b", "2020-01", 1)]
+    twice = workbook(lambda book: fill(book, "aa"))
+    with pytest.raises(tw.InputError, match="series a is in both Data0 and Data1; set sheet"):
+        read(twice)
+    assert triples(read(twice, sheet="Data1")) == [("a", "2020-01", 1)]
+
+
+def test_workbook_of_two_distant_cells_is_refused_and_ends_nothing(read):
+    def fill(book):
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "period")
+        sheet.write(2**20 - 1, 2**14 - 1, 1)
+
+    with pytest.raises(tw.InputError, match="too large"):
+        read(workbook(fill))
+
+
+def test_entities_in_a_workbook_are_not_expanded(read):
+    with zipfile.ZipFile(io.BytesIO(containers.xlsx(ROWS))) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    strings = members["xl/sharedStrings.xml"].replace(b">NA<", b">&e;<")
+    members["xl/sharedStrings.xml"] = strings.replace(b"<sst", b'<!DOCTYPE sst [<!ENTITY e "x">]><sst')
+    with pytest.raises(tw.InputError, match="damaged"):
+        read(containers.zipped(**members))
