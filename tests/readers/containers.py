@@ -22,11 +22,12 @@ def xlsx(rows):
 
 
 def xls(rows):
-    book, stream = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
     sheet = book.add_sheet("data")
     for at, row in enumerate(rows):
         for column, cell in enumerate(row):
             sheet.write(at, column, cell)
+    stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
 

@@ -27,22 +27,22 @@ def _values(tag, **pairs):
 
 
 def generic(observations=_OBSERVATIONS, deleted=None):
-    def series(geo, own):
+    def series(geo, rows):
         head = _values("SeriesKey", FREQ="M", GEO=geo) + _values(
             "Attributes", TITLE=_TITLES[geo], UNIT="Index"
         )
         body = "".join(
             f'<g:Obs><g:ObsDimension value="{period}"/><g:ObsValue value="{value}"/>'
             f"{_values('Attributes', OBS_STATUS=status) if status else ''}</g:Obs>"
-            for period, value, status in own
+            for period, value, status in rows
         )
         return f"<g:Series>{head}{body}</g:Series>"
 
-    sets = (
-        f'<m:DataSet action="{action}">{"".join(series(*each) for each in own.items())}</m:DataSet>'
-        for action, own in (("Delete", deleted), ("Replace", observations))
-        if own
-    )
+    sets = []
+    for action, rows_by_geo in (("Delete", deleted), ("Replace", observations)):
+        if rows_by_geo:
+            body = "".join(series(geo, rows) for geo, rows in rows_by_geo.items())
+            sets.append(f'<m:DataSet action="{action}">{body}</m:DataSet>')
     return f'<?xml version="1.0"?><m:GenericData {_SPACES}><m:Header/>{"".join(sets)}</m:GenericData>'
 
 

@@ -23,8 +23,8 @@ def test_large_table_is_read_in_pieces_as_a_small_one_is(read, monkeypatch, acro
     values[values > 1] = np.nan
     table = pd.DataFrame(values, pd.period_range("2000-01", periods=210, freq="M")).add_prefix("s")
     text = (table.T if across else table).to_csv(sep=separator, decimal=decimal, index_label="id")
-    found = read(text).pivot(index="period", columns="series", values="value")
-    np.testing.assert_array_equal(found.loc[table.index, table.columns], values)
+    pivoted = read(text).pivot(index="period", columns="series", values="value")
+    np.testing.assert_array_equal(pivoted.loc[table.index, table.columns], values)
     with pytest.raises(
         tw.InputError, match=rf"line {206 if across else 211}, column \S+: '1x2' is not a number"
     ):

@@ -2,6 +2,7 @@ import pytest
 
 import trendwatch as tw
 from tests.readers.conftest import triples
+from trendwatch.readers.options import OPTION_NAMES, ReadKeywords
 
 
 @pytest.mark.parametrize(
@@ -20,3 +21,9 @@ def test_refusal_names_the_option_that_settles_it(read, text, option, value, exp
     with pytest.raises(tw.InputError, match=option):
         read(text)
     assert triples(read(text, quiet=True, **{option: value}))[0] == expected
+
+
+def test_read_has_a_type_and_a_description_for_every_option():
+    assert tuple(ReadKeywords.__annotations__) == OPTION_NAMES
+    for name in OPTION_NAMES:
+        assert f"{name} : " in tw.read.__doc__

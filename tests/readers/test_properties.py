@@ -1,5 +1,6 @@
 import csv
 import re
+from typing import NamedTuple
 
 import numpy as np
 from hypothesis import given, settings
@@ -41,18 +42,27 @@ VALUES = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-(10**9)
 )
 
 
+class Table(NamedTuple):
+    rows: list  # of cells
+    per_year: int
+    values: dict  # by series and month
+
+
 @st.composite
 def tables(draw, typed=False):
-    """Rows of cells, and the series, month and value of each observation in them."""
-    names, per_year = draw(NAMES), draw(st.sampled_from([12, 4]))
+    """Draw a table in a random layout and spelling, with the observations that it holds."""
+    names = draw(NAMES)
+    per_year = draw(st.sampled_from([12, 4]))
     start = draw(st.integers(1900 * per_year, 2024 * per_year))
     months = [12 // per_year * (start + t) for t in range(draw(st.integers(5, 14)))]
-    spelling, language = draw(st.sampled_from(SPELLINGS[per_year])), draw(st.sampled_from(MONTHS)).split()
+    spelling = draw(st.sampled_from(SPELLINGS[per_year]))
+    language = draw(st.sampled_from(MONTHS)).split()
     layout = draw(st.sampled_from(["wide", "long", "across", "split"]))
     values = {(name, month): draw(VALUES) for name in names for month in months}
     values[names[0], months[0]] = 1234.5  # shows the decimal mark
     del values[names[-1], months[2]]
-    decimal, missing = draw(st.sampled_from(".,")), draw(st.sampled_from(["", ".", "..", "NA", "#N/A", ":"]))
+    decimal = draw(st.sampled_from(".,"))
+    missing = draw(st.sampled_from(["", ".", "..", "NA", "#N/A", ":"]))
     grouping = draw(st.sampled_from(["", " ", "\xa0", "," if decimal == "." else "."]))
 
     def cell(*key):
@@ -79,14 +89,14 @@ def tables(draw, typed=False):
         ]
     above = draw(st.sampled_from([[], [["Output by branch"], []], [["Table 2"], ["Source:", "the office"]]]))
     below = draw(st.sampled_from([[], [[], ["Note: adjusted data, base 2015"]]]))
-    return above + rows + below, per_year, values
+    return Table(above + rows + below, per_year, values)
 
 
-def assert_reads_back(data, per_year, values):
-    found = read_bytes(data, "file", ReadOptions()).newest()
-    keys = zip(np.array(found.names)[found.rows].tolist(), found.months.tolist(), strict=True)
-    assert dict(zip(keys, found.values.tolist(), strict=True)) == values
-    assert {found.frequency(row) for row in range(len(found.names))} == {per_year}
+def assert_reads_back(data, table):
+    delivery = read_bytes(data, "file", ReadOptions()).newest()
+    keys = zip(np.array(delivery.names)[delivery.rows].tolist(), delivery.months.tolist(), strict=True)
+    assert dict(zip(keys, delivery.values.tolist(), strict=True)) == table.values
+    assert {delivery.frequency(row) for row in range(len(delivery.names))} == {table.per_year}
 
 
 @settings(max_examples=300)
@@ -103,13 +113,13 @@ def assert_reads_back(data, per_year, values):
     st.sampled_from(list(containers.PACKINGS.values())),
 )
 def test_random_panel_in_a_random_dialect(table, dialect, pack):
-    assert_reads_back(pack(containers.text(table[0], **dialect)), *table[1:])
+    assert_reads_back(pack(containers.text(table.rows, **dialect)), table)
 
 
 @settings(max_examples=25)
 @given(tables(typed=True), st.sampled_from([containers.xlsx, containers.xls]))
 def test_random_panel_in_a_workbook(table, write):
-    assert_reads_back(write(table[0]), *table[1:])
+    assert_reads_back(write(table.rows), table)
 
 
 ROWS = [["period", "a", "b"], ["2020-01", 1.5, 2.0], ["2020-02", 3.0, 4.0]]

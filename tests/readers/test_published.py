@@ -36,19 +36,19 @@ LISTED = {
 
 @pytest.mark.parametrize("file", LISTED)
 def test_listed_values(real_data, file):
-    said = pd.read_csv(real_data / "files/INDEX.tsv", sep="\t", index_col=0).loc[file, "what_it_holds"]
+    description = pd.read_csv(real_data / "files/INDEX.tsv", sep="\t", index_col=0).loc[file, "what_it_holds"]
     listing = r"(\d+) (?:values|rows)(?: \(.*\))?,? ([^=;]+)=([\d.,]+) \.\. ([^=]+)=([\d.,]*\d)"
-    count, first, first_value, last, last_value = re.findall(listing, said)[-1]
-    frequency = "Q" if "quarter" in said.lower() else "M"
+    count, first, first_value, last, last_value = re.findall(listing, description)[-1]
+    frequency = "Q" if "quarter" in description.lower() else "M"
     frame = tw.read(real_data / "files" / file)
     assert frame["series"].nunique() == LISTED[file][0]
-    own = frame[frame["series"].str.fullmatch(LISTED[file][1])]
-    assert len(own) == int(count)
-    assert own["period"].iloc[[0, -1]].tolist() == [
-        pd.Period(each.replace(" - ", "Q"), frequency) for each in (first, last)
+    series = frame[frame["series"].str.fullmatch(LISTED[file][1])]
+    assert len(series) == int(count)
+    assert series["period"].iloc[[0, -1]].tolist() == [
+        pd.Period(period.replace(" - ", "Q"), frequency) for period in (first, last)
     ]
-    assert own["value"].iloc[[0, -1]].tolist() == pytest.approx(
-        [float(each.replace(",", ".")) for each in (first_value, last_value)], rel=1e-10
+    assert series["value"].iloc[[0, -1]].tolist() == pytest.approx(
+        [float(text.replace(",", ".")) for text in (first_value, last_value)], rel=1e-10
     )
 
 
@@ -68,7 +68,7 @@ def test_listed_values(real_data, file):
         ),
     ],
 )
-def test_listed_vintages(real_data, file, count, first, last, period, value):
+def test_listed_vintages(real_data, file, *, count, first, last, period, value):
     frame = tw.read(real_data / "files" / file)
     days = frame["released_at"].drop_duplicates().dt.strftime("%F").tolist()
     assert (len(days), days[0], days[-1]) == (count, first, last)
@@ -96,5 +96,5 @@ def test_listed_refusals(real_data, file, cause):
 
 def test_eurostat_file_without_its_broken_row(real_data, read):
     frame = read((real_data / "files/eurostat_tsv/ei_isen_m.tsv").read_bytes().rpartition(b"\n")[0] + b"\n")
-    own = frame.loc[frame["series"] == "NSA,IS-CEL-GWH,AL", "value"].tolist()
-    assert (len(own), own[0], own[-1]) == (52, 588.34, 563.197)
+    values = frame.loc[frame["series"] == "NSA,IS-CEL-GWH,AL", "value"].tolist()
+    assert (len(values), values[0], values[-1]) == (52, 588.34, 563.197)

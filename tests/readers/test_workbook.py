@@ -51,3 +51,9 @@ def test_entities_in_a_workbook_are_not_expanded(read):
     members["xl/sharedStrings.xml"] = strings.replace(b"<sst", b'<!DOCTYPE sst [<!ENTITY e "x">]><sst')
     with pytest.raises(tw.InputError, match="damaged"):
         read(containers.zipped(**members))
+
+
+def test_workbook_is_read_where_there_is_no_resource_module(read, tmp_path, monkeypatch):
+    (tmp_path / "resource.py").write_text("raise ImportError('as on Windows')", encoding="utf-8")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))  # for the child process that parses the workbook
+    assert triples(read(containers.xlsx([["period", "a"], ["2020-01", 1.5]]))) == [("a", "2020-01", 1.5)]
