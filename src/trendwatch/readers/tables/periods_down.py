@@ -120,7 +120,7 @@ def _check_layout(body: Body, header: Header, plan: ColumnPlan) -> list[str]:
 def _check_rows_without_period(body: Body, plan: ColumnPlan) -> list[str]:
     """Refuse a row that has values and no period, unless it is a total below the table. Return notices."""
     grid = body.grid
-    rows = np.setdiff1d(grid.filled_rows(), body.rows)
+    rows = np.setdiff1d(grid.filled_rows(), body.rows, assume_unique=True)
     notices = []
     for row in rows[rows > body.rows[0]].tolist():
         label = body.axis.labels.at(row)
