@@ -1,9 +1,6 @@
 import sqlite3
 from contextlib import closing
 
-import pytest
-
-import trendwatch as tw
 from tests.office import Office, wave
 from tests.web.offices import fill
 from trendwatch.storage import database, tables
@@ -40,12 +37,3 @@ def test_copy_to_postgresql_has_every_row_and_goes_on_from_there(new_postgresql,
     with Office(target, tmp_path) as office:
         assert office.ingest(wave(60)).alerts == office.ingest(wave(20, "new")).vintages == 1
     in_process("verify", "--db", target)
-
-
-def test_upgrade_waits_for_an_older_daemon_and_serving_never_migrates(office, in_process, monkeypatch):
-    assert "was already at" in in_process("db", "upgrade", "--db", office.url).stdout
-    monkeypatch.setattr(database, "SCHEMA_VERSIONS", (*database.SCHEMA_VERSIONS, "next"))
-    with closing(DaemonLocks(office.database)):
-        assert "Stop that first" in in_process("db", "upgrade", "--db", office.url, status=1).stderr
-    with pytest.raises(tw.TrendwatchError, match="older schema version"):
-        database.Database(office.url, upgrade=False)

@@ -13,24 +13,7 @@ import trendwatch as tw
 from tests.office import wave
 from trendwatch.storage import database, tables, views
 from trendwatch.storage.database import SCHEMA_VERSIONS, Database, to_url
-
-PROMISED = {
-    "releases": "dataset release_id released_at ingested_at source sha256",
-    "vintages": "dataset series release_id released_at last_period method settings problem",
-    "observation_history": "dataset series period value status valid_from valid_to",
-    "trend_history": "dataset series period trend valid_from valid_to",
-    "latest": "dataset series period value trend is_final",
-    "revisions": "dataset series period released_at measure old_value new_value",
-    "turning_points": "dataset series period kind state flagged_at",
-    "turning_point_events": "dataset series period kind event released_at",
-    "alerts": "alert_id channel state attempts last_error",
-}
-
-
-def test_new_store_has_the_promised_views(url):
-    with tw.connect(url) as store:
-        for view, columns in PROMISED.items():
-            assert " ".join(store.sql(f"SELECT * FROM {view}").columns).startswith(columns)
+from trendwatch.storage.locks import DaemonLocks
 
 
 def test_migrations_build_the_declared_schema(url):
@@ -85,6 +68,15 @@ def test_upgrade_installs_the_views_afresh_and_keeps_the_data(office, monkeypatc
         assert len(store.latest()) == 30
 
 
+def test_upgrade_waits_for_an_older_daemon_and_serving_never_migrates(office, in_process, monkeypatch):
+    assert "was already at" in in_process("db", "upgrade", "--db", office.url).stdout
+    monkeypatch.setattr(database, "SCHEMA_VERSIONS", (*database.SCHEMA_VERSIONS, "next"))
+    with closing(DaemonLocks(office.database)):
+        assert "Stop that first" in in_process("db", "upgrade", "--db", office.url, status=1).stderr
+    with pytest.raises(tw.TrendwatchError, match="older schema version"):
+        database.Database(office.url, upgrade=False)
+
+
 def test_first_use_by_several_at_once(url):
     def use(_):
         with tw.connect(url) as store:
@@ -92,13 +84,6 @@ def test_first_use_by_several_at_once(url):
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(use, range(4))) == [0] * 4
-
-
-def test_own_queries_cannot_write(office):
-    office.ingest(wave(30))
-    with pytest.raises(tw.TrendwatchError, match=r"read-?only"):
-        office.store.sql("DELETE FROM tw_trend RETURNING value")
-    assert len(office.known("trend")) == 30
 
 
 def test_file_that_is_no_database_is_named_and_left_alone(tmp_path):

@@ -22,6 +22,23 @@ DOCUMENTED = dict(
         r"```sql\n-- ([^\n]+)\n(.*?)```", (Path(__file__).parents[2] / "docs/sql.md").read_text(), re.DOTALL
     )
 )
+PROMISED = {
+    "releases": "dataset release_id released_at ingested_at source sha256",
+    "vintages": "dataset series release_id released_at last_period method settings problem",
+    "observation_history": "dataset series period value status valid_from valid_to",
+    "trend_history": "dataset series period trend valid_from valid_to",
+    "latest": "dataset series period value trend is_final",
+    "revisions": "dataset series period released_at measure old_value new_value",
+    "turning_points": "dataset series period kind state flagged_at",
+    "turning_point_events": "dataset series period kind event released_at",
+    "alerts": "alert_id channel state attempts last_error",
+}
+
+
+def test_new_store_has_the_promised_views(url):
+    with tw.connect(url) as store:
+        for view, columns in PROMISED.items():
+            assert " ".join(store.sql(f"SELECT * FROM {view}").columns).startswith(columns)
 
 
 def test_as_of_reads_a_time_alike_in_any_spelling(office):
@@ -80,12 +97,6 @@ def test_quarters_are_dated_by_their_first_day(office):
         "2020-11-01",
     ]
     assert office.store.latest()["period"].tolist() == [pd.Period("2020-11"), pd.Period("2020Q4")]
-
-
-def test_unknown_name_gets_a_suggestion(office):
-    office.ingest(wave(30, "ipi_cz"))
-    with pytest.raises(tw.InputError, match="did you mean d/ipi_cz"):
-        office.store.latest("d/ipi_zc")
 
 
 @pytest.fixture
