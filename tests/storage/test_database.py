@@ -101,6 +101,13 @@ def test_path_may_hold_characters_that_urls_escape(tmp_path):
     assert path.exists()
 
 
+@pytest.mark.parametrize("path", ["C:/data/store.db", r"C:\data\store.db", r"\\server\share\store.db"])
+@pytest.mark.parametrize("prefix", ["", "sqlite:///"])
+def test_windows_path_reaches_pathlib_unchanged(prefix, path, tmp_path):
+    url = to_url(prefix + path, tmp_path)
+    assert (url.drivername, url.host, url.database) == ("sqlite", None, str(tmp_path / path))
+
+
 def test_unreachable_server_is_named_without_its_password(tmp_path):
     with pytest.raises(tw.TrendwatchError, match="connection") as caught:
         tw.connect(f"postgresql://me:hunter2@/stats?host={tmp_path}")
