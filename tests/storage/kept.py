@@ -27,14 +27,16 @@ KEPT = Path(__file__).with_name("schemas")
 
 
 def shown(store, view, columns=("*",)):
-    """A view's header and sorted rows, as lines that are the same on both databases."""
+    """Return a view's header and sorted rows, as lines that are the same on both databases."""
     with reading(store) as connection:
         frame = select(connection, f"SELECT {', '.join(columns)} FROM {view}", None, [])
-    return [json.dumps(list(frame)), *sorted(map(json.dumps, zip(*plain_columns(frame), strict=True)))]
+    header = json.dumps(list(frame))
+    rows = zip(*plain_columns(frame), strict=True)
+    return [header, *sorted(map(json.dumps, rows))]
 
 
 def fill(office):
-    """Some rows for every table."""
+    """Put some rows into every table."""
     walk = walks(40, seed=3).round(1)
     walk[38] += 50
     for day, periods in enumerate((36, 38, 39, 40), 1):
@@ -45,9 +47,11 @@ def fill(office):
     corrections.retire(office.pipeline, "d", ["short"], "discontinued", True)
     office.configure(LOG_CHANNEL + '[[series]]\nmatch = "d/walk"\noutliers = ["2017-02"]')
     office.pipeline.apply_settings("d")
-    rows = [
-        f"gdp,{2016 + k // 4}-Q{k % 4 + 1},{200 + k},{'p' * (k > 5)},Produit intérieur\n" for k in range(9)
-    ]
+    rows = []
+    for quarter in range(9):
+        period = f"{2016 + quarter // 4}-Q{quarter % 4 + 1}"
+        status = "p" if quarter > 5 else ""
+        rows.append(f"gdp,{period},{200 + quarter},{status},Produit intérieur\n")
     for time, count in (("2020-01-01", 8), ("2020-02-01", 7), ("2999-01-01", 9)):
         office.ingest("series,period,value,status,title\n" + "".join(rows[:count]), time, "snapshot", "q")
     with office.database.writing("q") as connection:
@@ -68,7 +72,8 @@ def main():
             files = {f"{view}.jsonl": shown(office.store, view) for view in PUBLIC_VIEWS}
         with closing(sqlite3.connect(f"{folder}/store.db")) as connection:
             files["sqlite.sql"] = list(connection.iterdump())
-        backup.copy(to_url(office.url), to_url(url := cluster()), lambda *_: None)
+        url = cluster()
+        backup.copy(to_url(office.url), to_url(url), lambda *_: None)
         dump = subprocess.check_output([cluster.binaries / "pg_dump", "--no-owner", url], text=True)
         files["postgresql.sql"] = re.sub(r"(?m)^(--.*|\\(un)?restrict .*|)\n", "", dump).splitlines()
     (KEPT / SCHEMA_VERSIONS[-1]).mkdir(parents=True)  # one that exists is never made again

@@ -28,7 +28,8 @@ def test_backup_beside_a_daemon_and_a_writer_is_a_whole_store(office, in_process
 
 
 def test_copy_to_postgresql_has_every_row_and_goes_on_from_there(new_postgresql, in_process, tmp_path):
-    source, target = f"sqlite:///{tmp_path}/store.db", new_postgresql()
+    source = f"sqlite:///{tmp_path}/store.db"
+    target = new_postgresql()
     with Office(source, tmp_path) as office:
         fill(office)
     in_process("db", "copy", target, "--db", source)

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,17 +29,20 @@ CHANNEL = LOG_CHANNEL + 'events = ["flagged"]\n'
 
 
 def day(position):
+    """Return the first day of the period at a position. The model's periods t count from FIRST."""
     return f"{FIRST + position}-01"
 
 
 @dataclass(eq=False)
 class Turn:
+    """One turn through its life, with what the channel knows of it."""
+
     period: int
     kind: str
-    flagged_in: int
+    flagged_in: int  # the number of the vintage, from 1
     state: str = "provisional"
-    told: str | None = None  # the channel's last word of it, or of the turn that it is a flicker of
-    told_period: int = 0
+    last_sent: str | None = None  # the channel's last event for it, or for the nearby turn that it replaces
+    last_sent_period: int = 0
 
 
 @dataclass
@@ -50,14 +54,103 @@ class Series:
     turns: list = field(default_factory=list)
 
 
+class StoredFile(NamedTuple):
+    text: str
+    mode: str
+    time: datetime.datetime
+
+
+class Vintage(NamedTuple):
+    series: str
+    last_day: str | None
+    has_trend: bool
+
+
+class TurnEvent(NamedTuple):
+    series: str
+    day: str
+    kind: str
+    event: str
+    vintage_number: int
+
+
+def match_turns(standing, shown):
+    """Map standing turns to their new periods: the nearest pairs first, and then the moves backwards."""
+    pairs = [
+        (turn, t) for turn in standing for t, kind in shown if kind == turn.kind and abs(t - turn.period) <= 2
+    ]
+
+    def distance(pair):
+        turn, t = pair
+        return abs(t - turn.period), t - turn.period
+
+    new_periods = {}
+    for turn, t in sorted(pairs, key=distance):
+        if turn not in new_periods and t not in new_periods.values():
+            new_periods[turn] = t
+    return new_periods
+
+
+def alert_events(name, series, events_by_turn, old_periods):
+    """Return what the channel is sent about one vintage, and note that in its turns."""
+    gone = [turn for turn in events_by_turn if turn.state == "withdrawn"]
+    ended = {turn: turn.last_sent_period for turn in series.turns if turn.last_sent == "withdrawn"}
+    ended |= {turn: turn.period for turn in gone if turn.last_sent}
+    sent_before = {turn: (turn.last_sent, turn.last_sent_period) for turn in series.turns}
+    replaced = set()
+    sent = []
+
+    def send(turn, event):
+        turn.last_sent = event
+        turn.last_sent_period = turn.period
+        sent.append((name, day(turn.period)[:7], turn.kind, event))
+
+    for turn in events_by_turn.keys() - gone:
+        near = [old for old, t in ended.items() if old.kind == turn.kind and abs(t - turn.period) <= 2]
+        if near and not turn.last_sent:
+            turn.last_sent, turn.last_sent_period = sent_before[near[-1]]
+            replaced.add(near[-1])
+        if turn.last_sent == "withdrawn":
+            is_due = turn.state == "confirmed"
+        else:
+            is_due = not turn.last_sent and "flagged" in events_by_turn[turn]
+        is_recent = max(turn.period, old_periods.get(turn, 0)) + 2 > series.final
+        if is_due and is_recent:
+            send(turn, "flagged")
+    for turn in gone:
+        if turn.last_sent == "flagged" and turn not in replaced:
+            send(turn, "withdrawn")
+    return sent
+
+
+def long_csv(content):
+    """Write series as a file. One without values gets an empty row, so that a snapshot withdraws it."""
+    rows = [
+        f"{name},{day(t)},{value!r},{status or ''}"
+        for name, values in content.items()
+        for t, (value, status) in values.items()
+    ]
+    rows += [f"{name},{day(0)},," for name, values in content.items() if not values]
+    return "\n".join(["series,period,value,status", *rows, ""])
+
+
 class Machine(RuleBasedStateMachine):
+    """Gives random releases to both a real store and the model, and compares them after each."""
+
     def __init__(self, url, folder):
         super().__init__()
-        self.office, self.series, self.length = Office(url, folder), {}, 13
+        self.office = Office(url, folder)
         self.office.configure(CHANNEL)
         self.time = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)
-        self.files, self.stored, self.snapshots = [], [], {}
-        self.vintages, self.revisions, self.events, self.heard = [], [], [], []
+        self.length = 13
+        self.series = {}
+        self.files = []  # the content and mode of each file that was not a repeat
+        self.stored = []  # the files that the store lists as releases
+        self.snapshots = {}  # by release time, the values and trend of each series
+        self.vintages = []
+        self.revisions = []
+        self.events = []
+        self.messages = []
 
     def teardown(self):
         try:
@@ -67,129 +160,109 @@ class Machine(RuleBasedStateMachine):
 
     # The model.
 
-    def update(self, name, values, news):
-        series = self.series.setdefault(name, Series())
-        if (values, self.length) == (series.values, series.length):
-            return
-        y = np.array([values.get(t, (np.nan,))[0] for t in range(max(values, default=0) + 1)])
-        trend = twin.trend(y, self.length, method="lc-local", ic=3.5 if self.length == 13 else 1.0)
-        known = {t: value for t, value in enumerate(trend) if not np.isnan(value)}
-        self.vintages.append((name, day(max(values)) if values else None, bool(known)))
-        for t, (old, _) in series.values.items():
-            if (new := values.get(t, (None,))[0]) != old:
-                self.revisions.append((name, day(t), old, new))
-        # Only the part that reaches the last value can still grow.
-        final = max(known, default=0) - (self.length // 2 if len(y) - 1 in known else 0)
-        self.follow(name, series, twin.turns(trend), final, news)
-        series.values, series.trend, series.length = values, known, self.length
-        series.final = final if known else series.final
-
-    def follow(self, name, series, found, final, news):
-        standing = [turn for turn in series.turns if turn.state != "withdrawn"]
-        pairs = [
-            (turn, t)
-            for turn in standing
-            for t, kind in found
-            if kind == turn.kind and abs(t - turn.period) <= 2
-        ]
-        moved = {}
-        for turn, t in sorted(
-            pairs, key=lambda pair: (abs(pair[1] - pair[0].period), pair[1] - pair[0].period)
-        ):
-            if turn not in moved and t not in moved.values():
-                moved[turn] = t
-
-        was_at, befallen = {turn: turn.period for turn in standing}, {}
-
-        def record(turn, event):
-            self.events.append((name, day(turn.period), turn.kind, event, len(self.vintages)))
-            befallen.setdefault(turn, []).append(event)
-
-        for t, kind in found:
-            if t not in moved.values():
-                series.turns.append(turn := Turn(t, kind, len(self.vintages)))
-                moved[turn] = t
-                record(turn, "flagged")
-        for turn in standing:
-            if turn not in moved:
-                turn.state = "withdrawn"
-                record(turn, "withdrawn")
-        for turn, t in moved.items():
-            was = turn.state
-            turn.period, turn.state = t, "confirmed" if t + 2 <= final else "provisional"
-            if t != was_at.get(turn, t):
-                record(turn, "redated")
-            if (was, turn.state) == ("provisional", "confirmed"):
-                record(turn, "confirmed")
-            if (was, turn.state) == ("confirmed", "provisional") and t == was_at[turn]:
-                record(turn, "reopened")
-        if series.final is not None:
-            self.hear(name, series, befallen, was_at, news)
-
-    def hear(self, name, series, befallen, was_at, news):
-        gone = [turn for turn in befallen if turn.state == "withdrawn"]
-        ended = {turn: turn.told_period for turn in series.turns if turn.told == "withdrawn"}
-        ended |= {turn: turn.period for turn in gone if turn.told}
-        words, taken_over = {turn: (turn.told, turn.told_period) for turn in series.turns}, set()
-
-        def say(turn, word):
-            turn.told, turn.told_period = word, turn.period
-            news.append((name, day(turn.period)[:7], turn.kind, word))
-
-        for turn in befallen.keys() - gone:
-            near = [old for old, t in ended.items() if old.kind == turn.kind and abs(t - turn.period) <= 2]
-            if near and not turn.told:
-                turn.told, turn.told_period = words[near[-1]]
-                taken_over.add(near[-1])
-            is_due = (
-                turn.state == "confirmed"
-                if turn.told == "withdrawn"
-                else not turn.told and "flagged" in befallen[turn]
-            )
-            if is_due and max(turn.period, was_at.get(turn, 0)) + 2 > series.final:
-                say(turn, "flagged")
-        for turn in gone:
-            if turn.told == "flagged" and turn not in taken_over:
-                say(turn, "withdrawn")
-
     def deliver(self, content, mode="merge", days=1):
-        rows = [
-            f"{name},{day(t)},{value!r},{status or ''}"
-            for name, values in content.items()
-            for t, (value, status) in values.items()
-        ]
-        rows += [f"{name},{day(0)},," for name, values in content.items() if not values]
-        data = "\n".join(["series,period,value,status", *rows, ""])
+        """Give one file to the store and to the model."""
         self.time += datetime.timedelta(days)
-        outcome = self.office.ingest(data, self.time, mode)
-        if (data, mode, self.time) in self.stored:
-            assert outcome.is_repeat
+        file = StoredFile(long_csv(content), mode, self.time)
+        result = self.office.ingest(file.text, file.time, mode)
+        if file in self.stored:
+            assert result.is_repeat
             return
-        count = len(self.vintages)
-        news = []
-        for name, values in content.items():
-            self.update(name, (self.values(name) if mode == "merge" else {}) | values, news)
-        self.heard += [sorted(news)] if news else []
-        if len(self.vintages) > count or all(data != stored[0] for stored in self.stored):
-            self.stored.append((data, mode, self.time))
-        self.files.append((content, mode, data, self.time))
+        vintages_before = len(self.vintages)
+        if mode == "merge":
+            self.apply_release({name: self.values(name) | values for name, values in content.items()})
+        else:
+            self.apply_release({name: dict(values) for name, values in content.items()})
+        is_new_text = all(file.text != stored.text for stored in self.stored)
+        if len(self.vintages) > vintages_before or is_new_text:
+            self.stored.append(file)
+        self.files.append((content, mode))
         self.snapshots[self.time] = {
             name: (series.values, series.trend) for name, series in self.series.items()
         }
 
+    def apply_release(self, values_by_name):
+        message = []
+        for name, values in values_by_name.items():
+            message += self.update_series(name, values)
+        if message:
+            self.messages.append(sorted(message))
+
+    def update_series(self, name, values):
+        """Make a vintage if the values or the length have changed, and return its events for the channel."""
+        series = self.series.setdefault(name, Series())
+        if (values, self.length) == (series.values, series.length):
+            return []
+        y = np.array([values.get(t, (np.nan,))[0] for t in range(max(values, default=0) + 1)])
+        trend = twin.trend(y, self.length, method="lc-local", ic=3.5 if self.length == 13 else 1.0)
+        trend_by_period = {t: value for t, value in enumerate(trend) if not np.isnan(value)}
+        self.vintages.append(Vintage(name, day(max(values)) if values else None, bool(trend_by_period)))
+        for t, (old, _) in series.values.items():
+            new = values.get(t, (None,))[0]
+            if new != old:
+                self.revisions.append((name, day(t), old, new))
+
+        final = max(trend_by_period, default=0)
+        # Only a part of the trend that reaches the last value can still grow.
+        if len(y) - 1 in trend_by_period:
+            final -= self.length // 2
+        sent = self.follow_turns(name, series, twin.turns(trend), final)
+        series.values = values
+        series.trend = trend_by_period
+        series.length = self.length
+        if trend_by_period:
+            series.final = final
+        return sent
+
+    def follow_turns(self, name, series, shown, final):
+        """Apply the life cycle to the turns that a new trend shows, and return the events for the channel."""
+        standing = [turn for turn in series.turns if turn.state != "withdrawn"]
+        old_periods = {turn: turn.period for turn in standing}
+        new_periods = match_turns(standing, shown)
+        events_by_turn = {}
+
+        def record(turn, event):
+            self.events.append(TurnEvent(name, day(turn.period), turn.kind, event, len(self.vintages)))
+            events_by_turn.setdefault(turn, []).append(event)
+
+        for t, kind in shown:
+            if t not in new_periods.values():
+                turn = Turn(t, kind, len(self.vintages))
+                series.turns.append(turn)
+                new_periods[turn] = t
+                record(turn, "flagged")
+        for turn in standing:
+            if turn not in new_periods:
+                turn.state = "withdrawn"
+                record(turn, "withdrawn")
+        for turn, t in new_periods.items():
+            old_state = turn.state
+            turn.period = t
+            turn.state = "confirmed" if t + 2 <= final else "provisional"
+            if t != old_periods.get(turn, t):
+                record(turn, "redated")
+            if (old_state, turn.state) == ("provisional", "confirmed"):
+                record(turn, "confirmed")
+            if (old_state, turn.state) == ("confirmed", "provisional") and t == old_periods[turn]:
+                record(turn, "reopened")
+        if series.final is None:  # The turns of a first trend are not sent.
+            return []
+        return alert_events(name, series, events_by_turn, old_periods)
+
     def values(self, name):
         return dict(self.series[name].values) if name in self.series else {}
 
-    def grown(self, name, count, seed, skip=0):
-        values, rng = self.values(name), np.random.default_rng([seed, len(self.files), ord(name)])
-        start = max(values, default=-1) + 1 + skip
+    def next_values(self, name, count, seed, skip=0):
+        """Return values for ``count`` new periods, after a gap of ``skip`` periods."""
+        rng = np.random.default_rng([seed, len(self.files), ord(name)])
+        start = max(self.values(name), default=-1) + 1 + skip
         return {t: (float(100 + 3 * np.sin(t / 2) + rng.normal()), None) for t in range(start, start + count)}
 
     # What can happen.
 
     @initialize(count=st.integers(5, 40), seed=SEEDS)
     def begin(self, count, seed):
-        self.deliver({"a": self.grown("a", count, seed)})
+        self.deliver({"a": self.next_values("a", count, seed)})
 
     @rule(
         names=st.sets(NAMES, min_size=1),
@@ -199,10 +272,10 @@ class Machine(RuleBasedStateMachine):
         whole=st.booleans(),
     )
     def new_periods(self, names, count, skip, seed, whole):
-        content = {
-            name: (self.values(name) if whole else {}) | self.grown(name, count, seed, skip)
-            for name in sorted(names)
-        }
+        content = {}
+        for name in sorted(names):
+            repeated = self.values(name) if whole else {}
+            content[name] = repeated | self.next_values(name, count, seed, skip)
         self.deliver(content, "snapshot" if whole else "merge")
 
     @rule(name=NAMES, back=st.integers(0, 12) | st.integers(0, 50), seed=SEEDS, days=st.integers(0, 1))
@@ -212,26 +285,25 @@ class Machine(RuleBasedStateMachine):
         self.deliver({name: {t: (value, None)}}, days=days)
 
     @rule(name=NAMES, status=st.sampled_from([None, "p", "révisé"]))
-    def flag(self, name, status):
-        self.deliver({name: {t: (value, status) for t, (value, _) in sorted(self.values(name).items())[-2:]}})
+    def set_status(self, name, status):
+        last_two = sorted(self.values(name).items())[-2:]
+        self.deliver({name: {t: (value, status) for t, (value, _) in last_two}})
 
     @rule(name=NAMES, back=st.sampled_from([0, 0, 0, 3, 8, 20]), count=st.sampled_from([1, 1, 2, 4, 999]))
     def withdraw(self, name, back, count):
         last = max(self.values(name), default=0) - back
-        self.deliver(
-            {name: {t: cell for t, cell in self.values(name).items() if not last - count < t <= last}},
-            "snapshot",
-        )
+        remaining = {t: cell for t, cell in self.values(name).items() if not last - count < t <= last}
+        self.deliver({name: remaining}, "snapshot")
 
     @rule(data=st.data())
     def send_a_file_again_as_a_new_release(self, data):
-        content, mode, *_ = data.draw(st.sampled_from(self.files))
+        content, mode = data.draw(st.sampled_from(self.files))
         self.deliver(content, mode)
 
     @rule(data=st.data())
     def repeat_a_stored_release(self, data):
-        text, mode, at = data.draw(st.sampled_from(self.stored))
-        assert self.office.ingest(text, at, mode).is_repeat
+        release = data.draw(st.sampled_from(self.stored))
+        assert self.office.ingest(release.text, release.time, release.mode).is_repeat
 
     @rule()
     def late_release_is_refused(self):
@@ -248,79 +320,83 @@ class Machine(RuleBasedStateMachine):
     @precondition(lambda self: len(self.files) % 3 == 0)
     @rule(seed=SEEDS)
     def restart_with_another_length(self, seed):
-        self.length, news = 22 - self.length, []
+        self.length = 9 if self.length == 13 else 13
         self.office.configure(f"{CHANNEL}[defaults]\nlength = {self.length}")
         self.office.pipeline.apply_settings("d")
-        for name in self.series:
-            self.update(name, self.values(name), news)
-        self.heard += [sorted(news)] if news else []
-        self.deliver({"a": self.grown("a", 1, seed)})
+        self.apply_release({name: self.values(name) for name in self.series})
+        self.deliver({"a": self.next_values("a", 1, seed)})
 
     # What must hold.
 
     def check_state(self, frame, expected):
         for name, (values, trend) in expected.items():
-            own = frame[frame["series"] == name].astype(object)
-            own = own.where(own.notna(), None)
-            assert own["period"].is_unique
-            cells = {(pd.Period(row.period, "M") - FIRST).n: row for row in own.itertuples()}
+            rows = frame[frame["series"] == name].astype(object)
+            rows = rows.where(rows.notna(), None)
+            assert rows["period"].is_unique
+            cells = {(pd.Period(row.period, "M") - FIRST).n: row for row in rows.itertuples()}
             assert set(cells) == set(values) | set(trend)
             assert {t: (row.value, row.status) for t, row in cells.items() if row.value is not None} == values
-            assert {t: row.trend for t, row in cells.items() if row.trend is not None} == pytest.approx(
-                trend, rel=1e-9
-            )
+            stored_trend = {t: row.trend for t, row in cells.items() if row.trend is not None}
+            assert stored_trend == pytest.approx(trend, rel=1e-9)
         assert set(frame["series"]) <= set(expected)
 
     def past_is_intact(self):
         for at, expected in self.snapshots.items():
             self.check_state(self.office.store.as_of("d", at), expected)
 
+    def rows_by_day(self, query):
+        """Run a query whose second column is a period, and give that as text on both databases."""
+        return [(name, str(period), *rest) for name, period, *rest in self.office.rows(query)]
+
     @invariant()
     def present_agrees(self):
         self.check_state(self.office.store.sql("SELECT * FROM latest"), self.snapshots[self.time])
 
     @invariant()
-    def history_agrees(self):
-        rows = self.office.rows
-        vintages = rows("SELECT release_id, series, last_period, problem FROM vintages ORDER BY release_id")
+    def vintages_agree(self):
+        rows = self.office.rows("SELECT series, last_period, problem FROM vintages ORDER BY release_id")
         for name in self.series:
             stored = [
-                (last and str(last), problem is None)
-                for _, series, last, problem in vintages
+                Vintage(series, last and str(last), problem is None)
+                for series, last, problem in rows
                 if series == name
             ]
-            assert stored == [vintage[1:] for vintage in self.vintages if vintage[0] == name]
-        revisions = rows(
+            assert stored == [vintage for vintage in self.vintages if vintage.series == name]
+
+    @invariant()
+    def revisions_agree(self):
+        revisions = self.rows_by_day(
             "SELECT series, period, old_value, new_value FROM revisions WHERE measure = 'observation'"
         )
-        assert sorted(((a, str(b), c, d) for a, b, c, d in revisions), key=str) == sorted(
-            self.revisions, key=str
-        )
+        assert sorted(revisions, key=str) == sorted(self.revisions, key=str)
 
-        def release_of(count):
-            """The release that made the model's count-th vintage."""
-            return vintages[count - 1][0]
+    @invariant()
+    def turns_agree(self):
+        vintages = self.office.rows("SELECT release_id FROM vintages ORDER BY release_id")
+        release_by_vintage = {number: release_id for number, (release_id,) in enumerate(vintages, 1)}
 
-        events = rows("SELECT series, period, kind, event, release_id FROM turning_point_events")
-        assert sorted((a, str(b), *rest) for a, b, *rest in events) == sorted(
-            (*e[:4], release_of(e[4])) for e in self.events
+        events = self.rows_by_day("SELECT series, period, kind, event, release_id FROM turning_point_events")
+        assert sorted(events) == sorted(
+            (event.series, event.day, event.kind, event.event, release_by_vintage[event.vintage_number])
+            for event in self.events
         )
-        times = dict(rows("SELECT release_id, released_at FROM releases"))
-        turns = rows(
+        times = dict(self.office.rows("SELECT release_id, released_at FROM releases"))
+        turns = self.rows_by_day(
             "SELECT series, period, kind, state, flagged_at FROM turning_points WHERE state <> 'expected'"
         )
-        assert sorted((a, str(b), *rest) for a, b, *rest in turns) == sorted(
-            (name, day(turn.period), turn.kind, turn.state, times[release_of(turn.flagged_in)])
+        assert sorted(turns) == sorted(
+            (name, day(turn.period), turn.kind, turn.state, times[release_by_vintage[turn.flagged_in]])
             for name, series in self.series.items()
             for turn in series.turns
         )
 
     @invariant()
     def alerts_agree(self):
-        messages = [message["data"]["events"] for message in self.office.messages()]
-        assert [
-            sorted((e["series"], e["period"], e["kind"], e["event"]) for e in events) for events in messages
-        ] == self.heard
+        queued = []
+        for message in self.office.messages():
+            events = message["data"]["events"]
+            queued.append(sorted((e["series"], e["period"], e["kind"], e["event"]) for e in events))
+        assert queued == self.messages
 
 
 @pytest.mark.slow

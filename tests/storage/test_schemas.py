@@ -31,7 +31,7 @@ def kept(request, url):
 
 def test_store_of_each_version_opens_whole_and_goes_on(kept, url, tmp_path):
     with Office(url, tmp_path) as office, tw.connect(url, preview=True) as preview:
-        views = {path.stem: path.read_text().splitlines() for path in kept.glob("*.jsonl")}
+        views = {path.stem: path.read_text("utf-8").splitlines() for path in kept.glob("*.jsonl")}
         assert len(views) >= 14
         for view, lines in views.items():
             assert shown(office.store, view, json.loads(lines[0])) == lines, view

@@ -17,11 +17,9 @@ AS_OF = (
     "SELECT value FROM observation_history WHERE valid_from <= {0} AND (valid_to IS NULL OR valid_to > {0})"
 )
 PER_SERIES = [name for name in PUBLIC_VIEWS if name not in ("releases", "alerts", "incidents")]
-DOCUMENTED = dict(
-    re.findall(
-        r"```sql\n-- ([^\n]+)\n(.*?)```", (Path(__file__).parents[2] / "docs/sql.md").read_text(), re.DOTALL
-    )
-)
+SQL_MANUAL = (Path(__file__).parents[2] / "docs/sql.md").read_text("utf-8")
+# The manual's queries, by the comment in their first line.
+DOCUMENTED = dict(re.findall(r"```sql\n-- ([^\n]+)\n(.*?)```", SQL_MANUAL, re.DOTALL))
 PROMISED = {
     "releases": "dataset release_id released_at ingested_at source sha256",
     "vintages": "dataset series release_id released_at last_period method settings problem",
@@ -83,7 +81,8 @@ def test_sqlite_reads_one_series_without_touching_the_others(tmp_path, view):
             for y in (wave(30), wave(31) + 50 * (wave(31).index == "2017-07")):
                 office.ingest(as_csv(y, *(y.rename(f"s{k}") for k in range(others))))
         with closing(sqlite3.connect(path)) as connection:
-            query, steps = f"SELECT * FROM {view} WHERE dataset = ? AND series = ?", []
+            query = f"SELECT * FROM {view} WHERE dataset = ? AND series = ?"
+            steps = []
             connection.set_progress_handler(partial(steps.append, 1), 1)
             assert connection.execute(query, ("d", "a")).fetchall()
         instructions.append(len(steps))
