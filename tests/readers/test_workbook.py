@@ -54,6 +54,7 @@ def test_entities_in_a_workbook_are_not_expanded(read):
 
 
 def test_workbook_is_read_where_there_is_no_resource_module(read, tmp_path, monkeypatch):
-    (tmp_path / "resource.py").write_text("raise ImportError('as on Windows')", encoding="utf-8")
+    hide_module = "import sys; sys.modules['resource'] = None"
+    (tmp_path / "sitecustomize.py").write_text(hide_module, encoding="utf-8")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))  # for the child process that parses the workbook
     assert triples(read(containers.xlsx([["period", "a"], ["2020-01", 1.5]]))) == [("a", "2020-01", 1.5)]
