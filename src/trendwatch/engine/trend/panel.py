@@ -12,7 +12,7 @@ from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.filters.confidence_bands import half_widths
 from trendwatch.engine.filters.length_selection import choose_lengths
 from trendwatch.engine.interventions import flags_for
-from trendwatch.engine.jit import for_blocks
+from trendwatch.engine.parallel import for_blocks
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.smoother import (
