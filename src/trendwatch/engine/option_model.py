@@ -26,8 +26,8 @@ from pydantic import (
 
 from trendwatch._errors import InputError, misspelling_message
 from trendwatch._periods import FREQUENCIES, label, months_of
+from trendwatch.engine.filters.kernels import KERNELS
 from trendwatch.engine.filters.methods import METHODS
-from trendwatch.engine.filters.methods.polynomial import KERNELS
 from trendwatch.engine.filters.methods.rkhs import CRITERIA
 from trendwatch.engine.settings import LENGTH_RULES, OPTION_NAMES, When
 from trendwatch.engine.timeline import covered_range

@@ -9,8 +9,8 @@ from trendwatch._arrays import Floats
 from trendwatch.engine.filters.apply import Bank, Rule
 from trendwatch.engine.filters.design import BASE, BEND, Design, design_filter
 from trendwatch.engine.filters.frequency_response import timeliness_matrix
+from trendwatch.engine.filters.kernels import KERNELS
 from trendwatch.engine.filters.methods import METHODS
-from trendwatch.engine.filters.methods.polynomial import KERNELS
 from trendwatch.engine.settings import Settings
 
 # Room for the filters that are designed around gaps and shocks: about a thousand of 13 terms.
@@ -54,7 +54,7 @@ def designed(settings: Settings, weights: list[Floats]) -> Bank:
     if settings.timeliness and not weights:
         penalty = settings.timeliness * timeliness_matrix(reach, settings.passband)
     local_degree = settings.local_degree if method.local else 0
-    degrees = settings.degree, method.preserved, local_degree
+    degrees = settings.degree, method.preserved_degree, local_degree
     design = Design(method.ends, spans, kappas, given, penalty, *degrees, settings.hindsight)
 
     filters, norms = np.zeros((2 * h + 2, 3, 2 * reach + 1)), np.zeros(2 * h + 2)

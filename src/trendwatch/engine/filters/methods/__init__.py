@@ -1,14 +1,14 @@
-"""The methods by name."""
+"""The table of methods. To add one, declare a ``Method`` in a module of this package and name it here."""
 
 from trendwatch.engine.filters.methods import adaptive, arima, ats, cascade, fst, polynomial, rkhs
 from trendwatch.engine.filters.methods.base import Method
 
 METHODS: dict[str, Method] = {
-    "lc": polynomial.least_revision(preserved=0),
-    "ql": polynomial.least_revision(preserved=1),
-    "lc-local": polynomial.least_revision(preserved=0, local=True),
-    "ql-local": polynomial.least_revision(preserved=1, local=True),
-    "cq": polynomial.least_revision(preserved=2),
+    "lc": polynomial.least_revision(preserved_degree=0),
+    "ql": polynomial.least_revision(preserved_degree=1),
+    "lc-local": polynomial.least_revision(preserved_degree=0, local=True),
+    "ql-local": polynomial.least_revision(preserved_degree=1, local=True),
+    "cq": polynomial.least_revision(preserved_degree=2),
     "cc": polynomial.CC,
     "daf": polynomial.DAF,
     "cn": polynomial.CN,

@@ -9,7 +9,13 @@ from trendwatch.engine.filters.methods.base import Method
 from trendwatch.engine.settings import Settings
 
 _SYMMETRIC = (-27, -7, 31, 67, 136, 188, 224, 188, 136, 67, 31, -7, -27)
-_ALF = (
+_LENGTH = len(_SYMMETRIC)
+_H = _LENGTH // 2
+
+# The end filters for q = 0…5, over the offsets −6…q: first the symmetric filter cut off at q,
+_CUT_ENDS = [_SYMMETRIC[: _H + 1 + q] for q in range(_H)]
+# and then the authors' own asymmetric linear filters.
+_ALF_ENDS = (
     (45, 76, 114, 134, 182, 218, 230),
     (1, 33, 75, 108, 167, 205, 229, 182),
     (-20, 5, 46, 83, 149, 196, 226, 184, 130),
@@ -20,15 +26,15 @@ _ALF = (
 
 
 def _check(settings: Settings) -> None:
-    if settings.length != 13 or settings.length_rule:
-        raise InputError(f"length must be 13 for {settings.method}, whose weights exist for no other")
+    if settings.length != _LENGTH or settings.length_rule:
+        raise InputError(f"length must be {_LENGTH} for {settings.method}, whose weights exist for no other")
 
 
-def _with_ends(ends: Sequence[Sequence[int]]) -> Method:
-    """Each filter is rescaled to sum to 1, which the rounded ones do not all do."""
-    weights = [np.array(row) / sum(row) for row in (*ends, _SYMMETRIC)]
-    return Method((), {"length": 13}, check=_check, weights=lambda settings: weights)
+def _method_with_ends(ends: Sequence[Sequence[int]]) -> Method:
+    """Return the method with these end filters, each rescaled to sum to 1, as rounded weights may not."""
+    weights = [np.array(thousandths) / sum(thousandths) for thousandths in (*ends, _SYMMETRIC)]
+    return Method(options=(), defaults={"length": _LENGTH}, check=_check, weights=lambda settings: weights)
 
 
-CUT_AND_NORMALISED = _with_ends([_SYMMETRIC[: 7 + q] for q in range(6)])
-ALF = _with_ends(_ALF)
+CUT_AND_NORMALISED = _method_with_ends(_CUT_ENDS)
+ALF = _method_with_ends(_ALF_ENDS)
