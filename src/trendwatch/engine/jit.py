@@ -1,20 +1,78 @@
-"""How kernels are compiled."""
+"""The decorators that compile functions with numba.
+
+``jit`` suits any function. The others are for the steps of a hot loop, and save running or compiling time.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from trendwatch.engine.source_digest import source_digest
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 
-def jit(function: _F, fastmath: frozenset[str] = frozenset()) -> _F:
-    """Compile a function on first use, and keep its machine code on disk if that is possible and safe."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": set(fastmath)}
+def jit(function: _F) -> _F:
+    """Compile a function on first use, and keep its machine code on disk if that is possible and safe.
+
+    It releases the GIL, so that threads can share a panel.
+    """
+    options = {"nogil": True, **_options(count_references=True, fastmath=set())}
     compiled = _with_disk_cache(function, options) or numba.njit(**options)(function)
     return cast(_F, compiled)
+
+
+def jit_step(function: _F) -> _F:
+    """Compile a function into the compiled functions that call it. It must not create or return an array.
+
+    It then need not count the references to the arrays that it is given, which would often take longer than
+    its arithmetic. It also compiles faster, since it gets no entry point: Python would run it uncompiled.
+    """
+    return _compile_into_callers(function, fastmath=set())
+
+
+def jit_step_fused(function: _F) -> _F:
+    """Compile as ``jit_step`` does, and allow a multiplication and an addition to be fused into one step."""
+    return _compile_into_callers(function, fastmath={"contract"})
+
+
+def jit_step_sum(function: _F) -> _F:
+    """Compile as ``jit_step`` does, and allow sums in any order, and so with vector instructions."""
+    return _compile_into_callers(function, fastmath={"reassoc"})
+
+
+def jit_inline(function: _F) -> _F:
+    """Copy a function's body into each compiled function that calls it, where the caller's options apply.
+
+    Every function that is compiled on its own optimises again all the code that it calls, directly or not.
+    This avoids that cost for a step that calls a lot of code.
+    """
+    return cast(_F, numba.njit(inline="always")(function))
+
+
+def _compile_into_callers(function: _F, fastmath: set[str]) -> _F:
+    # A call would pass every field of every array in a named tuple, which is slow unless it is inlined.
+    options = {"forceinline": True, **_options(count_references=False, fastmath=fastmath)}
+    return cast(_F, register_jitable(**options)(function))
+
+
+def _options(*, count_references: bool, fastmath: set[str]) -> dict[str, Any]:
+    """Return all of our options, since a function would inherit a missing one from its first caller."""
+    # Division by zero gives infinity or NaN, as it does in NumPy.
+    options: dict[str, Any] = {"error_model": "numpy", "fastmath": fastmath}
+    if _has_reference_counting_option():
+        options["_nrt"] = count_references
+    return options
+
+
+def _has_reference_counting_option() -> bool:
+    """Return whether numba still has its private option ``_nrt``. Without it our code is only slower."""
+    try:
+        return hasattr(numba.core.cpu.CPUTargetOptions, "_nrt")
+    except AttributeError:
+        return False
 
 
 def _with_disk_cache(function: Callable[..., Any], options: dict[str, Any]) -> object | None:
@@ -43,13 +101,3 @@ def _cache_file_name(compiled: Any) -> str:
         return str(compiled._cache._impl.filename_base)  # noqa: SLF001
     except AttributeError:
         return ""
-
-
-def jit_fused(function: _F) -> _F:
-    """As ``jit``, for a kernel that may multiply and add in one step."""
-    return jit(function, frozenset({"contract"}))
-
-
-def jit_sum(function: _F) -> _F:
-    """As ``jit``, for a kernel whose sums may be added in any order, and so with vector instructions."""
-    return jit(function, frozenset({"reassoc"}))

@@ -1,73 +1,117 @@
-"""Confidence bands: trend ± t_ν σ √Σw², with σ and ν from the residuals of the filter w."""
+"""Computes confidence bands: the trend ± t_ν σ √Σw², with σ and ν from the residuals of the filter w."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Floats, Ints
-from trendwatch.engine.filters.apply import Bank, Details
-from trendwatch.engine.filters.design import BASE
+from trendwatch._arrays import Floats
+from trendwatch.engine.filters.apply.lookup import Bank
+from trendwatch.engine.filters.apply.smooth import Details
+from trendwatch.engine.filters.design import BASE, Design
+from trendwatch.engine.filters.linear_algebra import sum_of_squares
 from trendwatch.engine.jit import jit
+
+# A 95% band leaves 2.5% on each side.
+_UPPER_QUANTILE = 0.975
+
+# Residuals with fewer degrees of freedom than this are only rounding: the filter is the identity.
+_NEGLIGIBLE_TRACE = 1e-20
+
+
+class _Noise(NamedTuple):
+    """An estimate of the noise from the residuals of one filter."""
+
+    variance: float  # σ²
+    nu: float  # ν, the degrees of freedom of Student's t
 
 
 def half_widths(clean: Floats, details: Details, bank: Bank) -> Floats:
-    """Half the width of the 95% band. ``clean`` is the panel with NaN for every gap and shock."""
+    """Return half the width of the 95% band. ``clean`` is the panel with NaN at every flagged period."""
     from scipy.special import stdtrit
 
-    spans = bank.design.spans
-    deviation, nu = np.full(clean.shape, np.nan), np.full(clean.shape, np.nan)
-    theta = bank.filters[len(spans) // 2, BASE]
-    _deviations(clean, details.kinds, details.weights, theta, spans, deviation, nu)
-    distinct, which = np.unique(nu, return_inverse=True)
-    return np.asarray(stdtrit(distinct, 0.975)[which.reshape(nu.shape)] * deviation)
+    standard_errors = np.full(clean.shape, np.nan)
+    nu = np.full(clean.shape, np.nan)
+    theta = bank.filters[bank.design.h, BASE]
+    _fill_standard_errors(clean, details, theta, bank.design, standard_errors, nu)
+
+    # The quantile is slow to compute, and most periods share their ν.
+    distinct_nu, positions = np.unique(nu, return_inverse=True)
+    quantiles = stdtrit(distinct_nu, _UPPER_QUANTILE)[positions.reshape(nu.shape)]
+    return np.asarray(quantiles * standard_errors)
 
 
 @jit
-def _deviations(
-    y: Floats, kinds: Ints, weights: Floats, theta: Floats, spans: Ints, deviation: Floats, nu: Floats
+def _fill_standard_errors(
+    y: Floats, details: Details, theta: Floats, design: Design, standard_errors: Floats, nu: Floats
 ) -> None:
-    h = len(spans) // 2
-    for i in range(y.shape[0]):
-        for a in range(y.shape[1]):
-            if kinds[i, a] != 2 * h:
+    """Fill σ√Σw² and ν for each period with a trend.
+
+    An end filter has its own σ and ν if it leaves any residual. Every other period takes those of θ.
+    """
+    h = design.h
+    for i in range(len(y)):
+        for first in range(y.shape[1]):
+            # A part runs from a period of kind 2h to one of kind 0.
+            if details.kinds[i, first] != 2 * h:
                 continue
-            b = a
-            while kinds[i, b] != 0:
-                b += 1
-            part = y[i, a : b + 1]
-            symmetric = _noise(part, theta, spans[h, 0], spans[h, 1])
-            for t in range(a, b + 1):
-                w, k = weights[i, t], kinds[i, t]
-                own = _noise(part, w, spans[k, 0], spans[k, 1]) if k != h else symmetric
-                variance, nu[i, t] = symmetric if np.isnan(own[0]) else own
-                squares = 0.0
-                for j in range(w.size):
-                    squares += w[j] * w[j]
-                deviation[i, t] = np.sqrt(variance * squares)
+            last = first
+            while details.kinds[i, last] != 0:
+                last += 1
+            values = y[i, first : last + 1]
+
+            symmetric_noise = _estimate_noise(values, theta, design.first_rows[h], design.last_rows[h])
+            for t in range(first, last + 1):
+                weights = details.weights[i, t]
+                kind = details.kinds[i, t]
+                noise = symmetric_noise
+                if kind != h:
+                    end_noise = _estimate_noise(
+                        values, weights, design.first_rows[kind], design.last_rows[kind]
+                    )
+                    if not np.isnan(end_noise.variance):
+                        noise = end_noise
+                standard_errors[i, t] = np.sqrt(noise.variance * sum_of_squares(weights))
+                nu[i, t] = noise.nu
 
 
 @jit
-def _noise(y: Floats, w: Floats, lo: int, hi: int) -> tuple[float, float]:
-    """σ² and ν of the filter w[lo…hi], from every window of y without a NaN. NaN if it leaves no residual."""
-    size = hi - lo + 1
+def _estimate_noise(y: Floats, weights: Floats, first_row: int, last_row: int) -> _Noise:
+    """Return σ² and ν of a filter, from the m windows of y that hold no NaN. Both are NaN without residuals.
+
+    Let u be the unit impulse less the filter, and L_k = Σu_j·u_(j+k). Let m_k count the pairs of windows that
+    lie k periods apart, which is m − k if there are no gaps. Then
+
+        σ² = RSS/(mL₀)   and   ν = (mL₀)²/(mL₀² + 2Σm_k·L_k²)
+    """
+    size = last_row - first_row + 1
     u = np.zeros(size)
     for j in range(size):
-        u[j] = (1.0 if lo + j == w.size // 2 else 0.0) - w[lo + j]
-    pairs = np.zeros(size)  # how many pairs of windows lie k periods apart: m − k without gaps
-    rss, run = 0.0, 0
+        impulse = 1.0 if first_row + j == weights.size // 2 else 0.0
+        u[j] = impulse - weights[first_row + j]
+
+    rss = 0.0
+    pair_counts = np.zeros(size)
+    windows_in_a_row = 0
     for t in range(y.size - size + 1):
         residual = 0.0
         for j in range(size):
             residual += u[j] * y[t + j]
-        run = 0 if np.isnan(residual) else run + 1
-        if run:
-            rss += residual * residual
-        for k in range(min(run, size)):
-            pairs[k] += 1.0
-    trace, squares = 0.0, 0.0
+        if np.isnan(residual):
+            windows_in_a_row = 0
+            continue
+        windows_in_a_row += 1
+        rss += residual * residual
+        for k in range(min(windows_in_a_row, size)):
+            pair_counts[k] += 1.0
+
+    trace = pair_counts[0] * sum_of_squares(u)
+    denominator = 0.0
     for k in range(size):
-        lag = 0.0
+        autocovariance = 0.0
         for j in range(size - k):
-            lag += u[j] * u[j + k]
-        if k == 0:
-            trace = pairs[0] * lag
-        squares += (2.0 if k else 1.0) * pairs[k] * lag * lag
-    return (rss / trace, trace * trace / squares) if trace > 1e-20 else (np.nan, np.nan)
+            autocovariance += u[j] * u[j + k]
+        sides = 2.0 if k else 1.0
+        denominator += sides * pair_counts[k] * autocovariance * autocovariance
+    if trace > _NEGLIGIBLE_TRACE:
+        return _Noise(rss / trace, trace * trace / denominator)
+    return _Noise(np.nan, np.nan)

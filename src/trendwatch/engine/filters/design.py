@@ -1,7 +1,16 @@
-"""The numba kernels that design one filter, around gaps and shocks too, in the symbols of docs/method.md.
+"""Designs the filter of one period, around any gaps, outliers and level shifts in its window.
 
-A series has 2h + 1 kinds of period, numbered k: the last h for k = q = 0…h−1, those where θ fits for k = h,
-and the first h for k = 2h − q. Their filters lie on one window of rows, whose middle is the period itself.
+The symbols are those of docs/method.md:
+
+- θ is the symmetric filter of 2h + 1 terms, and κ is its kernel.
+- v_q is the end filter of a period that has only q < h later ones.
+- U holds the columns that an end filter preserves, and z is the next power of the offset j.
+- r is the size of a trend of shape z against the noise, and δ̂ is the local estimate of that trend.
+
+A period's *kind* k says which filter it needs. The last h periods of a series have k = q, from 0 to h − 1.
+Those where θ fits have k = h. The first h have k = 2h − q, where q now counts the earlier periods.
+
+The filters of all kinds are laid out on one *window*, whose middle row is the period itself.
 """
 
 from typing import NamedTuple
@@ -9,232 +18,252 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints
+from trendwatch.engine.filters.linear_algebra import (
+    cholesky,
+    copy_vector,
+    solve_weights,
+    substitute_backward,
+    substitute_forward,
+    sum_of_squares,
+    unit_vector,
+)
 from trendwatch.engine.flags import GAP, OUTLIER, SHIFT
 from trendwatch.engine.jit import jit
 
-# The rows of a designed filter. Its weights are BASE + share · BEND, where share = r² / (r² + norm).
-BASE, BEND, SLOPE = 0, 1, 2
+# A designed filter has three components, each with a weight for every row of the window. Its weights are
+# BASE + share · BEND, where share = r²/(r² + norm). So one design serves every r.
+BASE = 0  # v⁰, the filter for r = 0
+BEND = 1  # b·z̃/‖z̃‖², which takes v⁰ to the filter for an infinite r
+SLOPE = 2  # the weights that give δ̂
+COMPONENTS = 3
 
-# How end filters come about: closest to θ, fitted anew, cut from θ, or given together with θ.
-LEAST_REVISION, REFIT, CUT, GIVEN = 0, 1, 2, 3
+# The ways in which a method makes its end filters.
+LEAST_REVISION = 0  # They are as close to θ as their constraints allow.
+REFIT = 1  # The local polynomial is fitted anew to the known rows.
+CUT = 2  # θ is cut off and rescaled.
+GIVEN = 3  # The method supplies them, together with θ.
 
-# The largest Σθ² allowed: noise magnified fourfold. Beyond it a fit is extrapolating far into a run of
-# outliers, and its degree is lowered. The shocks that INSEE's series have around 2020 stay below 4.
-_WILDEST = 16.0
+# The largest Σθ² allowed, at which noise is magnified fourfold. Beyond it a fit is extrapolating far into a
+# run of outliers, and its degree is lowered. The shocks that INSEE's series have around 2020 stay below 4.
+_MAX_SUM_OF_SQUARES = 16.0
+
+# Rescaling a filter that has lost no weight must not fail the test of its Σw² through rounding.
+_ROUNDING_ALLOWANCE = 1.0 + 1e-9
 
 
 class Design(NamedTuple):
-    ends: int
-    spans: Ints  # [k]: the first and last row that the filter reads
-    kappas: Floats  # [k, row]
-    given: Floats  # [k, row], for GIVEN
-    penalty: Floats  # αT, or empty
-    degree: int
-    preserved: int
-    local_degree: int
-    hindsight: bool  # whether θ needs its δ̂ too
+    """Everything about a method and its settings that is needed to design its filters."""
+
+    h: int
+    ends: int  # LEAST_REVISION, REFIT, CUT or GIVEN
+    first_rows: Ints  # [kind]: the first row of the window that the filter reads
+    last_rows: Ints  # [kind]: the last such row
+    kappas: Floats  # [kind, row]: the kernel
+    given_weights: Floats  # [kind, row]: the method's own filters, if its ends are GIVEN
+    penalty: Floats  # αT, the penalty on phase shift, or an empty matrix for none
+    degree: int  # of the polynomial that gives θ
+    preserved_degree: int  # the highest power of j in U
+    local_degree: int  # of the polynomial that gives δ̂, or 0 if the method needs no δ̂
+    hindsight: bool  # whether θ needs a SLOPE component too
+
+
+class _Window(NamedTuple):
+    """The rows around one period. A row is known if it lies in the series and is no gap or outlier."""
+
+    known: Floats  # 1 on the known rows, and 0 on the others
+    known_kappa: Floats  # the kernel on the known rows
+    full_kappa: Floats  # the kernel on the known rows and on those beyond the end of the series
+    first_known: int
+    last_known: int  # −1 if no row is known
+
+
+class _Regressors(NamedTuple):
+    """The columns of the local regression: the constant, one for each level shift, and then j, j², …"""
+
+    columns: Floats  # [column, row]
+    levels: int  # the number of columns before the powers of j
 
 
 @jit
-def solve(columns: Floats, count: int, kappa: Floats, targets: Floats) -> Floats:
-    """w = K A (A′KA)⁻¹ targets for the first ``count`` columns A, by Gram-Schmidt.
+def design_filter(flags: Flags, t: int, kind: int, design: Design, components: Floats) -> float:
+    """Fill ``components[component, row]`` with the filter for period t, and return its norm 1/‖z̃‖².
 
-    A column that depends on earlier ones, on the rows where K > 0, is dropped with its target.
+    A filter that does not depend on r has a BEND and a norm of 0. Without any known row, the filter is NaN.
     """
-    size = kappa.size
-    basis = np.zeros((count, size))
-    reached = np.zeros(count)
-    w = np.zeros(size)
-    for c in range(count):
-        target, before, after = targets[c], 0.0, 0.0
+    size = components.shape[1]
+    for component in range(COMPONENTS):
         for j in range(size):
-            basis[c, j] = columns[c, j]
-            before += kappa[j] * columns[c, j] * columns[c, j]
-        for _ in range(2):  # the second pass removes what rounding left
-            for d in range(c):
-                overlap = 0.0
-                for j in range(size):
-                    overlap += kappa[j] * basis[c, j] * basis[d, j]
-                for j in range(size):
-                    basis[c, j] -= overlap * basis[d, j]
-                target -= overlap * reached[d]
-        for j in range(size):
-            after += kappa[j] * basis[c, j] * basis[c, j]
-        scale = 1.0 / np.sqrt(after) if after > 1e-20 * before else 0.0
-        reached[c] = target * scale
-        for j in range(size):
-            basis[c, j] *= scale
-            w[j] += kappa[j] * basis[c, j] * reached[c]
-    return w
+            components[component, j] = 0.0
 
-
-@jit
-def design_filter(flags: Flags, t: int, k: int, design: Design, rows: Floats) -> float:
-    """Fill the rows v⁰, b·z̃/‖z̃‖² and δ̂ of the filter for period t, of kind k. Returns its norm 1/‖z̃‖².
-
-    The column of an outlier forces its weight to zero, so its row is left out instead. With no row at all
-    the filter is NaN.
-    """
-    size, symmetric = rows.shape[1], k == len(design.spans) // 2
-    middle = size // 2
-    kappa, known, known_kappa = np.zeros(size), np.zeros(size), np.zeros(size)
-    first, last = size, -1
-    for j in range(size):
-        rows[BASE, j] = rows[BEND, j] = rows[SLOPE, j] = 0.0
-        if j < design.spans[k, 0] or j > design.spans[k, 1]:
-            kappa[j] = design.kappas[k, j]
-        elif not flags[t - middle + j] & (OUTLIER | GAP):
-            kappa[j] = known_kappa[j] = design.kappas[k, j]
-            known[j] = 1.0
-            first, last = min(first, j), j
-    if last < 0:
-        rows[BASE, middle] = np.nan
+    window = _read_window(flags, t, kind, design)
+    if window.last_known < 0:
+        components[BASE, size // 2] = np.nan
         return 0.0
 
-    powers = max(design.degree, design.local_degree, design.preserved + 1)
-    columns = _columns(flags, t, size, first, last, powers)
-    levels = len(columns) - powers
+    highest_power = max(design.degree, design.local_degree, design.preserved_degree + 1)
+    regressors = _build_regressors(flags, t, window, highest_power)
     if design.ends == GIVEN:
-        _rescale(design.given[k], known_kappa, columns, levels, rows[BASE])
+        _cut_and_rescale(design.given_weights[kind], window.known_kappa, regressors, components[BASE])
         return 0.0
-    theta = _fit(columns, levels, design.degree, known_kappa if design.ends == REFIT else kappa)
-    z = levels + design.preserved
-    if design.local_degree and (design.hindsight or not symmetric):
-        slope = solve(columns, levels + design.local_degree, known_kappa, _unit(len(columns), z))
-        for j in range(size):
-            rows[SLOPE, j] = slope[j]
-    if symmetric or design.ends == REFIT:
-        for j in range(size):
-            rows[BASE, j] = theta[j]
+
+    is_symmetric = kind == design.h
+    z_column = regressors.levels + design.preserved_degree
+    if design.local_degree and (design.hindsight or not is_symmetric):
+        count = regressors.levels + design.local_degree
+        targets = unit_vector(len(regressors.columns), z_column)
+        copy_vector(solve_weights(regressors.columns, count, window.known_kappa, targets), components[SLOPE])
+
+    kappa = window.known_kappa if design.ends == REFIT else window.full_kappa
+    theta = _fit_polynomial(regressors, design.degree, kappa)
+    if is_symmetric or design.ends == REFIT:
+        copy_vector(theta, components[BASE])
         return 0.0
     if design.ends == CUT:
-        _rescale(theta, known_kappa, columns, levels, rows[BASE])
+        _cut_and_rescale(theta, window.known_kappa, regressors, components[BASE])
         return 0.0
-    return _least_revision(theta, known, columns, z, design.penalty, rows)
+    return _minimise_revision(theta, window.known, regressors.columns, z_column, design.penalty, components)
 
 
 @jit
-def _columns(flags: Flags, t: int, size: int, first: int, last: int, powers: int) -> Floats:
-    """The constant, the level shifts and the powers of j, so that where rows are few the degree gives way.
+def _read_window(flags: Flags, t: int, kind: int, design: Design) -> _Window:
+    """Find the known rows around period t.
 
-    A level shift needs an observation on each side. Its column is 1 on the side away from t.
+    A column for an outlier or a gap would only force its weight to zero, so its row is left out instead.
     """
-    middle, shifts = size // 2, 0
-    for at in range(first + 1, last + 1):
-        shifts += 1 if flags[t - middle + at] & SHIFT else 0
-    columns = np.zeros((1 + shifts + powers, size))
-    c = 0
-    for at in range(first + 1, last + 1):
-        if flags[t - middle + at] & SHIFT:
-            c += 1
-            for j in range(size):
-                columns[c, j] = 1.0 if (j >= at) != (middle >= at) else 0.0
+    size = design.kappas.shape[1]
+    window_start = t - size // 2
+    known = np.zeros(size)
+    known_kappa = np.zeros(size)
+    full_kappa = np.zeros(size)
+    first_known = size
+    last_known = -1
     for j in range(size):
-        columns[0, j] = power = 1.0
-        for c in range(1 + shifts, len(columns)):
+        if j < design.first_rows[kind] or j > design.last_rows[kind]:
+            full_kappa[j] = design.kappas[kind, j]
+        elif not flags[window_start + j] & (OUTLIER | GAP):
+            known[j] = 1.0
+            known_kappa[j] = design.kappas[kind, j]
+            full_kappa[j] = design.kappas[kind, j]
+            first_known = min(first_known, j)
+            last_known = j
+    return _Window(known, known_kappa, full_kappa, first_known, last_known)
+
+
+@jit
+def _build_regressors(flags: Flags, t: int, window: _Window, highest_power: int) -> _Regressors:
+    """Return the columns for period t. The powers come last, so they are dropped first if rows are few.
+
+    A level shift counts only with a known row on each side. Its column is 1 on the side away from t.
+    """
+    size = window.known.size
+    middle = size // 2
+    shift_rows = range(window.first_known + 1, window.last_known + 1)
+    levels = 1
+    for row in shift_rows:
+        if flags[t - middle + row] & SHIFT:
+            levels += 1
+    columns = np.zeros((levels + highest_power, size))
+
+    column = 1
+    for row in shift_rows:
+        if flags[t - middle + row] & SHIFT:
+            for j in range(size):
+                is_across_shift = (j >= row) != (middle >= row)
+                columns[column, j] = 1.0 if is_across_shift else 0.0
+            column += 1
+
+    for j in range(size):
+        columns[0, j] = 1.0
+        power = 1.0
+        for column in range(levels, len(columns)):
             power *= j - middle
-            columns[c, j] = power
-    return columns
+            columns[column, j] = power
+    return _Regressors(columns, levels)
 
 
 @jit
-def _unit(size: int, at: int) -> Floats:
-    unit = np.zeros(size)
-    unit[at] = 1.0
-    return unit
-
-
-@jit
-def _dot(u: Floats, v: Floats) -> float:
-    total = 0.0
-    for j in range(u.size):
-        total += u[j] * v[j]
-    return total
-
-
-@jit
-def _fit(columns: Floats, levels: int, degree: int, kappa: Floats) -> Floats:
-    """The weights that give the constant of the fit, at the highest degree that does not run wild."""
-    targets = np.zeros(len(columns))
+def _fit_polynomial(regressors: _Regressors, max_degree: int, kappa: Floats) -> Floats:
+    """Return the weights that give the constant of the fit, at the highest degree whose Σθ² is allowed."""
+    targets = np.zeros(len(regressors.columns))
     targets[0] = 1.0
-    for powers in range(degree, -1, -1):
-        theta = solve(columns, levels + powers, kappa, targets)
-        if _dot(theta, theta) <= _WILDEST:
+    for degree in range(max_degree, -1, -1):
+        theta = solve_weights(regressors.columns, regressors.levels + degree, kappa, targets)
+        if sum_of_squares(theta) <= _MAX_SUM_OF_SQUARES:
             break
     return theta
 
 
 @jit
-def _rescale(w: Floats, kappa: Floats, columns: Floats, levels: int, out: Floats) -> None:
-    """w on the rows that are known and on this side of every level shift, scaled to sum to 1.
+def _cut_and_rescale(weights: Floats, kappa: Floats, regressors: _Regressors, out: Floats) -> None:
+    """Keep the weights of the rows with κ > 0 on the period's side of every level shift, scaled to sum to 1.
 
-    Where what is left sums to too little for that, the kernel's weights stand in for it.
+    If they sum to so little that scaling would magnify the noise too much, use the kernel in their place.
+    ``kappa`` is overwritten.
     """
-    total, mass = 0.0, 0.0
-    for j in range(w.size):
-        for c in range(1, levels):
-            kappa[j] *= 1.0 - columns[c, j]
-        out[j] = w[j] if kappa[j] > 0.0 else 0.0
-        total, mass = total + out[j], mass + kappa[j]
-    tame = total > 0.0 and _dot(out, out) <= max(_WILDEST, _dot(w, w)) * total * total * (1.0 + 1e-9)
-    for j in range(w.size):
-        out[j] = out[j] / total if tame else kappa[j] / mass
+    weight_total = 0.0
+    kappa_total = 0.0
+    for j in range(weights.size):
+        for shift_column in range(1, regressors.levels):
+            kappa[j] *= 1.0 - regressors.columns[shift_column, j]
+        out[j] = weights[j] if kappa[j] > 0.0 else 0.0
+        weight_total += out[j]
+        kappa_total += kappa[j]
+
+    limit = max(_MAX_SUM_OF_SQUARES, sum_of_squares(weights))
+    is_within_limit = sum_of_squares(out) <= limit * weight_total * weight_total * _ROUNDING_ALLOWANCE
+    can_rescale = weight_total > 0.0 and is_within_limit
+    for j in range(weights.size):
+        out[j] = out[j] / weight_total if can_rescale else kappa[j] / kappa_total
 
 
 @jit
-def _least_revision(
-    theta: Floats, known: Floats, columns: Floats, z: int, penalty: Floats, rows: Floats
+def _minimise_revision(
+    theta: Floats, known: Floats, columns: Floats, z_column: int, penalty: Floats, components: Floats
 ) -> float:
-    """With I + αT = LL′, the problem in L′v is the one without timeliness, on L⁻¹ times θ_p, U_p and z_p."""
+    """Fill BASE and BEND for the end filter of Proietti and Luati, and return the norm 1/‖z̃‖².
+
+    With the subscript p for the known rows, the filter v minimises
+
+        ‖v − θ_p‖² + r²(z_p′v − z′θ)² + α·v′Tv   subject to   U_p′v = U′θ
+
+    where U is the columns before ``z_column``. z̃ is the residual of z_p regressed on U_p, and the bias of v⁰
+    is b = z′θ − z_p′v⁰.
+    """
     size = theta.size
-    root = _cholesky(penalty, known)
-    seen = np.zeros((z + 2, size))
-    for c in range(z + 2):
-        for j in range(size):
-            seen[c, j] = known[j] * (columns[c, j] if c <= z else theta[j])
-        _forward(root, seen[c])
-    targets = np.zeros(z)
-    for c in range(z):
-        for j in range(size):
-            targets[c] += columns[c, j] * theta[j] - seen[c, j] * seen[z + 1, j]
-    base, bend = solve(seen, z, known, targets), solve(seen, z + 1, known, _unit(z + 1, z))
+
+    # With I + αT = LL′, the problem in L′v is the one without a penalty, on L⁻¹ times θ_p, U_p and z_p.
+    lower = cholesky(penalty, known)
+    theta_p = np.zeros(size)
     for j in range(size):
-        base[j] += seen[z + 1, j]
-    norm = _dot(bend, bend)
-    _backward(root, base)
-    _backward(root, bend)
+        theta_p[j] = known[j] * theta[j]
+    substitute_forward(lower, theta_p)
+    columns_p = np.zeros((z_column + 1, size))
+    for c in range(z_column + 1):
+        for j in range(size):
+            columns_p[c, j] = known[j] * columns[c, j]
+        substitute_forward(lower, columns_p[c])
+
+    # v⁰ is θ_p plus the smallest correction that makes up U′θ − U_p′θ_p.
+    shortfalls = np.zeros(z_column)
+    for c in range(z_column):
+        for j in range(size):
+            shortfalls[c] += columns[c, j] * theta[j] - columns_p[c, j] * theta_p[j]
+    base = solve_weights(columns_p, z_column, known, shortfalls)
+    for j in range(size):
+        base[j] += theta_p[j]
+
+    # z̃/‖z̃‖² is the smallest change that adds 1 to z_p′v and leaves U_p′v alone.
+    direction = solve_weights(columns_p, z_column + 1, known, unit_vector(z_column + 1, z_column))
+    norm = sum_of_squares(direction)
+
+    # Go back from L′v to v.
+    substitute_backward(lower, base)
+    substitute_backward(lower, direction)
+
     bias = 0.0
     for j in range(size):
-        bias += columns[z, j] * (theta[j] - base[j])
+        bias += columns[z_column, j] * (theta[j] - base[j])
     for j in range(size):
-        rows[BASE, j], rows[BEND, j] = base[j], bias * bend[j]
+        components[BASE, j] = base[j]
+        components[BEND, j] = bias * direction[j]
     return norm
-
-
-@jit
-def _cholesky(penalty: Floats, known: Floats) -> Floats:
-    """L for the known rows, and the identity on the others. Empty, like the penalty, it changes nothing."""
-    root = np.zeros(penalty.shape)
-    for i in range(len(root)):
-        for j in range(i + 1):
-            rest = penalty[i, j] * known[i] * known[j] + (1.0 if i == j else 0.0)
-            for m in range(j):
-                rest -= root[i, m] * root[j, m]
-            root[i, j] = np.sqrt(rest) if i == j else rest / root[j, j]
-    return root
-
-
-@jit
-def _forward(root: Floats, v: Floats) -> None:
-    for i in range(len(root)):
-        for j in range(i):
-            v[i] -= root[i, j] * v[j]
-        v[i] /= root[i, i]
-
-
-@jit
-def _backward(root: Floats, v: Floats) -> None:
-    for i in range(len(root) - 1, -1, -1):
-        for j in range(i + 1, len(root)):
-            v[i] -= root[j, i] * v[j]
-        v[i] /= root[i, i]

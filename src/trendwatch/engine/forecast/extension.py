@@ -10,7 +10,8 @@ forecast. The symmetric filter has 2h + 1 terms.
 import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints
-from trendwatch.engine.filters import apply
+from trendwatch.engine.filters.apply.parts import find_part_starts
+from trendwatch.engine.filters.apply.smooth import NO_DETAILS, REPORT, smooth
 from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.forecast.ar_model import PART_START, PERIOD, ROW, Forecasts, forecast
 from trendwatch.engine.forecast.ar_parameters import MODELS
@@ -51,7 +52,7 @@ def find_origins(y: Floats, flags: Flags, settings: Settings, since: Ints | int)
     """
     since_by_row = np.full(len(y), since, np.int64)
     part_starts = np.empty(y.shape, np.int32)
-    apply.starts(y, flags, settings.h, settings.max_gap, since_by_row, part_starts)
+    find_part_starts(y, flags, settings.h, settings.max_gap, since_by_row, part_starts)
     rows, periods = np.divmod(np.flatnonzero(part_starts >= 0), max(y.shape[1], 1))
     return np.column_stack([rows, part_starts[rows, periods], periods])
 
@@ -84,8 +85,8 @@ def smooth_extended(
     extended_flags = np.pad(flags[rows % len(flags), periods], ((0, 0), (0, means.shape[1])))
 
     trend = np.empty(extended.shape)
-    unused_report = np.empty((len(origins), 3), np.int64)
-    apply.smooth(extended, extended_flags, bank_for(settings), trend, unused_report, apply.NO_DETAILS)
+    unused_report = np.empty(len(origins), REPORT)
+    smooth(extended, extended_flags, bank_for(settings), trend, unused_report, NO_DETAILS)
     return np.ascontiguousarray(trend[:, margin : -settings.h])
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Flags, Floats, Ints
-from trendwatch.engine.filters import apply
+from trendwatch._arrays import Bools, Flags, Floats, Ints, Records
+from trendwatch.engine.filters.apply.smooth import REPORT
 from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.filters.confidence_bands import half_widths
 from trendwatch.engine.filters.length_selection import choose_lengths
@@ -16,7 +16,6 @@ from trendwatch.engine.parallel import for_blocks
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.smoother import (
-    REPORT_COLUMNS,
     is_fitted,
     replay_into,
     smooth_in_detail,
@@ -65,7 +64,7 @@ class Panel:
         series_count = len(self.values)
         trend = np.empty(self.values.shape)
         lengths = np.empty(series_count, np.int64)
-        report = np.empty((series_count, REPORT_COLUMNS), np.int64)
+        report = np.empty(series_count, REPORT)
 
         def smooth_rows(rows: slice | Ints, y: Floats, flags: Flags, settings: Settings) -> None:
             rows_trend = trend[rows]
@@ -79,13 +78,13 @@ class Panel:
                 report[rows] = rows_report
 
         self.by_blocks(smooth_rows)
-        failed_rows = np.flatnonzero(report[:, apply.LONGEST] < lengths).tolist()
+        failed_rows = np.flatnonzero(report["longest_part"] < lengths).tolist()
         return Smoothed(
             trend=trend,
-            final=report[:, apply.FINAL],
+            final=report["last_final"],
             lengths=lengths,
             problems={row: self._describe_problem(row, report[row], lengths[row]) for row in failed_rows},
-            blocked=report[:, apply.UNUSABLE] < self.timeline.size,
+            blocked=report["first_unusable"] < self.timeline.size,
         )
 
     def replay(self, depth: int, since: int = 0) -> Floats:
@@ -200,9 +199,9 @@ class Panel:
         flags = self.marks if len(self.marks) == 1 else self.marks[rows]
         return _read_only(y), flags
 
-    def _describe_problem(self, row: int, report: Ints, length: int) -> str:
+    def _describe_problem(self, row: int, report: Records, length: int) -> str:
         """Say why a series has no trend, from its row of the report."""
-        position = report[apply.UNUSABLE]
+        position = int(report["first_unusable"])
         if position < self.timeline.size:
             value = self.values[row, position]
             subject = f"the value {value:g} at {self.timeline.name(position)}"
@@ -211,7 +210,7 @@ class Panel:
             return f"{subject} is too large to smooth"
         if np.isnan(self.values[row]).all():
             return "no values"
-        return f"too short: {report[apply.LONGEST]} periods in a row, and the filter needs {length}"
+        return f"too short: {report['longest_part']} periods in a row, and the filter needs {length}"
 
 
 def _read_only(y: Floats) -> Floats:

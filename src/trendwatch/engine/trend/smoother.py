@@ -13,18 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Flags, Floats, Ints
-from trendwatch.engine.filters import apply
-from trendwatch.engine.filters.apply import Bank, Details
+from trendwatch._arrays import Flags, Floats, Ints, Records
+from trendwatch.engine.filters.apply.lookup import Bank
+from trendwatch.engine.filters.apply.replay import replay
+from trendwatch.engine.filters.apply.smooth import NO_DETAILS, REPORT, Details, smooth
 from trendwatch.engine.filters.bank import bank_for, designed
 from trendwatch.engine.filters.methods import METHODS
 from trendwatch.engine.filters.methods.base import Fitted
 from trendwatch.engine.flags import OUTLIER, SHIFT
 from trendwatch.engine.forecast.extension import extend_ends, extend_replay, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
-
-# The report on each series has the columns apply.UNUSABLE, apply.LONGEST and apply.FINAL.
-REPORT_COLUMNS = 3
 
 
 class Ending(NamedTuple):
@@ -40,7 +38,7 @@ class DetailedTrend(NamedTuple):
     """Holds the trend of a block of series, and how each estimate was made."""
 
     trend: Floats
-    report: Ints
+    report: Records
     details: Details
     endings: dict[int, Ending]  # Each row has the ending of its last part.
 
@@ -50,21 +48,21 @@ def is_fitted(settings: Settings) -> bool:
     return METHODS[settings.method].fitter(settings) is not None
 
 
-def smooth_into(y: Floats, flags: Flags, settings: Settings, trend: Floats, report: Ints) -> None:
+def smooth_into(y: Floats, flags: Flags, settings: Settings, trend: Floats, report: Records) -> None:
     """Fill ``trend`` and ``report``, which have a row for each series of ``y``."""
     if is_fitted(settings):
         result = smooth_in_detail(y, flags, settings)
         trend[:] = result.trend
         report[:] = result.report
         return
-    apply.smooth(y, flags, bank_for(settings), trend, report, apply.NO_DETAILS)
+    smooth(y, flags, bank_for(settings), trend, report, NO_DETAILS)
     if METHODS[settings.method].is_extended:
         extend_ends(y, flags, settings, trend)
 
 
 def replay_into(y: Floats, flags: Flags, settings: Settings, estimates: Floats) -> None:
     """Fill ``estimates[series, t, q]`` with the successive estimates of a method that is not fitted."""
-    apply.replay(y, flags, bank_for(settings), estimates)
+    replay(y, flags, bank_for(settings), estimates)
     if METHODS[settings.method].is_extended:
         extend_replay(y, flags, settings, estimates)
 
@@ -107,12 +105,12 @@ def _apply_bank(y: Floats, flags: Flags, bank: Bank) -> DetailedTrend:
     """Smooth with the bank's filters alone. The result has no endings yet."""
     y.flags.writeable = False  # numba would compile again for a writable array.
     trend = np.empty(y.shape)
-    report = np.empty((len(y), REPORT_COLUMNS), np.int64)
+    report = np.empty(len(y), REPORT)
     window_size = bank.filters.shape[2]
     details = Details(
         weights=np.zeros((*y.shape, window_size)), kinds=np.full(y.shape, -1), r2=np.zeros(y.shape)
     )
-    apply.smooth(y, flags, bank, trend, report, details)
+    smooth(y, flags, bank, trend, report, details)
     return DetailedTrend(trend, report, details, endings={})
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from trendwatch._arrays import Floats
 from trendwatch._errors import InputError
-from trendwatch.engine.filters.design import solve
 from trendwatch.engine.filters.frequency_response import (
     Complexes,
     harmonics,
@@ -21,6 +20,7 @@ from trendwatch.engine.filters.frequency_response import (
     squared_errors,
 )
 from trendwatch.engine.filters.kernels import KERNELS
+from trendwatch.engine.filters.linear_algebra import solve_weights
 from trendwatch.engine.filters.methods.base import Fitted, Fitter, Method, check_solvable
 from trendwatch.engine.filters.methods.constraints import preserving_filters
 from trendwatch.engine.settings import Settings
@@ -104,7 +104,7 @@ def _symmetric_filter(settings: Settings) -> Floats:
     count = _SYMMETRIC_DEGREE + 1
     columns = offsets ** np.arange(count)[:, None]
     kappa = KERNELS[settings.kernel](offsets, settings.h)
-    return solve(columns, count, kappa, np.eye(count)[0])
+    return solve_weights(columns, count, kappa, np.eye(count)[0])
 
 
 def _penalties(settings: Settings, spectrum: _Spectrum | None) -> _Penalties:
