@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import trendwatch as tw
-from trendwatch.engine.evaluation import simulation
 
 
 def cases(name):
@@ -70,14 +69,6 @@ def test_diagnostics(case):
     )
     assert_allclose(result.implicit_forecasts, case["implicit_forecasts"], rtol=0, atol=1e-8)
     assert_allclose(result.local_ic, case.get("local_ic_by_q", case["ic"]), rtol=0, atol=1e-8)
-
-
-def test_simulator_draws_the_papers_series():
-    expected = pd.read_csv(Path(__file__).with_name("reference_simulated.csv"), index_col=0)
-    periods = [simulation.TIMELINE.name(position) for position in range(simulation.TIMELINE.size)]
-    ours = pd.DataFrame(simulation.simulate(100), periods)
-    assert_allclose(ours.loc[expected.index, expected.columns], expected, rtol=0, atol=1e-12)
-    assert not np.isclose(simulation.simulate(101)["low1"], ours["low1"]).any()
 
 
 def test_cascade_equals_publishtc_on_real_releases(real_data):

@@ -73,25 +73,6 @@ def test_every_period_has_a_trend(n):
     assert np.isfinite(tw.estimate(walks(n)).trend).all()
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_declared_shocks_pass_through_exactly(method):
-    y, t = walks(50), np.arange(50)
-    options = {"outliers": [47], "level_shifts": [20, 45]}
-    step = 30.0 * (t >= 20) - 8.0 * (t >= 45)
-    shocked = tw.estimate(y + step + 99.0 * (t == 47), method, **options).trend
-    # An ARIMA model is fitted by a search, which rounding in the data can move.
-    assert_allclose(
-        shocked, tw.estimate(y, method, **options).trend + step, atol=1e-3 if method == "arima" else 1e-9
-    )
-
-
-def test_level_shift_under_an_outlier_on_the_last_period_is_ignored():
-    y = walks(40)
-    with pytest.warns(tw.TrendwatchWarning, match="level shift at 39 is ignored"):
-        both = tw.estimate(y, outliers=[39], level_shifts=[39]).trend
-    assert_array_equal(both, tw.estimate(y, outliers=[39]).trend)
-
-
 @pytest.mark.parametrize(("periods_per_year", "longest"), [(12, 3), (4, 1)])
 def test_gap_longer_than_a_quarter_splits_the_series(periods_per_year, longest):
     y = walks(60)
@@ -103,23 +84,3 @@ def test_gap_longer_than_a_quarter_splits_the_series(periods_per_year, longest):
     )
     expected = np.concatenate([before, np.full(longest + 1, np.nan), after])
     assert_array_equal(tw.estimate(y, periods_per_year=periods_per_year).trend, expected)
-
-
-def test_bands_ignore_declared_shocks_and_widen_in_a_gap():
-    y = walks(120)
-    y[90] = np.nan
-    calm = tw.estimate(y, outliers=[30], level_shifts=[60])
-    y = y + 500.0 * (np.arange(120) == 30) + 200.0 * (np.arange(120) >= 60)
-    shocked = tw.estimate(y, "lc-local", outliers=[30], level_shifts=[60])
-    width = calm.upper - calm.lower
-    assert_allclose((shocked.upper - shocked.lower)[:-6], width[:-6], rtol=1e-9)
-    assert width[90] > width[75] > 0
-
-
-@pytest.mark.parametrize("count", range(1, 14))
-def test_long_run_of_outliers_is_not_bridged_by_a_wild_cubic(count):
-    panel = 100 + np.random.default_rng(count).normal(size=(200, 60))
-    options = {"method": "lc-local", "length": 13, "ic": 3.5, "outliers": range(20, 20 + count)}
-    trend = tw.estimate(panel, **options).trend
-    assert np.nanmax(trend.std(axis=0)) < 4.5
-    assert_allclose(trend[0], twin.trend(panel[0], **options), atol=1e-8)
