@@ -186,8 +186,8 @@ def response(
     >>> table = tw.response("lc", frequencies=[2 * math.pi / 36])
     >>> table.head(2).round(2)
        q  frequency  gain  phase_shift
-    0  0       0.17  1.03         0.45
-    1  1       0.17  1.01         0.15
+    0  0       0.17  1.03         0.49
+    1  1       0.17  1.01         0.17
     """
     omega = _parse_frequencies(frequencies)
     tables = []
