@@ -1,24 +1,258 @@
-"""The engine in plain NumPy: a linear system for each period, and none of the kernels' closed forms."""
+"""A second implementation of the trend and of Zellner's rule, in plain NumPy, to test the engine against.
+
+It solves a linear system for each period, and uses none of the engine's closed forms. The symbols are those
+of docs/method.md.
+"""
 
 import itertools
-from types import SimpleNamespace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-
-def _independent(columns, rows):
-    kept = []
-    for column in columns:
-        candidate = np.array([*kept, column / np.abs(column).max()])[:, rows]
-        if np.linalg.matrix_rank(candidate, 1e-9) > len(kept):
-            kept.append(candidate[-1] if rows.all() else column / np.abs(column).max())
-    return np.array(kept).T
+MAX_SUM_OF_SQUARES = 16
+PRESERVED_DEGREES = {"lc": 0, "cc": 0, "ql": 1, "cq": 2}
 
 
-def _fit(design, kappa):
-    """The rows of (X′KX)⁻¹X′K."""
+@dataclass(frozen=True)
+class Options:
+    """The options of ``tw.estimate``. Outliers and level shifts are positions in the part being smoothed."""
+
+    method: str
+    h: int
+    outliers: tuple = ()
+    level_shifts: tuple = ()
+    kernel: str = "henderson"
+    degree: int = 3
+    ic: float | str = 1.0
+    max_ic: float = 12
+    local_degree: int = 2
+    timeliness: float = 0
+    periods_per_year: int = 12
+    nearest_neighbours: bool = False
+    usual_ic: float | None = None  # the ratio for ic="auto" where none can be measured
+    given: list | None = None  # the filters of a method that is not a local polynomial
+
+    @property
+    def is_local(self):
+        return self.method.endswith("-local")
+
+
+class Filter(NamedTuple):
+    offsets: np.ndarray
+    weights: np.ndarray
+
+
+class Window:
+    """The rows around period t of a part, and the regression on them."""
+
+    def __init__(self, y, t, options):
+        self.q = min(t, len(y) - 1 - t, options.h)
+        self.h = 2 * options.h - self.q if options.nearest_neighbours else options.h
+        self.j = j = np.arange(-self.h, self.h + 1.0)
+        self.kappa = _kernel(options.kernel, j, self.h)
+        self.inside = (t + j >= 0) & (t + j < len(y))
+        self.values = np.nan_to_num(y[(t + j[self.inside]).astype(int)])
+
+        excluded = [k for k in j[self.inside] if t + k in options.outliers or np.isnan(y[int(t + k)])]
+        self.observed = self.inside & ~np.isin(j, excluded)
+        steps = [_step(j, shift - t) for shift in sorted(options.level_shifts)]
+        steps = [step for step in steps if len(set(step[self.observed])) > 1]
+        self.on_own_level = self.observed & ~np.any(steps, axis=0)
+
+        impulses = [1.0 * (j == k) for k in excluded]
+        self.columns_before_powers = [*impulses, np.ones(j.size), *steps]
+        self.constant_column = len(impulses)
+
+    def design_matrix(self, degree, rows):
+        """Return the columns up to this degree, without those that depend on earlier ones on these rows."""
+        powers = [self.j**power for power in range(1, degree + 1)]
+        kept = []
+        for column in [*self.columns_before_powers, *powers]:
+            scaled = column / np.abs(column).max()
+            if np.linalg.matrix_rank(np.array([*kept, scaled])[:, rows], 1e-9) > len(kept):
+                kept.append(scaled)
+        return np.array(kept).T
+
+
+def trend(y, length, outliers=(), level_shifts=(), suspensions=(), **other_options):
+    """Return the trend of one series. ``Options`` lists the other options."""
+    options = Options(h=length // 2, **other_options)
+    result = np.full(len(y), np.nan)
+    for first, last in _parts(y, suspensions, max_gap=options.periods_per_year / 4):
+        if last - first + 1 >= length:
+            part_options = replace(
+                options,
+                outliers=tuple(t - first for t in outliers),
+                level_shifts=tuple(t - first for t in level_shifts),
+            )
+            result[first : last + 1] = _smooth_part(y[first : last + 1], part_options)
+    return result
+
+
+def turns(trend, before=2, after=2):
+    """Return the position and the kind of each turn of a trend that has no ties at rounding level."""
+    result = []
+    for t in range(before, len(trend) - after):
+        for kind, signed in (("trough", trend), ("peak", -trend)):
+            changes_before = np.diff(signed[t - before : t + 1])
+            changes_after = np.diff(signed[t : t + after + 1])
+            if (changes_before <= 0).all() and changes_after[0] > 0 and (changes_after >= 0).all():
+                result.append((t, kind))
+    return result
+
+
+def _parts(y, suspensions, max_gap):
+    """Return the first and last position of each part."""
+    suspended = {t for first, last in suspensions for t in range(first, last + 1)}
+    known = [t for t in range(len(y)) if not np.isnan(y[t]) and t not in suspended]
+    parts = [known[:1]] if known else []
+    for previous, t in itertools.pairwise(known):
+        if t - previous - 1 > max_gap or suspended & set(range(previous, t)):
+            parts.append([])
+        parts[-1].append(t)
+    return [(part[0], part[-1]) for part in parts]
+
+
+def _smooth_part(y, options):
+    h = options.h
+    padded = np.pad(np.nan_to_num(y), 2 * h)
+    estimates = np.full(len(y), np.nan)
+
+    def estimate(t, design):
+        return design.weights @ padded[2 * h + t + design.offsets.astype(int)]
+
+    rss = 0.0
+    dof = 0.0
+    for t in range(h, len(y) - h):
+        symmetric = _filter(y, t, options, sigma2=None)
+        estimates[t] = estimate(t, symmetric)
+        if not np.isnan(y[t] - estimates[t]):
+            theta = symmetric.weights
+            rss += (y[t] - estimates[t]) ** 2
+            dof += 1 - 2 * theta[h] + theta @ theta
+    sigma2 = rss / dof if dof > 1e-9 else 0.0
+
+    if options.ic == "auto":
+        options = replace(options, ic=_measure_ic(y, estimates, options))
+    for t in [*range(h), *range(len(y) - h, len(y))]:
+        estimates[t] = estimate(t, _filter(y, t, options, sigma2))
+    return estimates
+
+
+def _measure_ic(y, symmetric_trend, options):
+    irregular = np.where(np.isin(range(len(y)), options.outliers), np.nan, y - symmetric_trend)
+    is_counted = ~np.isnan(np.diff(irregular)) & ~np.isin(range(1, len(y)), options.level_shifts)
+    if options.is_local or not is_counted.any():
+        return options.usual_ic
+    irregular_changes = np.abs(np.diff(irregular)[is_counted]).sum()
+    trend_changes = np.abs(np.diff(symmetric_trend)[is_counted]).sum()
+    return max(irregular_changes / trend_changes, 1e-9)
+
+
+def _filter(y, t, options, sigma2):
+    """Return the filter for period t of a part."""
+    window = Window(y, t, options)
+    if not window.observed.any():
+        return Filter(window.j, np.full(window.j.size, np.nan))
+    is_at_start = t < options.h
+    if options.given:
+        given = np.pad(options.given[window.q], (0, window.h - window.q))
+        return Filter(window.j, _cut_and_rescale(given[::-1] if is_at_start else given, window))
+
+    theta = _local_polynomial(window, options)
+    if window.inside.all() or options.method == "daf":
+        return Filter(window.j, theta)
+    if options.method == "cn":
+        return Filter(window.j, _cut_and_rescale(theta, window))
+
+    preserved_degree = PRESERVED_DEGREES[options.method[:2]]
+    u = window.design_matrix(preserved_degree, window.inside)
+    z = window.j ** (preserved_degree + 1)
+    is_z_independent = window.design_matrix(preserved_degree + 1, window.inside).shape[1] > u.shape[1]
+    if options.method == "cc" or not is_z_independent:
+        r2 = 0.0
+    elif options.is_local and not is_at_start:
+        delta = _local_coefficient(window, options.local_degree, u.shape[1], preserved_degree + 1)
+        local_r2 = delta**2 / sigma2 if sigma2 else np.inf
+        r2 = max(local_r2, _r2(options.max_ic))
+    else:
+        r2 = _r2(options.ic)
+    return Filter(window.j, _least_revision(theta, u, z, r2, window, options))
+
+
+def _r2(ic):
+    return 4 / (np.pi * ic**2)
+
+
+def _local_polynomial(window, options):
+    """Return θ, at the highest degree whose Σθ² is allowed."""
+    rows = window.inside if options.method == "daf" else np.full(window.j.size, True)
+    for degree in range(options.degree, -1, -1):
+        theta = _least_squares(window.design_matrix(degree, rows), window.kappa * rows)[
+            window.constant_column
+        ]
+        if theta @ theta <= MAX_SUM_OF_SQUARES:
+            return theta
+    raise AssertionError("even a local mean has too large a sum of squares")
+
+
+def _local_coefficient(window, degree, column, power):
+    """Return δ̂, the coefficient of this power of j, or 0 if the fit has no such column."""
+    inside = window.inside
+    coefficients = _least_squares(window.design_matrix(degree, inside)[inside], window.kappa[inside])
+    if column >= len(coefficients):
+        return 0.0
+    # The design matrix has each column divided by its largest value.
+    return coefficients[column] @ window.values / window.h**power
+
+
+def _least_revision(theta, u, z, r2, window, options):
+    """Solve Lagrange's conditions, with one more multiplier for the bias term so that r may be infinite."""
+    inside = window.inside
+    constraints = np.column_stack([u, z]) if r2 else u
+    corner = np.zeros((constraints.shape[1], constraints.shape[1]))
+    if r2:
+        corner[-1, -1] = -1 / r2
+    quadratic = np.eye(inside.sum())
+    if options.timeliness:
+        quadratic += options.timeliness * _timeliness_matrix(window.j[inside], options.periods_per_year)
+
+    system = np.block([[quadratic, constraints[inside]], [constraints[inside].T, corner]])
+    solution = np.linalg.solve(system, np.concatenate([theta[inside], constraints.T @ theta]))
+    weights = np.zeros(window.j.size)
+    weights[inside] = solution[: inside.sum()]
+    return weights
+
+
+def _timeliness_matrix(offsets, periods_per_year):
+    """Integrate sin(jω)·sin(kω) numerically, up to the frequency of a year's cycle."""
+    nodes, masses = np.polynomial.legendre.leggauss(80)
+    half_band = np.pi / periods_per_year
+    sines = np.sin(np.outer(offsets, (nodes + 1) * half_band))
+    return (sines * masses * half_band) @ sines.T
+
+
+def _cut_and_rescale(weights, window):
+    kept = window.on_own_level
+    total = weights[kept].sum()
+    limit = max(MAX_SUM_OF_SQUARES, weights @ weights)
+    if total > 0 and weights[kept] @ weights[kept] <= limit * total**2 * (1 + 1e-9):
+        return weights * kept / total
+    if kept.any():
+        return window.kappa * kept / window.kappa[kept].sum()
+    return np.full(weights.size, np.nan)
+
+
+def _least_squares(design_matrix, kappa):
+    """Return (X′KX)⁻¹X′K, which has a row of weights for each coefficient."""
     root = np.sqrt(kappa)
-    return np.linalg.pinv(design * root[:, None]) * root
+    return np.linalg.pinv(design_matrix * root[:, None]) * root
+
+
+def _step(j, offset):
+    """Return the column of a level shift at this offset, which is 0 on the side of the period itself."""
+    return 1.0 * (j >= offset) if offset > 0 else -1.0 * (j < offset)
 
 
 def _kernel(name, j, h):
@@ -29,124 +263,3 @@ def _kernel(name, j, h):
         "biweight": (1 - u**2) ** 2,
         "tricube": (1 - u**3) ** 3,
     }[name]
-
-
-def _rescaled(w, kappa, kept):
-    total = w[kept].sum()
-    if total > 0 and w[kept] @ w[kept] <= max(16, w @ w) * total**2 * (1 + 1e-9):
-        return w * kept / total
-    return kappa * kept / kappa[kept].sum() if kept.any() else w * np.nan
-
-
-def _filter(y, t, o, r2_of):
-    """The offsets and weights for period t of a part."""
-    q = min(t, len(y) - 1 - t, o.h)
-    h = 2 * o.h - q if o.nearest_neighbours else o.h
-    j = np.arange(-h, h + 1.0)
-    kappa, inside = _kernel(o.kernel, j, h), (t + j >= 0) & (t + j < len(y))
-    excluded = [k for k in j[inside] if t + k in o.outliers or np.isnan(y[int(t + k)])]
-    observed = inside & ~np.isin(j, excluded)
-    if not observed.any():
-        return j, np.full(j.size, np.nan)
-    steps = [1.0 * (j >= k) if k > 0 else -1.0 * (j < k) for k in sorted(s - t for s in o.level_shifts)]
-    steps = [step for step in steps if np.ptp(step[observed])]
-    shocks, own_level = [*(1.0 * (j == k) for k in excluded), j**0, *steps], observed & ~np.any(steps, axis=0)
-    if o.given:
-        w = np.pad(o.given[q], (0, h - q))
-        return j, _rescaled(w[::-1] if t < h else w, kappa, own_level)
-
-    def design(degree, rows):
-        return _independent([*shocks, *(j**power for power in range(1, degree + 1))], rows)
-
-    rows = inside if o.method == "daf" else np.full(j.size, True)
-    fits = (_fit(design(degree, rows), kappa * rows)[len(excluded)] for degree in range(o.degree, -1, -1))
-    theta = next(fit for fit in fits if fit @ fit <= 16)
-    if inside.all() or o.method == "daf":
-        return j, theta
-    if o.method == "cn":
-        return j, _rescaled(theta, kappa, own_level)
-
-    preserved = {"lc": 0, "cc": 0, "ql": 1, "cq": 2}[o.method[:2]]
-    u, z, delta = design(preserved, inside), j ** (preserved + 1), 0.0
-    has_z = design(preserved + 1, inside).shape[1] > u.shape[1] and o.method != "cc"
-    coefficients = _fit(design(o.local_degree, inside)[inside], kappa[inside])
-    if has_z and len(coefficients) > u.shape[1]:
-        delta = (
-            coefficients[u.shape[1]] @ np.nan_to_num(y[(t + j[inside]).astype(int)]) / h ** (preserved + 1)
-        )
-    # Lagrange's conditions, with one more multiplier for the bias term so that r may be infinite.
-    r2 = r2_of(delta, t >= o.h) if has_z else 0.0
-    a = np.column_stack([u, z]) if r2 else u
-    corner = np.zeros((a.shape[1], a.shape[1]))
-    corner[-1, -1] = -1 / r2 if r2 else 0.0
-    nodes, masses = np.polynomial.legendre.leggauss(80 if o.timeliness else 1)
-    half_band = np.pi / o.periods_per_year
-    sines = np.sin(np.outer(j[inside], (nodes + 1) * half_band))
-    quadratic = np.eye(inside.sum()) + o.timeliness * (sines * masses * half_band) @ sines.T
-    system = np.block([[quadratic, a[inside]], [a[inside].T, corner]])
-    weights = np.zeros(j.size)
-    weights[inside] = np.linalg.solve(system, np.concatenate([theta[inside], a.T @ theta]))[: inside.sum()]
-    return j, weights
-
-
-def _smooth_part(y, o):
-    h, n = o.h, len(y)
-    padded, sigma2, ic = np.pad(np.nan_to_num(y), 2 * h), 0.0, o.ic
-
-    def r2_of(delta, at_end):
-        if not (o.method.endswith("-local") and at_end):
-            return 4 / (np.pi * ic**2)
-        return max(delta**2 / sigma2 if sigma2 else np.inf, 4 / (np.pi * o.max_ic**2))
-
-    def apply(t):
-        j, weights = _filter(y, t, o, r2_of)
-        trend[t] = weights @ padded[2 * h + t + j.astype(int)]
-        return weights
-
-    trend, rss, dof = np.full(n, np.nan), 0.0, 0.0
-    for t in range(h, n - h):
-        theta = apply(t)
-        if not np.isnan(y[t] - trend[t]):
-            rss, dof = rss + (y[t] - trend[t]) ** 2, dof + 1 - 2 * theta[h] + theta @ theta
-    sigma2 = rss / dof if dof > 1e-9 else 0.0
-    if ic == "auto":
-        irregular = np.where(np.isin(range(n), o.outliers), np.nan, y - trend)
-        pairs = ~np.isnan(np.diff(irregular)) & ~np.isin(range(1, n), o.level_shifts)
-        ic = o.usual_ic
-        if pairs.any() and not o.method.endswith("-local"):
-            ic = max(np.abs(np.diff(irregular)[pairs]).sum() / np.abs(np.diff(trend)[pairs]).sum(), 1e-9)
-    for t in [*range(h), *range(n - h, n)]:
-        apply(t)
-    return trend
-
-
-_DEFAULTS = {"kernel": "henderson", "degree": 3, "ic": 1.0, "max_ic": 12, "local_degree": 2, "timeliness": 0}
-_DEFAULTS |= {"periods_per_year": 12, "nearest_neighbours": False, "given": None}
-
-
-def trend(y, length, outliers=(), level_shifts=(), suspensions=(), **options):
-    """``given`` holds the filters of a method that is no local polynomial; ``usual_ic`` backs up auto."""
-    o = SimpleNamespace(h=length // 2, **_DEFAULTS | options)
-    suspended = {t for first, last in suspensions for t in range(first, last + 1)}
-    known = [t for t in range(len(y)) if not np.isnan(y[t]) and t not in suspended]
-    parts = [known[:1]] if known else []
-    for before, t in itertools.pairwise(known):
-        if t - before - 1 > o.periods_per_year / 4 or suspended & set(range(before, t)):
-            parts.append([])
-        parts[-1].append(t)
-    result = np.full(len(y), np.nan)
-    for a, b in ((part[0], part[-1]) for part in parts if part[-1] - part[0] + 1 >= length):
-        o.outliers, o.level_shifts = [t - a for t in outliers], [t - a for t in level_shifts]
-        result[a : b + 1] = _smooth_part(y[a : b + 1], o)
-    return result
-
-
-def turns(c, before=2, after=2):
-    """(position, kind) of each turn of a trend that has no ties at rounding level."""
-    found = []
-    for t in range(before, len(c) - after):
-        for kind, x in (("trough", c), ("peak", -c)):
-            falls, rises = np.diff(x[t - before : t + 1]), np.diff(x[t : t + after + 1])
-            if (falls <= 0).all() and rises[0] > 0 and (rises >= 0).all():
-                found.append((t, kind))
-    return found
