@@ -13,11 +13,15 @@ MODULES = {
     "unrelated": "OTHER = 1\n",
     "callee": """
 from tiny.constants import FACTORS, OFFSET
-from trendwatch.engine.jit import jit
+from trendwatch.engine.jit import jit, jit_step
 
 @jit
 def scale(x):
-    return FACTORS[0] * x + OFFSET
+    return FACTORS[0] * x + offset()
+
+@jit_step
+def offset():
+    return OFFSET
 """,
     "caller": """
 from tiny import callee
@@ -42,6 +46,8 @@ class Run(NamedTuple):
 
 
 class Package:
+    """The package ``tiny`` in a folder, with a cache of its own."""
+
     def __init__(self, folder):
         self.folder = folder
         self.environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
@@ -155,3 +161,14 @@ Cache.__init__ = without_the_attribute
 def test_without_a_safe_cache_functions_are_compiled_in_memory(package, preamble):
     assert package.run(preamble) == Run(21, cache_hits=0)
     assert not package.cache_files()
+
+
+@pytest.mark.slow
+def test_functions_compile_if_numba_drops_its_option_for_reference_counting(package):
+    drop_option = """
+from numba.core.cpu import CPUTargetOptions
+for base in CPUTargetOptions.__mro__:
+    if "_nrt" in vars(base):
+        del base._nrt
+"""
+    assert package.run(drop_option).result == 21
