@@ -17,8 +17,10 @@ FIXED = [method for method in LINEAR if not method.endswith("-local")]
     ids=str,
 )
 def test_weights_are_those_that_estimate_applies_at_both_ends(options):
-    options, y = {"method": "lc"} | options, walks(40)
-    weights, trend = tw.weights(**options), tw.estimate(y, **options).trend
+    options = {"method": "lc"} | options
+    y = walks(40)
+    weights = tw.weights(**options)
+    trend = tw.estimate(y, **options).trend
     assert_allclose([w @ y[-len(w) :] for w in weights], trend[::-1][: len(weights)])
     assert_allclose([w[::-1] @ y[: len(w)] for w in weights], trend[: len(weights)])
 
@@ -49,7 +51,8 @@ def test_gain_and_phase_equal_scipys():
 
 
 def test_last_four_criteria_add_up_to_the_squared_revision():
-    table, weights = tw.criteria("ql", density="uniform", passband=1.0), tw.weights("ql")
+    table = tw.criteria("ql", density="uniform", passband=1.0)
+    weights = tw.weights("ql")
     distances = [np.sum((np.pad(w, (0, 13 - len(w))) - weights[-1]) ** 2) for w in weights]
     assert_allclose(
         table[["A_w", "S_w", "T_w", "R_w"]].sum(axis=1), 2 * np.pi * np.array(distances), atol=1e-12

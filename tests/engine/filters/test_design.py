@@ -12,14 +12,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_declared_shocks_pass_through_exactly(method):
-    y, t = walks(50), np.arange(50)
+def test_interventions_pass_through_exactly(method):
+    y = walks(50)
+    t = np.arange(50)
     options = {"outliers": [47], "level_shifts": [20, 45]}
     step = 30.0 * (t >= 20) - 8.0 * (t >= 45)
-    shocked = tw.estimate(y + step + 99.0 * (t == 47), method, **options).trend
+    disturbed = tw.estimate(y + step + 99.0 * (t == 47), method, **options).trend
     # An ARIMA model is fitted by a search, which rounding in the data can move.
     assert_allclose(
-        shocked, tw.estimate(y, method, **options).trend + step, atol=1e-3 if method == "arima" else 1e-9
+        disturbed, tw.estimate(y, method, **options).trend + step, atol=1e-3 if method == "arima" else 1e-9
     )
 
 
@@ -31,7 +32,7 @@ def test_level_shift_under_an_outlier_on_the_last_period_is_ignored():
 
 
 @pytest.mark.parametrize("count", range(1, 14))
-def test_long_run_of_outliers_is_not_bridged_by_a_wild_cubic(count):
+def test_long_run_of_outliers_does_not_make_the_trend_swing(count):
     panel = 100 + np.random.default_rng(count).normal(size=(200, 60))
     options = {"method": "lc-local", "length": 13, "ic": 3.5, "outliers": range(20, 20 + count)}
     trend = tw.estimate(panel, **options).trend

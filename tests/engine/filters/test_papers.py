@@ -1,4 +1,4 @@
-"""The published figures on filters. Those that need a backtest are in tests/daemon/test_backtest.py."""
+"""The published figures on filters. Those that need a backtest are in tests/analysis/test_backtest.py."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,9 @@ from numpy.testing import assert_allclose
 import trendwatch as tw
 
 CRITERIA = ["b_c", "b_l", "b_q", "F", "S", "T", "A_w", "S_w", "T_w", "R_w"]
-IN_PRINT = np.array([1, 1, 1, 1, 1, 1000, 1, 1, 1, 1])
+
+# The tables print T in thousandths.
+PRINTED_SCALES = np.array([1, 1, 1, 1, 1, 1000, 1, 1, 1, 1])
 
 # Quartier-la-Tente (2020), for q = 0, 1, 2.
 TABLE_3 = {
@@ -43,7 +45,9 @@ BANDWIDTHS = {
 
 
 def errors(table, printed):
-    return np.abs(table[CRITERIA][:3].to_numpy() * IN_PRINT - np.array(printed.split(), float).reshape(3, 10))
+    """Return the distances between the criteria for q = 0, 1, 2 and their printed values."""
+    ours = table[CRITERIA][:3].to_numpy() * PRINTED_SCALES
+    return np.abs(ours - np.array(printed.split(), float).reshape(3, 10))
 
 
 @pytest.mark.parametrize("method", TABLE_3)
@@ -53,11 +57,11 @@ def test_2020_table_3(method):
 
 @pytest.mark.parametrize("criterion", TABLE_5)
 def test_2020_bandwidths_and_table_5(criterion):
-    found = tw.criteria("rkhs", criterion=criterion)["bandwidth"][:6]
-    assert_allclose(found, BANDWIDTHS[criterion], rtol=0, atol=0.005)
+    bandwidths = tw.criteria("rkhs", criterion=criterion)["bandwidth"][:6]
+    assert_allclose(bandwidths, BANDWIDTHS[criterion], rtol=0, atol=0.005)
     # The paper's search starts at 6.01, and it measures revisions against Henderson's filter.
-    table = tw.criteria("rkhs", bandwidths=found.clip(6.01), target=tw.weights()[-1])
-    assert (errors(table, TABLE_5[criterion]) <= np.where(IN_PRINT > 1, 0.05, 0.01)).all()
+    table = tw.criteria("rkhs", bandwidths=bandwidths.clip(6.01), target=tw.weights()[-1])
+    assert (errors(table, TABLE_5[criterion]) <= np.where(PRINTED_SCALES > 1, 0.05, 0.01)).all()
 
 
 @pytest.mark.parametrize(

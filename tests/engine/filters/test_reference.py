@@ -12,11 +12,13 @@ from scipy import stats
 import trendwatch as tw
 
 
-def cases(name):
-    return [json.loads(line) for line in Path(__file__).with_name(name).read_text().splitlines()]
+def read_cases(name):
+    lines = Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()
+    return [json.loads(line) for line in lines]
 
 
-ESTIMATES, WEIGHTS = cases("reference_estimates.jsonl"), cases("reference_weights.jsonl")
+ESTIMATES = read_cases("reference_estimates.jsonl")
+WEIGHTS = read_cases("reference_weights.jsonl")
 
 
 def estimate(case):
@@ -52,10 +54,8 @@ def test_weights(family):
 )
 def test_bandwidth_search_does_at_least_as_well(case):
     parts = ["T_w"] if case["criterion"] == "timeliness" else ["A_w", "S_w", "T_w", "R_w"]
-    theirs, ours = (
-        tw.criteria(**as_options(case) | {"bandwidths": bandwidths})[parts].sum(axis=1)
-        for bandwidths in (case["bandwidths"], None)
-    )
+    theirs = tw.criteria(**as_options(case))[parts].sum(axis=1)
+    ours = tw.criteria(**as_options(case) | {"bandwidths": None})[parts].sum(axis=1)
     assert (ours <= theirs + 1e-12).all()
 
 
@@ -83,7 +83,9 @@ def test_cascade_equals_publishtc_on_real_releases(real_data):
 
 @pytest.mark.parametrize("case", ESTIMATES, ids=lambda c: f"{c['method']}-{c['length']}-{len(c['y'])}")
 def test_trend_and_bands(case):
-    result, lower, upper = estimate(case), np.array(case["lower95"]), np.array(case["upper95"])
+    result = estimate(case)
+    lower = np.array(case["lower95"])
+    upper = np.array(case["upper95"])
     if (case["method"], case["length"]) == ("ql-local", 5):
         # This first filter is the identity less 2e-7 times a second difference, and the reference's
         # 1 − 2w₀ + Σw² keeps four digits of it. The factor cancels in σ and ν, which gives the exact band.
@@ -92,7 +94,8 @@ def test_trend_and_bands(case):
         nu = (6 * m) ** 2 / (36 * m + 2 * (16 * (m - 1) + (m - 2)))
         w = tw.weights("ql", periods_per_year=4)[0]
         half = stats.t.ppf(0.975, nu) * np.sqrt(residuals @ residuals / (6 * m) * (w @ w))
-        lower[0], upper[0] = case["trend"][0] - half, case["trend"][0] + half
+        lower[0] = case["trend"][0] - half
+        upper[0] = case["trend"][0] + half
     assert_allclose(result.trend, case["trend"], rtol=0, atol=1e-8)
     assert_allclose(result.lower, lower, rtol=0, atol=1e-8)
     assert_allclose(result.upper, upper, rtol=0, atol=1e-8)
@@ -100,7 +103,8 @@ def test_trend_and_bands(case):
 
 @pytest.mark.parametrize("length", [3, 5, 11, 15, 37, 101, 301])
 def test_symmetric_filter_is_hendersons_closed_form(length):
-    p, j = length // 2 + 2.0, np.arange(length) - length // 2
+    p = length // 2 + 2.0
+    j = np.arange(length) - length // 2
     top = 315 * ((p - 1) ** 2 - j**2) * (p**2 - j**2) * ((p + 1) ** 2 - j**2) * (3 * p**2 - 16 - 11 * j**2)
     bottom = 8 * p * (p**2 - 1) * (4 * p**2 - 1) * (4 * p**2 - 9) * (4 * p**2 - 25)
     assert_allclose(tw.weights(length=length)[-1], top / bottom, rtol=0, atol=1e-13)

@@ -1,3 +1,5 @@
+"""A replay must give what tw.estimate gives on the data up to each date."""
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -33,7 +35,7 @@ def test_replay_equals_estimate_on_the_data_so_far(method, data, transform, zero
 @pytest.mark.parametrize("options", [{"method": "arima"}, {"method": "ats", "density": "series"}], ids=str)
 @settings(max_examples=4)
 @given(st.data())
-def test_so_it_does_for_methods_fitted_to_the_series(options, data):
+def test_replay_equals_estimate_for_methods_fitted_to_the_series(options, data):
     panel, drawn = data.draw(rough_panels(st.just(options["method"]), (9, 12), (5, 7), series=1))
     assert_replays(panel, drawn | options)
 
@@ -41,7 +43,7 @@ def test_so_it_does_for_methods_fitted_to_the_series(options, data):
 @pytest.mark.parametrize("rule", ["auto", "cv", "cp", "rice"])
 @settings(max_examples=8)
 @given(rough_panels(st.sampled_from(POLYNOMIAL), (20, 60)))
-def test_so_it_does_where_a_rule_chooses_the_length(rule, case):
+def test_replay_equals_estimate_where_a_rule_chooses_the_length(rule, case):
     panel, options = case
     assert_replays(panel, options | {"length": rule})
 
@@ -56,7 +58,7 @@ def test_replay_follows_a_length_that_changes():
 
 def test_replay_of_arima_reads_no_future():
     y = walks(9)
-    other = np.append(y[:-1], 1e3)
-    ours, theirs = (tw.replay(each, "arima", length=7) for each in (y, other))
-    assert_allclose(ours[6:8, 0], theirs[6:8, 0], rtol=0, equal_nan=False)
-    assert theirs[8, 0] > ours[8, 0] + 100
+    original = tw.replay(y, "arima", length=7)
+    with_jump = tw.replay(np.append(y[:-1], 1e3), "arima", length=7)
+    assert_allclose(original[6:8, 0], with_jump[6:8, 0], rtol=0, equal_nan=False)
+    assert with_jump[8, 0] > original[8, 0] + 100

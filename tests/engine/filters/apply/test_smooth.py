@@ -1,3 +1,5 @@
+"""The trend from all the data, through tw.estimate."""
+
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -22,25 +24,23 @@ pytestmark = pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
         {"method": "rkhs", "length": 7, "periods_per_year": 12},
     )
 )
-def test_kernels_equal_their_twin(case):
+def test_trend_equals_that_of_the_plain_twin(case):
     panel, options = case
     untouched = panel.copy()
     trend = tw.estimate(panel, **options).trend
     shape = {name: options[name] for name in ("method", "length", "periods_per_year")}
     options = {"kernel": resolve(shape).kernel, "usual_ic": resolve(shape).fixed_ic, **options}
     options["given"] = None if options["method"] in POLYNOMIAL else tw.weights(**shape)
-    assert_allclose(
-        trend,
-        [twin.trend(y, **options) for y in panel],
-        rtol=0,
-        atol=1e-7 if options.get("timeliness") else 1e-8,
-    )
+    tolerance = 1e-7 if options.get("timeliness") else 1e-8
+    assert_allclose(trend, [twin.trend(y, **options) for y in panel], rtol=0, atol=tolerance)
     assert_array_equal(panel, untouched)
 
 
 def test_result_depends_on_neither_neighbours_nor_padding_nor_threads():
     panel = walks(1500, 200)
-    panel[::3, :17], panel[::5, -9:], panel[::7, 100] = np.nan, np.nan, np.nan
+    panel[::3, :17] = np.nan
+    panel[::5, -9:] = np.nan
+    panel[::7, 100] = np.nan
     with ThreadPoolExecutor(4) as pool:
         trends = list(pool.map(lambda _: tw.estimate(panel).trend, range(4)))
     for trend in trends[1:]:
@@ -79,8 +79,7 @@ def test_gap_longer_than_a_quarter_splits_the_series(periods_per_year, longest):
     y[30 : 30 + longest] = np.nan
     assert np.isfinite(tw.estimate(y, periods_per_year=periods_per_year).trend).all()
     y[30 + longest] = np.nan
-    before, after = (
-        tw.estimate(part, periods_per_year=periods_per_year).trend for part in (y[:30], y[31 + longest :])
-    )
+    before = tw.estimate(y[:30], periods_per_year=periods_per_year).trend
+    after = tw.estimate(y[31 + longest :], periods_per_year=periods_per_year).trend
     expected = np.concatenate([before, np.full(longest + 1, np.nan), after])
     assert_array_equal(tw.estimate(y, periods_per_year=periods_per_year).trend, expected)

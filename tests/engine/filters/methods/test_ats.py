@@ -9,13 +9,17 @@ import trendwatch as tw
 
 
 def ats_loss(v, q, theta, weights, spectrum):
-    """By the trapezoid rule and from angles, unlike the engine."""
+    """Compute the criterion of a 9-term method by the trapezoid rule and from angles, unlike the engine."""
     total = 0.0
-    for low, high, on_gain, on_phase in [(1e-6, np.pi / 6, *weights[:2]), (np.pi / 6, np.pi, weights[2], 0)]:
+    accuracy, timeliness, smoothness = weights
+    passband = (1e-6, np.pi / 6, accuracy, timeliness)
+    stopband = (np.pi / 6, np.pi, smoothness, 0)
+    for low, high, on_gain, on_phase in (passband, stopband):
         omega = np.linspace(low, high, 600)
-        ours, theirs = (signal.freqz(w, worN=omega)[1] * np.exp(1j * omega * 4) for w in (v, theta))
-        gain = 2 * (abs(ours) - abs(theirs)) ** 2
-        phase = 8 * abs(ours) * abs(theirs) * np.sin((np.angle(theirs) - np.angle(ours)) / 2) ** 2
+        gamma = signal.freqz(v, worN=omega)[1] * np.exp(1j * omega * 4)
+        target = signal.freqz(theta, worN=omega)[1] * np.exp(1j * omega * 4)
+        gain = 2 * (abs(gamma) - abs(target)) ** 2
+        phase = 8 * abs(gamma) * abs(target) * np.sin((np.angle(target) - np.angle(gamma)) / 2) ** 2
         total += integrate.trapezoid((on_gain * gain + on_phase * phase) * spectrum(omega), omega)
     return total
 
@@ -25,7 +29,8 @@ def ats_loss(v, q, theta, weights, spectrum):
 )
 def test_no_search_from_random_starts_beats_ats(weights, degree, density):
     options = dict(zip(("accuracy", "timeliness", "smoothness"), weights, strict=True))
-    filters, rng = tw.weights("ats", 9, degree=degree, density=density, **options), np.random.default_rng(0)
+    filters = tw.weights("ats", 9, degree=degree, density=density, **options)
+    rng = np.random.default_rng(0)
     assert_allclose(filters[-1], tw.weights("lc", 9)[-1], atol=1e-14)
     spectrum = np.ones_like if density == "uniform" else lambda omega: 1 / (2 - 2 * np.cos(omega))
     for q in (0, 2):
@@ -44,6 +49,7 @@ def test_no_search_from_random_starts_beats_ats(weights, degree, density):
 def test_ats_on_the_series_spectrum_revises_less_than_on_a_wrong_one():
     noise = np.random.default_rng(0).normal(size=3000)
     y = noise + 0.02 * noise.cumsum()[::-1]
-    own, assumed = (tw.estimate(y, "ats", density=density) for density in ("series", "random-walk"))
-    assert_array_equal(own.trend[:-6], assumed.trend[:-6])
-    assert (own.upper - own.lower)[-1] < 0.8 * (assumed.upper - assumed.lower)[-1]
+    fitted = tw.estimate(y, "ats", density="series")
+    assumed = tw.estimate(y, "ats", density="random-walk")
+    assert_array_equal(fitted.trend[:-6], assumed.trend[:-6])
+    assert (fitted.upper - fitted.lower)[-1] < 0.8 * (assumed.upper - assumed.lower)[-1]
