@@ -136,7 +136,7 @@ def test_reload_takes_a_good_configuration_keeps_the_old_for_a_bad_one_and_logs_
 
 def test_serve_only_reads(trendwatch, office):
     assert "does not exist" in trendwatch("serve", "--db", "none.db", status=1).stderr
-    assert "set token" in trendwatch("serve", "--db", office.url, "--listen", "192.0.2.1:80", status=1).stderr
+    assert "set token" in trendwatch("serve", "--db", office.url, "--listen", "0.0.0.0:0", status=1).stderr
     office.ingest(wave(18))
     office.ingest(wave(24))
     daemon = trendwatch.start("serve", "--db", office.url, "--listen", "127.0.0.1:0", until="dashboard is at")

@@ -6,7 +6,7 @@ import trendwatch as tw
 def test_token_guards_all_but_health_and_a_foreign_host_name_is_refused(office, visit):
     assert visit(office).get("/", headers={"host": "evil.example"}).status_code == 403
     with pytest.raises(tw.TrendwatchError, match="set token"):
-        visit(office, "192.0.2.1")
+        visit(office, "0.0.0.0")
     office.configure('[web]\ntoken = "sésame"')
     client = visit(office)
     for path in ("/", "/api/series", "/metrics", "/openapi.json", "/static/site.css"):
