@@ -28,8 +28,7 @@ import numpy as np
 from trendwatch._arrays import ROUNDING, Bools, Flags, Floats, Ints, Records
 from trendwatch.engine.flags import OUTLIER, SHIFT
 from trendwatch.engine.forecast.ar_parameters import Model
-from trendwatch.engine.forecast.jit_step import jit_step
-from trendwatch.engine.jit import jit
+from trendwatch.engine.jit import jit, jit_step
 
 # The columns of an array of origins.
 ROW = 0  # the series' row in y

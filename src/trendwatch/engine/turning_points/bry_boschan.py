@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Floats, Ints, Records
-from trendwatch.engine.forecast.jit_step import jit_step
-from trendwatch.engine.jit import jit
+from trendwatch.engine.jit import jit, jit_step
 from trendwatch.engine.settings import Settings
 
 # Bry and Boschan's shortest phase and shortest cycle.

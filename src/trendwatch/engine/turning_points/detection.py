@@ -11,8 +11,7 @@ import numpy as np
 
 from trendwatch._arrays import ROUNDING, Floats, Ints, Records
 from trendwatch._turns import PEAK, TROUGH, TURN
-from trendwatch.engine.forecast.jit_step import jit_step
-from trendwatch.engine.jit import jit
+from trendwatch.engine.jit import jit, jit_step
 from trendwatch.engine.settings import Settings
 
 

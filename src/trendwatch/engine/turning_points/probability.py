@@ -34,8 +34,7 @@ from trendwatch._turns import MAX_REDATING, PEAK, TROUGH
 from trendwatch.engine.filters.bank import fixed_weights
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import smooth_extended
-from trendwatch.engine.forecast.jit_step import jit_step
-from trendwatch.engine.jit import jit
+from trendwatch.engine.jit import jit, jit_step
 from trendwatch.engine.settings import Settings
 
 # With this many futures, a share has a sampling error of about 0.02 at most.
