@@ -32,7 +32,7 @@ def test_schedule_is_kept_once_across_restarts_and_clock_changes(
     seen = []
     monkeypatch.setattr(inbox.InboxSource, "poll", lambda *_: seen.append(number))
     with closing(DaemonLocks(office.database)) as locks:
-        locks.share(["d"])
+        locks.offer_datasets(["d"])
         for number, check_time in enumerate(check_times):  # noqa: B007
             monkeypatch.setattr(poller, "now", lambda check_time=check_time: to_time(f"2024-{check_time}"))
             poller.Poller(office.pipeline, office.config.sources[0], locks, Event()).poll_if_due()

@@ -69,7 +69,7 @@ def test_repr_sums_up_the_estimate(y, options, facts):
 def test_repr_counts_problems_and_smooths_nothing(monkeypatch):
     with pytest.warns(tw.TrendwatchWarning):
         result = tw.estimate(pd.DataFrame({"good": Y, "short": Y[:8]}))
-    monkeypatch.delattr(Panel, "by_blocks")
+    monkeypatch.delattr(Panel, "for_each_length")
     assert repr(result).endswith("series=2 periods=48 span=2015-01/2018-12 problems=1>")
 
 

@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 import trendwatch as tw
 from tests.office import wave
 from trendwatch.engine.option_model import OptionModel
-from trendwatch.engine.options import Options, check, from_json, resolve, to_json
+from trendwatch.engine.options import Options, check_options, from_json, resolve_settings, to_json
 from trendwatch.engine.settings import OPTION_NAMES
 
 Y = wave(48) + np.random.default_rng(1).normal(size=48)
@@ -79,9 +79,9 @@ def test_bad_option_is_named(options, message):
 
 def test_first_mistake_in_the_callers_order_is_named():
     with pytest.raises(tw.InputError, match=r"^transform must be"):
-        check({"transform": "sqrt", "lenght": 13, "length": 12})
+        check_options({"transform": "sqrt", "lenght": 13, "length": 12})
     with pytest.raises(tw.InputError, match=r"^unknown option 'lenght'"):
-        check({"lenght": None, "length": 12})
+        check_options({"lenght": None, "length": 12})
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_first_mistake_in_the_callers_order_is_named():
     ],
 )
 def test_option_gets_its_canonical_form_in_plain_types(name, value, canonical):
-    assert repr(check({name: value})) == repr({name: canonical})
+    assert repr(check_options({name: value})) == repr({name: canonical})
 
 
 @pytest.mark.parametrize(
@@ -109,11 +109,11 @@ def test_option_gets_its_canonical_form_in_plain_types(name, value, canonical):
 )
 def test_value_of_another_type_is_refused_and_not_converted(name, value):
     with pytest.raises(tw.InputError, match=f"^{name} must be .*, not {value!r}$"):
-        check({name: value})
+        check_options({name: value})
 
 
 def test_json_that_stores_hash_is_kept_to_the_byte():
-    settings = resolve({"length": "cv", "lengths": [13, 9], "max_ic": np.inf, "outliers": "2020-04"})
+    settings = resolve_settings({"length": "cv", "lengths": [13, 9], "max_ic": np.inf, "outliers": "2020-04"})
     assert to_json(settings) == (
         '{"method": "lc-local", "periods_per_year": 12, "length": "cv", "lengths": [9, 13], '
         '"kernel": "henderson", "degree": 3, "ic": null, "max_ic": "inf", "local_degree": 2, '

@@ -236,7 +236,7 @@ def panel(count, periods):
 def test_batches_give_what_one_batch_gives(office, monkeypatch):
     office.configure(LOG_CHANNEL + '[[series]]\nmatch = "*/s1*"\nlength = 9')
     for dataset, size in (("whole", 5000), ("cut", 7)):
-        monkeypatch.setattr(release_writer, "BATCH", size)
+        monkeypatch.setattr(release_writer, "SERIES_PER_BATCH", size)
         office.ingest(panel(30, 50), "2020-01-01", dataset=dataset)
         office.ingest(panel(30, 53).iloc[:, ::-2], "2020-02-01", dataset=dataset)
     for query in (office.store.latest, office.store.turning_points):

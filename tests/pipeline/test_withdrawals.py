@@ -7,7 +7,7 @@ import pytest
 
 from trendwatch.pipeline.withdrawals import DeliveredCells, find_withdrawn_cells
 from trendwatch.readers.delivery import Deletion
-from trendwatch.storage.latest_state import blank
+from trendwatch.storage.latest_state import blank_states
 
 FIRST_QUARTER = 4 * 2020
 MAY = 12 * 2020 + 4
@@ -20,7 +20,7 @@ def withdrawn(entries, mode="merge", deletions=()):
     """
     letters = np.array([list(word) for word in entries.split()])
     delivered = DeliveredCells(has_value=letters == "v", has_nan=letters == "n")
-    stored = blank([1, 2], 4, [FIRST_QUARTER, FIRST_QUARTER + 2], 1)
+    stored = blank_states([1, 2], 4, [FIRST_QUARTER, FIRST_QUARTER + 2], 1)
     cells = find_withdrawn_cells(stored, ["a", "b"], delivered, deletions, mode)
     return " ".join("".join(row) for row in np.where(cells, "x", "."))
 

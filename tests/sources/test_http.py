@@ -62,7 +62,7 @@ def test_waits_double_and_heed_retry_after(lite, serve, monkeypatch):
     server = serve(lambda _: replies.pop(0))
     lite.configure(source("url", server.url))
     with closing(DaemonLocks(lite.database)) as locks:
-        locks.share(["d"])
+        locks.offer_datasets(["d"])
         assert not poller.Poller(lite.pipeline, lite.config.sources[0], locks, Clock()).poll_with_retries()
     assert waits == [*(2**k for k in range(10)), 900, 900, 7200]
     lite.configure(source("url", server.url))

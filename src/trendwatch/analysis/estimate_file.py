@@ -11,7 +11,7 @@ from trendwatch._errors import TrendwatchError
 from trendwatch._periods import to_pandas
 from trendwatch.analysis.file_panels import panels_of
 from trendwatch.engine.interventions import ignored_interventions
-from trendwatch.engine.options import resolve
+from trendwatch.engine.options import resolve_settings
 from trendwatch.engine.seasonality import looks_seasonal
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.diagnostics import end_diagnostics, series_diagnostics
@@ -31,7 +31,7 @@ def estimate_file(
     frames = []
     has_any_trend = False
     for names, values, timeline in panels_of(delivery, options.get("periods_per_year")):
-        settings = resolve({**options, "periods_per_year": timeline.periods_per_year})
+        settings = resolve_settings({**options, "periods_per_year": timeline.periods_per_year})
         panel = Panel.of(values, settings, timeline)
         smoothed = panel.smooth()
         if len(smoothed.problems) < len(names):

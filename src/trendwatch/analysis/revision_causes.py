@@ -146,7 +146,7 @@ def _trends_after_each_step(triangle: Triangle, vintage_rows: Ints) -> _Trends:
 
     old_values = triangle.values[previous_rows]
     new_values = triangle.values[vintage_rows]
-    is_old_period = np.arange(timeline.size) <= triangle.lasts()[previous_rows, None]
+    is_old_period = np.arange(timeline.size) <= triangle.last_columns()[previous_rows, None]
     revised_values = np.where(is_old_period, new_values, np.nan)
 
     settings_json = triangle.vintages["settings"].to_numpy()
@@ -176,6 +176,6 @@ def _smooth_rows(values: Floats, settings_json: list[str], timeline: Timeline) -
         settings = from_json(text)
         if settings.length:
             # Keep the length that was used: a rule's choice of another counts as a change of settings.
-            settings = settings.at(settings.length)
+            settings = settings.with_length(settings.length)
         trends[rows] = Panel.of(values[rows], settings, timeline).smooth().trend
     return trends

@@ -7,7 +7,7 @@ import pandas as pd
 
 from trendwatch._errors import InputError
 from trendwatch.analysis.triangles import analyse_each_series
-from trendwatch.engine.evaluation.revision_statistics import Measures, by_horizon
+from trendwatch.engine.evaluation.revision_statistics import Measures, measures_by_horizon
 from trendwatch.storage.store import Store
 from trendwatch.storage.triangles import Triangle
 
@@ -114,12 +114,12 @@ def revision_statistics(
 
 def statistics_of(triangle: Triangle, horizons: Sequence[int] | None, growth: bool) -> pd.DataFrame:
     """Return the revision statistics of one series, with a row for each measure and horizon."""
-    triangle = triangle.standing()
-    last_columns = triangle.lasts()
+    triangle = triangle.without_corrected()
+    last_columns = triangle.last_columns()
     horizons = horizons or _DEFAULT_HORIZONS[triangle.periods_per_year]
     rows = []
     for measure, estimates in (("observation", triangle.values), ("trend", triangle.trend)):
-        for horizon, statistics in by_horizon(estimates, last_columns, horizons, growth):
+        for horizon, statistics in measures_by_horizon(estimates, last_columns, horizons, growth):
             rows.append((measure, horizon, *statistics))
     frame = pd.DataFrame(rows, columns=["measure", "horizon", *Measures._fields])
     # Without rows, pandas could not infer the columns' types.

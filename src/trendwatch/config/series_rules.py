@@ -10,7 +10,7 @@ from trendwatch._config_types import series_pattern
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch.config.environment import expand_variables
 from trendwatch.config.tables import Table, errors_at
-from trendwatch.engine.options import check, override, resolve
+from trendwatch.engine.options import check_options, override, resolve_settings
 from trendwatch.engine.settings import Settings
 
 _WILDCARDS = frozenset("*?[")
@@ -55,7 +55,7 @@ class SeriesRules:
         if key not in self._cached_settings:
             options = {**self._merge_options(numbers), "periods_per_year": periods_per_year}
             try:
-                self._cached_settings[key] = resolve(options)
+                self._cached_settings[key] = resolve_settings(options)
             except InputError as error:
                 # An InputError would blame the file that is being ingested, and have it set aside.
                 raise TrendwatchError(f"the configuration's settings for {name} conflict: {error}") from None
@@ -94,11 +94,11 @@ def read_series_rules(defaults_table: Table, series_tables: Sequence[Table]) -> 
 
 def _read_options(table: Table, inherited: Mapping[str, Any]) -> dict[str, Any]:
     """Return the checked options of a table, which must also agree with those that it inherits."""
-    options = check(table)
+    options = check_options(table)
     for name in _PERIOD_OPTIONS:
         if _has_position(options.get(name)):
             raise InputError(f'{name} takes periods in quotes, such as "2020-04", not {table[name]!r}')
-    resolve(override(inherited, options))
+    resolve_settings(override(inherited, options))
     return options
 
 

@@ -247,7 +247,7 @@ class Poller:
 
     def _newest_release_time(self) -> datetime | None:
         with self._database.reading() as connection:
-            release = ReleaseWriter(connection, self._source.dataset).newest(with_file=True)
+            release = ReleaseWriter(connection, self._source.dataset).newest_release(with_file=True)
         return release.released_at if release else None
 
 

@@ -152,7 +152,7 @@ class Scheduler:
     def _assign_datasets(self) -> None:
         """Agree with the other daemons on which datasets this one polls, and log any change."""
         assigned_before = self._locks.datasets
-        self._locks.share(set(polled_datasets(self._pipeline)))
+        self._locks.offer_datasets(set(polled_datasets(self._pipeline)))
         assigned = self._locks.datasets
         if assigned != assigned_before and not self._pipeline.database.is_sqlite:
             logger.info("this daemon now polls: %s", ", ".join(sorted(assigned)) or "nothing")

@@ -15,7 +15,7 @@ from trendwatch._arrays import Floats, Records
 from trendwatch._errors import InputError, TrendwatchWarning
 from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch.engine.interventions import ignored_interventions
-from trendwatch.engine.options import DEFAULT_METHOD, Options, check, resolve
+from trendwatch.engine.options import DEFAULT_METHOD, Options, check_options, resolve_settings
 from trendwatch.engine.pandas_adapter import InputData, unwrap
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.diagnostics import EndDiagnostics, end_diagnostics, series_diagnostics
@@ -87,7 +87,7 @@ class Estimate:
             f"periods={timeline.size}",
         ]
         if timeline.first is not None:
-            facts.append(f"span={timeline.name(0)}/{timeline.name(timeline.size - 1)}")
+            facts.append(f"span={timeline.label(0)}/{timeline.label(timeline.size - 1)}")
         facts.append(f"problems={len(self._smoothed.problems)}")
         return f"<Estimate {' '.join(facts)}>"
 
@@ -517,9 +517,9 @@ def what_if(
 
 def _prepare(y: object, method: str, options: Mapping[str, object]) -> tuple[InputData, Settings]:
     """Check the arguments of a public function, and warn of interventions that have no effect."""
-    given = check({**options, "method": method})
+    given = check_options({**options, "method": method})
     data = unwrap(y, given.get("periods_per_year"))
-    settings = resolve({**given, "periods_per_year": data.timeline.periods_per_year})
+    settings = resolve_settings({**given, "periods_per_year": data.timeline.periods_per_year})
     for notice in ignored_interventions(settings, data.timeline, data.values, data.names):
         warnings.warn(notice, TrendwatchWarning, stacklevel=_CALLER_STACK_LEVEL)
     return data, settings

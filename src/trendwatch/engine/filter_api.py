@@ -13,7 +13,7 @@ from trendwatch.engine.filters.bank import fixed_weights
 from trendwatch.engine.filters.frequency_response import gain_and_phase
 from trendwatch.engine.filters.methods import METHODS, rkhs
 from trendwatch.engine.filters.quality_criteria import quality_criteria
-from trendwatch.engine.options import FilterOptions, check, resolve
+from trendwatch.engine.options import FilterOptions, check_options, resolve_settings
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.smoother import is_fitted
 
@@ -270,8 +270,8 @@ def criteria(
     1  1 -0.121  0.268  0.063
     2  2  0.003  0.201  0.004
     """
-    settings = _fixed_settings(method, length, shaping(method, options))
-    checked = check(options)
+    settings = _fixed_settings(method, length, filter_options(method, options))
+    checked = check_options(options)
     passband = checked.get("passband", 2 * math.pi / settings.periods_per_year)
     density = checked.get("density", "random-walk")
     if density == "series":
@@ -288,9 +288,9 @@ def criteria(
     return table.rename_axis("q").reset_index()
 
 
-def shaping(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
+def filter_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Return those of the options of ``criteria`` that shape the method's filters."""
-    checked_method = check({"method": method})["method"]
+    checked_method = check_options({"method": method})["method"]
     unused = set(_CRITERIA_OPTIONS) - set(METHODS[checked_method].options)
     return {name: value for name, value in options.items() if name not in unused}
 
@@ -306,7 +306,7 @@ def _parse_frequencies(frequencies: Sequence[float] | Floats | None) -> Floats:
 
 def _fixed_settings(method: str, length: int | None, options: Mapping[str, object]) -> Settings:
     """Return the settings, and refuse any whose filters cannot be known without a series."""
-    settings = resolve({**options, "method": method, "length": length})
+    settings = resolve_settings({**options, "method": method, "length": length})
     cause = _dependence_on_data(method, settings)
     if cause:
         raise InputError(f"{cause} takes its weights from the data; only fixed filters can be shown")
@@ -317,7 +317,7 @@ def _fixed_settings(method: str, length: int | None, options: Mapping[str, objec
 
 def _dependence_on_data(method: str, settings: Settings) -> str | None:
     """Name what makes the weights depend on the data, as the start of a message, or return None."""
-    if METHODS[settings.method].local:
+    if METHODS[settings.method].is_local:
         return f"method {method}"
     if settings.length_rule:
         return f"length {settings.length_rule}"

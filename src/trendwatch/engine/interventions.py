@@ -8,7 +8,7 @@ import pandas as pd
 
 from trendwatch._arrays import Bools, Flags, Floats
 from trendwatch.engine.flags import OUTLIER, SHIFT, SKIPPED
-from trendwatch.engine.settings import Settings, When
+from trendwatch.engine.settings import PeriodOrPosition, Settings
 from trendwatch.engine.timeline import Timeline
 
 
@@ -92,5 +92,5 @@ def _find_ignored(
             yield _IgnoredIntervention(description, reason, is_inside & ~is_usable.any(axis=1))
 
 
-def _locate_suspension(timeline: Timeline, first: When, last: When) -> range:
+def _locate_suspension(timeline: Timeline, first: PeriodOrPosition, last: PeriodOrPosition) -> range:
     return range(timeline.locate("suspensions", first).start, timeline.locate("suspensions", last).stop)

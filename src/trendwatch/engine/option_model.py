@@ -29,7 +29,7 @@ from trendwatch._periods import FREQUENCIES, label, months_of
 from trendwatch.engine.filters.kernels import KERNELS
 from trendwatch.engine.filters.methods import METHODS
 from trendwatch.engine.filters.methods.rkhs import CRITERIA
-from trendwatch.engine.settings import LENGTH_RULES, OPTION_NAMES, When
+from trendwatch.engine.settings import LENGTH_RULES, OPTION_NAMES, PeriodOrPosition
 from trendwatch.engine.timeline import covered_range
 
 # This is a century of months. The table of end filters grows with the square of the length.
@@ -108,7 +108,7 @@ def _check_odd(length: int) -> int:
     return length
 
 
-def _to_period(value: object) -> When:
+def _to_period(value: object) -> PeriodOrPosition:
     """Return a position as it is, and a period as ``2020``, ``2020-Q2`` or ``2020-04``."""
     if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0:
         return int(value)
@@ -128,7 +128,7 @@ def _to_period(value: object) -> When:
     return label(months[0] // len(months), 12 // len(months))
 
 
-def _to_span(value: object) -> tuple[When, When]:
+def _to_span(value: object) -> tuple[PeriodOrPosition, PeriodOrPosition]:
     """Return the first and last period of a pair, or of text such as ``2020-03/2020-08``."""
     ends = _to_list(value.split("/") if isinstance(value, str) else value)
     if len(ends) != 2:
@@ -172,8 +172,8 @@ _Ratio = Annotated[_Number, Field(gt=0), BeforeValidator(_convert_inf), _must_be
 _Weight = Annotated[_Number, Field(ge=0, le=_MAX_WEIGHT), _must_be(f"a number from 0 to {_MAX_WEIGHT:g}")]
 _Passband = Annotated[_Number, Field(ge=0.01, le=math.pi), _must_be(f"a number from 0.01 to {math.pi:g}")]
 _Bandwidth = Annotated[_Number, Field(ge=1, le=1e6), _must_be("a number from 1 to 1e+06")]
-_Period = Annotated[When, PlainValidator(_to_period)]
-_Span = Annotated[tuple[When, When], PlainValidator(_to_span)]
+_Period = Annotated[PeriodOrPosition, PlainValidator(_to_period)]
+_Span = Annotated[tuple[PeriodOrPosition, PeriodOrPosition], PlainValidator(_to_span)]
 
 _ONE_OR_MANY = BeforeValidator(_to_list)
 _SORTED_DISTINCT = AfterValidator(_sort_distinct)

@@ -77,7 +77,7 @@ class Options(FilterOptions, total=False):
     suspensions: str | Iterable[str | Iterable[PeriodLike]] | None
 
 
-def check(options: Mapping[str, object]) -> dict[str, Any]:
+def check_options(options: Mapping[str, object]) -> dict[str, Any]:
     """Return each option in its canonical form, or raise an InputError that names the first bad one.
 
     None stands for the default, and is left out.
@@ -93,9 +93,9 @@ def check(options: Mapping[str, object]) -> dict[str, Any]:
     return validate_options(given)
 
 
-def resolve(options: Mapping[str, object]) -> Settings:
+def resolve_settings(options: Mapping[str, object]) -> Settings:
     """Return the settings that the options stand for, or raise an InputError that names the one at fault."""
-    given = {"method": DEFAULT_METHOD, "periods_per_year": 12, **check(options)}
+    given = {"method": DEFAULT_METHOD, "periods_per_year": 12, **check_options(options)}
     values = _with_defaults(_without_foreign_options(given))
     settings = Settings(**(values | _resolve_length(values)))
     # Under a length rule, X-11's I/C ratio depends on the length that is chosen later.
@@ -134,7 +134,7 @@ def to_json(settings: Settings) -> str:
 
 
 def from_json(text: str) -> Settings:
-    return resolve(json.loads(text))
+    return resolve_settings(json.loads(text))
 
 
 def _is_plain_method_or_frequency(name: str, value: object) -> bool:

@@ -194,7 +194,7 @@ def _check_distinct(positions: Ints, timeline: Timeline) -> None:
     counts = np.bincount(positions)
     if counts.max() > 1:
         raise InputError(
-            f"the index has {timeline.name(int(counts.argmax()))} more than once; "
+            f"the index has {timeline.label(int(counts.argmax()))} more than once; "
             f"{FREQUENCIES[timeline.periods_per_year]} data have one row for each period"
         )
 

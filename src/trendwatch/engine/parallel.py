@@ -13,7 +13,7 @@ from functools import cache
 _VALUES_PER_BLOCK = 200_000
 
 
-def for_blocks(shape: tuple[int, ...], work: Callable[[slice], None]) -> None:
+def run_in_blocks(shape: tuple[int, ...], work: Callable[[slice], None]) -> None:
     """Call ``work`` on blocks of rows that together cover a panel of this shape, on all cores."""
     rows_per_block = max(1, _VALUES_PER_BLOCK // max(1, shape[1]))
     blocks = deque(slice(start, start + rows_per_block) for start in range(0, shape[0], rows_per_block))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 
 # A period as text (2020-04, 2020-Q2), or a position in a series that has no dates.
-When = str | int
+PeriodOrPosition = str | int
 
 # The default length of the symmetric filter is X-11's, by periods a year.
 USUAL_LENGTH = {12: 13, 4: 5}
@@ -42,10 +42,10 @@ class Settings:
     transform: str = "none"
     turn_before: int = 2
     turn_after: int = 2
-    start: When | None = None
-    outliers: tuple[When, ...] = ()
-    level_shifts: tuple[When, ...] = ()
-    suspensions: tuple[tuple[When, When], ...] = ()
+    start: PeriodOrPosition | None = None
+    outliers: tuple[PeriodOrPosition, ...] = ()
+    level_shifts: tuple[PeriodOrPosition, ...] = ()
+    suspensions: tuple[tuple[PeriodOrPosition, PeriodOrPosition], ...] = ()
     hindsight: bool = False  # This is not an option: it reads the future, so only backtests set it.
 
     @property
@@ -72,7 +72,7 @@ class Settings:
             return 3.5
         return 4.5
 
-    def at(self, length: int) -> "Settings":
+    def with_length(self, length: int) -> "Settings":
         """Return these settings with a fixed length, and no rule to change it."""
         return replace(self, length=length, length_rule=None, lengths=())
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from trendwatch._errors import InputError
 from trendwatch._periods import label, months_of
-from trendwatch.engine.settings import When
+from trendwatch.engine.settings import PeriodOrPosition
 
 
 @dataclass(frozen=True)
@@ -15,13 +15,13 @@ class Timeline:
     periods_per_year: int
     first: int | None  # This is the period at position 0, or None if the data have no dates.
 
-    def name(self, position: int) -> str:
+    def label(self, position: int) -> str:
         """Return what a message calls a position: ``2020-04``, or ``position 7`` without dates."""
         if self.first is None:
             return f"position {position}"
         return label(self.first + position, self.periods_per_year)
 
-    def locate(self, option: str, when: When) -> range:
+    def locate(self, option: str, when: PeriodOrPosition) -> range:
         """Return the positions that a period covers, which may lie outside the panel.
 
         ``option`` is the option that holds the period, for error messages.
@@ -39,7 +39,7 @@ class Timeline:
         return range(first_position, last_position + 1)
 
 
-def covered_range(when: When) -> range:
+def covered_range(when: PeriodOrPosition) -> range:
     """Return the months that a checked period covers, or a position as a range of one."""
     if isinstance(when, int):
         return range(when, when + 1)

@@ -63,7 +63,7 @@ def retire(pipeline: Pipeline, dataset: str, names: Sequence[str], reason: str, 
 
 
 def _find_release_to_retract(writer: ReleaseWriter, release_id: int | None) -> Release:
-    last = retraction.last_standing(writer)
+    last = retraction.newest_unretracted(writer)
     if last is None:
         raise UnknownNameError(f"dataset {writer.dataset!r} has no release to retract")
     if release_id not in (None, last.id):
@@ -86,13 +86,13 @@ def _void(writer: ReleaseWriter, wrong: Release, reason: str) -> None:
 def _restore(context: ReleaseContext, wrong: Release, reason: str) -> None:
     """Add a release that brings back the values, titles and units from before the wrong one."""
     writer = context.writer
-    release = writer.add_own_release("retraction", reason=reason, retracts=wrong.id)
+    release = writer.add_release_without_file("retraction", reason=reason, retracts=wrong.id)
     save_metadata(writer, release, _metadata_to_restore(writer, wrong))
 
-    names = retraction.changed_by(writer, wrong)
+    names = retraction.series_changed_by(writer, wrong)
     pending = PendingRelease(context, release, len(names))
     for batch_names in writer.batches(names):
-        stored, restored = retraction.without(writer, wrong, batch_names)
+        stored, restored = retraction.restore_observations(writer, wrong, batch_names)
         pending.add_vintages(Batch(batch_names, stored, merged=restored))
     pending.queue_alerts()
     context.result.releases.append(release)
@@ -119,7 +119,7 @@ def _set_retired(writer: ReleaseWriter, wanted: Mapping[str, bool], reason: str)
             changed[name] = current._replace(is_retired=is_retired)
     if not changed:
         return _Retirement(0, None)
-    release = writer.add_own_release("retirement", reason=reason)
+    release = writer.add_release_without_file("retirement", reason=reason)
     save_metadata(writer, release, changed)
     return _Retirement(len(changed), release)
 

@@ -116,12 +116,12 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
         trend[rows] = smoothed.trend
         final[rows[has_trend]] = result.first_period + smoothed.final[has_trend]
         lengths[rows[has_trend]] = smoothed.lengths[has_trend]
-        forecast_errors[rows] = result.assessment.spreads
+        forecast_errors[rows] = result.assessment.error_deviations
         for panel_row, problem in smoothed.problems.items():
             problems[int(rows[panel_row])] = problem
         turns.append(_dated_turns(result))
         # One stray value, such as a zero under logs, blocks the trend but says nothing against the turns.
-        is_blocked = np.isin(batch.stored.turns["row"], rows[smoothed.blocked])
+        is_blocked = np.isin(batch.stored.turns["row"], rows[smoothed.has_unusable_value])
         turns.append(batch.stored.turns[is_blocked])
 
     return Estimates(

@@ -76,7 +76,7 @@ class Pipeline:
 
             result = IngestResult(dataset, "new settings")
             context = ReleaseContext(writer, self.config, result, self.progress)
-            pending = PendingRelease(context, writer.add_own_release("settings"), len(names))
+            pending = PendingRelease(context, writer.add_release_without_file("settings"), len(names))
             for batch_names in writer.batches(names):
                 stored = writer.load(batch_names, ())
                 pending.add_vintages(Batch(batch_names, stored, merged=stored))
@@ -121,7 +121,7 @@ def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease) -> 
     incoming = replace(incoming, delivery=delivery)
     result.frequencies |= frequencies
 
-    newest = writer.newest(with_file=True)
+    newest = writer.newest_release(with_file=True)
     if release_rules.is_repeat(writer, incoming, newest):
         result.repeats += 1
         result.notices += release_rules.repeat_notices(writer, incoming)

@@ -26,9 +26,9 @@ def is_repeat(writer: ReleaseWriter, incoming: IncomingRelease, newest: Release 
     """
     if newest and incoming.released_at:
         if incoming.released_at < newest.released_at:
-            is_stored = writer.has(sha256=incoming.sha256)
+            is_stored = writer.has_release(sha256=incoming.sha256)
         else:
-            is_stored = writer.has(
+            is_stored = writer.has_release(
                 sha256=incoming.sha256, released_at=incoming.released_at, mode=incoming.mode
             )
         if is_stored:
@@ -57,7 +57,7 @@ def is_discarded_if_unchanged(
     states_new_time = incoming.delivery.released_at is not None and not has_newest_time
     if incoming.options.is_polled and not states_new_time:
         return True
-    return writer.has(sha256=incoming.sha256)
+    return writer.has_release(sha256=incoming.sha256)
 
 
 def choose_times(dataset: str, incoming: IncomingRelease, newest: Release | None) -> ReleaseTimes:

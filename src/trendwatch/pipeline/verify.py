@@ -74,8 +74,8 @@ def _groups(series: pd.DataFrame) -> Iterator[_SeriesGroup]:
         dataset = rows["dataset"].iloc[0]
         periods_per_year = int(rows["periods_per_year"].iloc[0])
         names = rows["series"].tolist()
-        for start in range(0, len(names), rebuild.PLAYED_AT_ONCE):
-            yield _SeriesGroup(dataset, periods_per_year, names[start : start + rebuild.PLAYED_AT_ONCE])
+        for start in range(0, len(names), rebuild.SERIES_PER_REBUILD):
+            yield _SeriesGroup(dataset, periods_per_year, names[start : start + rebuild.SERIES_PER_REBUILD])
 
 
 def _verify_group(connection: sa.Connection, group: _SeriesGroup, verification: Verification) -> None:
@@ -91,7 +91,7 @@ def _verify_group(connection: sa.Connection, group: _SeriesGroup, verification: 
         if previous:
             before = previous.states
         else:
-            before = latest_state.blank(ids, group.periods_per_year, _period_range(release.states), 1)
+            before = latest_state.blank_states(ids, group.periods_per_year, _period_range(release.states), 1)
         mismatches = _check_release(connection, before, release, settings_texts)
         verification.differences += _as_differences(group, release.release_id, mismatches)
         verification.vintages += len(release.vintages)
@@ -138,7 +138,7 @@ def _check_release(
 
     for mismatch in mismatches:
         yield mismatch._replace(row=rows[mismatch.row])
-    for row in sorted(release.unchained):
+    for row in sorted(release.mismatched_rows):
         yield Mismatch(row, "old_value", None, "another", "the value that stood")
 
 

@@ -80,7 +80,7 @@ def load_series_data(store: Store, triangle: Triangle) -> SeriesData:
     with reading(store) as connection:
         metadata = fetch(connection, _METADATA, parameters).iloc[0].to_dict()
         intervals = fetch(connection, _REVISION_INTERVALS, parameters)
-        turn_changes = dashboard_queries.turns_of(connection, dataset, series, release_id)
+        turn_changes = dashboard_queries.turn_changes(connection, dataset, series, release_id)
 
     values = triangle.values[-1]
     trend = triangle.trend[-1]
@@ -133,7 +133,7 @@ def _period_table(triangle: Triangle, panel: Panel, diagnostics: _Diagnostics) -
     columns = np.arange(triangle.values.shape[1])
     final_month = months(triangle.vintages["final_period"].iloc[-1:])
     last_final_column = _triangle_columns(triangle, final_month)[0]
-    flags = panel.marks[0]
+    flags = panel.flags[0]
     return pd.DataFrame(
         {
             "period": triangle.periods(columns),

@@ -71,7 +71,7 @@ def release(connection: sa.Connection, release_id: int) -> pd.DataFrame:
     return frame
 
 
-def counts(connection: sa.Connection, release_id: int) -> ReleaseCounts:
+def release_counts(connection: sa.Connection, release_id: int) -> ReleaseCounts:
     """Count the series that a release changed, and the turns that it flagged or withdrew."""
     event_bits = (Event.FLAGGED | Event.WITHDRAWN).value
     turn_count = f"SELECT count(*) FROM tw_turn WHERE release_id = :id AND events & {event_bits} <> 0"
@@ -151,7 +151,7 @@ def anomalies(connection: sa.Connection, release_id: int) -> pd.DataFrame:
     return _fetch_typed(connection, query, {"id": release_id})
 
 
-def turns_of(connection: sa.Connection, dataset: str, series: str, release_id: int) -> pd.DataFrame:
+def turn_changes(connection: sa.Connection, dataset: str, series: str, release_id: int) -> pd.DataFrame:
     """Return every turn change of one series up to a release, oldest first."""
     query = f"""
         SELECT h.*, r.released_at FROM {history_of("tw_turn")}

@@ -116,7 +116,7 @@ class SeriesStates:
         return Spans(starts, stops)
 
 
-def blank(
+def blank_states(
     ids: Sequence[int], periods_per_year: int, periods: Sequence[int], status_size: int
 ) -> SeriesStates:
     """Return empty states whose columns cover ``periods``, with room for statuses of so many bytes."""
@@ -169,7 +169,7 @@ def load(
     packed_by_id = _fetch_packed(connection, ids)
     rows = [row for row, series_id in enumerate(ids) if series_id in packed_by_id]
     if not rows:
-        return blank(ids, periods_per_year, cover, status_size=1)
+        return blank_states(ids, periods_per_year, cover, status_size=1)
     packed_rows = [packed_by_id[ids[row]] for row in rows]
     packed = _PackedColumns(*zip(*packed_rows, strict=True))
 
@@ -182,7 +182,7 @@ def load(
 
     has_values = period_counts > 0
     end_periods = np.union1d(first_periods[has_values], last_periods[has_values]).tolist()
-    states = blank(ids, periods_per_year, [*cover, *end_periods], status_size=int(status_widths.max()))
+    states = blank_states(ids, periods_per_year, [*cover, *end_periods], status_size=int(status_widths.max()))
     states.final[rows] = packed.final_period
     states.turn_counts[rows] = packed.turn_count
     states.usual_revisions[rows] = packed.usual_revision

@@ -51,7 +51,7 @@ class DaemonLocks:
         if database.is_sqlite:
             self._take_lock_file()
         else:
-            self.share(())  # Connecting takes the lock that shows a running daemon.
+            self.offer_datasets(())  # Connecting takes the lock that shows a running daemon.
 
     def close(self) -> None:
         """Release every lock."""
@@ -63,7 +63,7 @@ class DaemonLocks:
         self._offered = set()
         self.datasets = set()
 
-    def share(self, datasets: Collection[str]) -> None:
+    def offer_datasets(self, datasets: Collection[str]) -> None:
         """Offer to poll these datasets, and set ``self.datasets`` to those assigned to this daemon."""
         if self._database.is_sqlite:
             self.datasets = set(datasets)

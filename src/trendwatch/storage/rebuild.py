@@ -14,11 +14,11 @@ from trendwatch._arrays import Floats, Ints, differs
 from trendwatch._periods import period_of
 from trendwatch._turns import KINDS, TURN, sort_turns
 from trendwatch.storage import tables
-from trendwatch.storage.latest_state import TURNS_PER_SERIES, SeriesStates, blank
+from trendwatch.storage.latest_state import TURNS_PER_SERIES, SeriesStates, blank_states
 from trendwatch.storage.views import every_release
 
 # Callers rebuild this many series at a time, because one release's rows are all held as Python objects.
-PLAYED_AT_ONCE = 500
+SERIES_PER_REBUILD = 500
 
 # SQL measures a status in characters, and the states hold it in UTF-8.
 _MAX_BYTES_PER_CHARACTER = 4
@@ -34,7 +34,9 @@ class RebuiltRelease(NamedTuple):
     release_id: int
     vintages: dict[int, sa.Row[Any]]  # by row, the rows of tw_vintage for the series that it changed
     states: SeriesStates
-    unchained: set[int]  # the rows with a change whose old value differs from the value before the release
+    mismatched_rows: set[
+        int
+    ]  # the rows with a change whose old value differs from the value before the release
 
 
 class _Turn(NamedTuple):
@@ -97,7 +99,7 @@ def _blank_states(
     first_day, last_day, longest_status = connection.execute(query).one()
     periods = [period_of(day, periods_per_year) for day in (first_day, last_day) if day]
     status_size = _MAX_BYTES_PER_CHARACTER * (longest_status or 0)
-    return blank(ids, periods_per_year, periods, status_size)
+    return blank_states(ids, periods_per_year, periods, status_size)
 
 
 class _Replay:

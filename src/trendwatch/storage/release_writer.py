@@ -20,7 +20,7 @@ from trendwatch.storage.history_rows import HistoryRows
 from trendwatch.storage.latest_state import SeriesStates
 
 # This many series are handled together. It bounds memory, and stays below SQLite's limit on parameters.
-BATCH = 5000
+SERIES_PER_BATCH = 5000
 
 # The revision interval of one provisional period. `row` is the series' row in its batch.
 INTERVAL = np.dtype([("row", "<i4"), ("period", "<i4"), ("low", "<f8"), ("high", "<f8")])
@@ -117,8 +117,8 @@ class ReleaseWriter:
     def _restore_packed_states(self, frequency_by_id: Mapping[int, int]) -> None:
         for periods_per_year in set(frequency_by_id.values()):
             ids = [key for key, frequency in frequency_by_id.items() if frequency == periods_per_year]
-            for start in range(0, len(ids), rebuild.PLAYED_AT_ONCE):
-                self._pack_from_history(ids[start : start + rebuild.PLAYED_AT_ONCE], periods_per_year)
+            for start in range(0, len(ids), rebuild.SERIES_PER_REBUILD):
+                self._pack_from_history(ids[start : start + rebuild.SERIES_PER_REBUILD], periods_per_year)
 
     def _pack_from_history(self, ids: Sequence[int], periods_per_year: int) -> None:
         """Rebuild and save the newest states of some series.
@@ -158,7 +158,7 @@ class ReleaseWriter:
 
     # The dataset's releases
 
-    def has(self, **columns: object) -> bool:
+    def has_release(self, **columns: object) -> bool:
         """Return whether the dataset has a release that is not void, with these values in ``tw_release``."""
         return self._has_rows(self._select_release_ids(**columns).where(_IS_NOT_VOID))
 
@@ -181,7 +181,7 @@ class ReleaseWriter:
     def _has_rows(self, query: sa.Select[Any]) -> bool:
         return self.connection.scalar(query.limit(1)) is not None
 
-    def newest(self, *, with_file: bool = False) -> Release | None:
+    def newest_release(self, *, with_file: bool = False) -> Release | None:
         """Return the dataset's last release that is not void, or the last of those that had a file."""
         if with_file:
             return self.newest_where(_IS_NOT_VOID, tables.release.c.sha256.is_not(None))
@@ -216,12 +216,12 @@ class ReleaseWriter:
         release_id = self.connection.execute(statement.returning(tables.release.c.id)).scalar_one()
         return Release(release_id, released_at, ingested_at)
 
-    def add_own_release(self, source: str, **columns: object) -> Release:
+    def add_release_without_file(self, source: str, **columns: object) -> Release:
         """Insert a release without a file, such as a change of settings.
 
         It builds on the newest release. So it is dated no earlier than that, and shares any embargo of it.
         """
-        newest = self.newest()
+        newest = self.newest_release()
         current_time = now()
         released_at = max(current_time, newest.released_at) if newest else current_time
         # A release is under embargo only if it was ingested before its time.
@@ -237,8 +237,8 @@ class ReleaseWriter:
         for name in sorted(names, key=lambda name: stored[name].id):
             names_by_frequency.setdefault(stored[name].periods_per_year, []).append(name)
         for same_frequency in names_by_frequency.values():
-            for start in range(0, len(same_frequency), BATCH):
-                yield same_frequency[start : start + BATCH]
+            for start in range(0, len(same_frequency), SERIES_PER_BATCH):
+                yield same_frequency[start : start + SERIES_PER_BATCH]
 
     def load(self, names: Sequence[str], cover: Sequence[int]) -> SeriesStates:
         """Return the newest states of one batch, on columns that also cover the periods in ``cover``."""

@@ -21,7 +21,7 @@ class RestoredStates(NamedTuple):
     new: SeriesStates  # with the earlier values and statuses; its trend is still that of `old`
 
 
-def last_standing(writer: ReleaseWriter) -> Release | None:
+def newest_unretracted(writer: ReleaseWriter) -> Release | None:
     """Return the newest release that had a file and is not retracted."""
     retraction = tables.release.alias()
     has_file = tables.release.c.sha256.is_not(None)
@@ -29,14 +29,14 @@ def last_standing(writer: ReleaseWriter) -> Release | None:
     return writer.newest_where(has_file, ~is_retracted)
 
 
-def changed_by(writer: ReleaseWriter, release: Release) -> list[str]:
+def series_changed_by(writer: ReleaseWriter, release: Release) -> list[str]:
     """Return the names of the series whose observations a release changed."""
     changed_ids = sa.select(tables.observation.c.series_id).filter_by(release_id=release.id)
     query = sa.select(tables.series.c.name).where(tables.series.c.id.in_(changed_ids))
     return list(writer.connection.scalars(query))
 
 
-def without(writer: ReleaseWriter, release: Release, names: Sequence[str]) -> RestoredStates:
+def restore_observations(writer: ReleaseWriter, release: Release, names: Sequence[str]) -> RestoredStates:
     """Load one batch of series, and put back the observations that the last standing release replaced."""
     row_by_id = {writer.series[name].id: row for row, name in enumerate(names)}
     periods_per_year = writer.series[names[0]].periods_per_year
@@ -70,7 +70,7 @@ def void(writer: ReleaseWriter, release: Release, reason: str) -> None:
         every_release.c.dataset == writer.dataset, every_release.c.id >= release.id
     )
     for release_id in connection.scalars(query).all():
-        writer.add_own_release("retraction", reason=reason, retracts=release_id, is_void=True)
+        writer.add_release_without_file("retraction", reason=reason, retracts=release_id, is_void=True)
         outbox.forget(connection, release_id)
         # The next writer rebuilds these packed states from the rest of the history.
         changed_ids = sa.select(tables.vintage.c.series_id).filter_by(release_id=release_id)

@@ -38,12 +38,12 @@ class Triangle:
         months_per_period = 12 // self.periods_per_year
         return to_pandas((self.first + columns) * months_per_period, np.array([self.periods_per_year]))
 
-    def lasts(self) -> Ints:
+    def last_columns(self) -> Ints:
         """Return the column of each vintage's last value, or −1 for a vintage without values."""
         columns = np.arange(self.values.shape[1])
         return np.asarray(np.where(np.isnan(self.values), -1, columns).max(axis=1))
 
-    def standing(self) -> "Triangle":
+    def without_corrected(self) -> "Triangle":
         """Leave out the vintages that were retracted or corrected.
 
         Those are the vintages from a retracted release up to and including its retraction, and any vintage

@@ -46,7 +46,7 @@ class QueryCache:
         self._lock = threading.RLock()
 
         self.release_summary = self._cached(summaries.read_release_summary, _SUMMARIES_KEPT)
-        self.release_counts = self._cached(dashboard_queries.counts, _SUMMARIES_KEPT)
+        self.release_counts = self._cached(dashboard_queries.release_counts, _SUMMARIES_KEPT)
         self.release_details = self._cached(summaries.read_release_details, _DETAILS_KEPT)
 
         # Lists of series are large, and only the newest is ever asked for. Each dataset has a cache with

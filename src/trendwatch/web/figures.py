@@ -133,7 +133,7 @@ def successive_figure(triangle: Triangle, zone: tzinfo) -> Figure:
 
     This follows figure 6 of Quartier-la-Tente (2024).
     """
-    last_columns = triangle.lasts()
+    last_columns = triangle.last_columns()
     rows = range(len(last_columns))[-_SUCCESSIVE_VINTAGES:]
     newest_row = rows[-1]
     periods_back = int(_SUCCESSIVE_YEARS * triangle.periods_per_year)

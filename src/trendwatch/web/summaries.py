@@ -48,7 +48,7 @@ def read_series_list(connection: sa.Connection, newest_release: DatasetRelease) 
 
 def read_release_summary(connection: sa.Connection, release_id: int) -> ReleaseSummary:
     turns = dashboard_queries.recent_turns(connection, release_id)
-    series_changed, _ = dashboard_queries.counts(connection, release_id)
+    series_changed, _ = dashboard_queries.release_counts(connection, release_id)
     flagged = turns[has_event(turns, Event.FLAGGED)]
     withdrawn = turns[has_event(turns, Event.WITHDRAWN)]
     return ReleaseSummary(

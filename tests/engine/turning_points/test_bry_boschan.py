@@ -7,7 +7,7 @@ import trendwatch as tw
 from tests.engine.cases import walks
 from tests.office import wave
 from trendwatch._turns import PEAK, TROUGH, TURN
-from trendwatch.engine.options import resolve
+from trendwatch.engine.options import resolve_settings
 from trendwatch.engine.turning_points.bry_boschan import mark_phases
 
 
@@ -37,7 +37,7 @@ def test_major_turns_alternate_with_long_phases_and_cycles(levels, majors, last_
     turns["period"] = list(levels)
     turns["kind"] = np.resize([PEAK, TROUGH], len(levels))
     trend = np.interp(np.arange(40), list(levels), list(levels.values()))
-    mark_phases(turns, trend[None], resolve({}))
+    mark_phases(turns, trend[None], resolve_settings({}))
     assert turns["period"][turns["is_major"]].tolist() == majors
     assert turns["phase_length"][-1] == last_phase
 

@@ -9,7 +9,7 @@ import trendwatch as tw
 from tests.engine import twin
 from tests.office import wave
 from trendwatch._turns import KINDS
-from trendwatch.engine.options import resolve
+from trendwatch.engine.options import resolve_settings
 from trendwatch.engine.turning_points.detection import find_turns
 
 
@@ -20,7 +20,7 @@ def listed(result):
 @given(st.lists(st.sampled_from([0, 1, 2, 3, np.nan]), max_size=40), st.integers(1, 3), st.integers(1, 3))
 def test_rule_equals_its_twin_with_ties_and_holes(levels, before, after):
     trend = np.array(levels, float)
-    settings = resolve({"turn_before": before, "turn_after": after})
+    settings = resolve_settings({"turn_before": before, "turn_after": after})
     turns = find_turns(trend[None], np.array([0]), settings)
     assert [(turn["period"], KINDS[turn["kind"]]) for turn in turns] == twin.turns(trend, before, after)
 

@@ -11,7 +11,7 @@ import trendwatch as tw
 from tests.engine import twin
 from tests.engine.cases import walks
 from trendwatch.engine.forecast.extension import forecasts_at
-from trendwatch.engine.options import resolve
+from trendwatch.engine.options import resolve_settings
 from trendwatch.engine.turning_points.probability import draw_errors
 
 THETA = tw.weights()[-1]
@@ -21,7 +21,7 @@ def simulate_values(y, horizon):
     """Return the next values of a series in each future, as an array [future, period]."""
     flags = np.zeros((1, y.size), np.uint8)
     origins = np.array([[0, 0, y.size - 1]])
-    forecasts = forecasts_at(y[None], flags, resolve({"length": 13}), origins, horizon)
+    forecasts = forecasts_at(y[None], flags, resolve_settings({"length": 13}), origins, horizon)
     response = forecasts.impulse_responses[0]
     errors = draw_errors(response.size)[:horizon]
     return forecasts.means[0] + lfilter(response, [1], errors, axis=0).T

@@ -8,7 +8,7 @@ import numpy as np
 
 from trendwatch._errors import InputError
 from trendwatch.analysis.backtest.samples import DATA_OPTIONS, Sample
-from trendwatch.engine.options import check, override, resolve
+from trendwatch.engine.options import check_options, override, resolve_settings
 from trendwatch.engine.settings import Settings
 
 # The method that each hindsight method varies. They take the slope or curvature δ̂ from the symmetric fit,
@@ -35,7 +35,7 @@ class BacktestPlan:
             if not any(name in options for options in options_by_method):
                 raise InputError(f"{name} has no meaning for any of the methods {', '.join(self.methods)}")
         for options in options_by_method:
-            resolve(options)
+            resolve_settings(options)
         for label in self.methods:
             threshold = self.alert_threshold(label) or 0
             if not (isinstance(threshold, int | float) and 0 <= threshold <= 1):
@@ -73,9 +73,11 @@ class BacktestPlan:
         if method_options["method"] in _HINDSIGHT_METHODS:
             method_options["method"] = _HINDSIGHT_METHODS[method_options["method"]]
             shared_options = {"max_ic": np.inf, **shared_options}
-        return override(shared_options, check(method_options))
+        return override(shared_options, check_options(method_options))
 
 
 def _resolve_for(sample: Sample, options: Mapping[str, Any]) -> Settings:
     """Resolve the options over those that came with the sample, at the sample's frequency."""
-    return resolve({**sample.options, **check(options), "periods_per_year": sample.timeline.periods_per_year})
+    return resolve_settings(
+        {**sample.options, **check_options(options), "periods_per_year": sample.timeline.periods_per_year}
+    )

@@ -11,7 +11,7 @@ from trendwatch.analysis.backtest.plan import BacktestPlan
 from trendwatch.analysis.backtest.replay import VintageEstimates, estimate_by_replay, estimate_from_releases
 from trendwatch.analysis.backtest.samples import Sample
 from trendwatch.analysis.backtest.scores import ScoreKey, Scores
-from trendwatch.engine.evaluation.backtest_scores import EstimateHistory
+from trendwatch.engine.evaluation.backtest_scores import SuccessiveEstimates
 from trendwatch.engine.flags import SKIPPED
 from trendwatch.engine.interventions import ignored_interventions
 from trendwatch.engine.settings import Settings
@@ -82,7 +82,7 @@ def _revision_sizes(plan: BacktestPlan, sample: Sample, settings: Settings) -> d
 
 def _estimate_series(
     plan: BacktestPlan, sample: Sample, settings: Settings
-) -> Iterator[tuple[str, EstimateHistory | _LeftOut]]:
+) -> Iterator[tuple[str, SuccessiveEstimates | _LeftOut]]:
     """Yield each series' name with its successive estimates, or with the reason why it has none."""
     if is_fitted(settings) and sample.is_replayed:
         # Fitting a model at every date is slow, so go one series at a time to keep the progress bar moving.
@@ -94,7 +94,7 @@ def _estimate_series(
 
 def _estimate_together(
     plan: BacktestPlan, sample: Sample, settings: Settings
-) -> Iterator[tuple[str, EstimateHistory | _LeftOut]]:
+) -> Iterator[tuple[str, SuccessiveEstimates | _LeftOut]]:
     """Do the work of ``_estimate_series`` on all the sample's series as one panel."""
     panel = Panel.of(sample.values, settings, sample.timeline)
     first_observation = _first_observation(plan, sample)
@@ -110,7 +110,7 @@ def _estimate_together(
         elif not scored_periods:
             yield name, _too_few_vintages(dates.size, leave_out + 1, first_observation)
         else:
-            estimates = EstimateHistory(
+            estimates = SuccessiveEstimates(
                 tails=vintages.tails[row],
                 final=final.trend[row],
                 scored=scored_periods,
@@ -123,7 +123,7 @@ def _estimate_together(
 
 def _estimate_vintages(panel: Panel, sample: Sample, first_observation: int) -> VintageEstimates:
     """Estimate the vintage that ends at each observation, from the given one on."""
-    is_skipped = (panel.marks & SKIPPED) != 0
+    is_skipped = (panel.flags & SKIPPED) != 0
     is_observed = ~np.isnan(sample.values) & ~is_skipped
     is_counted = is_observed & (is_observed.cumsum(axis=1) >= first_observation)
     if sample.releases is None:

@@ -1,4 +1,4 @@
-"""Collects the scores of each method and series as rows. The engine's ``EstimateHistory`` computes them."""
+"""Collects the scores of each method and series as rows. ``SuccessiveEstimates`` computes them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._turns import KINDS
-from trendwatch.engine.evaluation.backtest_scores import Alert, Detection, EstimateHistory
+from trendwatch.engine.evaluation.backtest_scores import Alert, Detection, SuccessiveEstimates
 from trendwatch.engine.timeline import Timeline
 
 
@@ -73,7 +73,9 @@ class Scores:
     turns: list[tuple[object, ...]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
-    def add_revisions(self, key: ScoreKey, estimates: EstimateHistory, baseline: Mapping[int, float]) -> None:
+    def add_revisions(
+        self, key: ScoreKey, estimates: SuccessiveEstimates, baseline: Mapping[int, float]
+    ) -> None:
         """Add a row for each q. ``baseline`` has the size of the baseline's revisions, by q."""
         measures_by_q = zip(estimates.revisions().tolist(), estimates.coverage(), strict=True)
         for q, (revisions, coverage) in enumerate(measures_by_q):
@@ -83,7 +85,7 @@ class Scores:
             row = RevisionRow(q, size, consecutive_size, to_final, consecutive, ratio, covered, intervals)
             self.revisions.append((*key, *row))
 
-    def add_calibration(self, key: ScoreKey, estimates: EstimateHistory) -> None:
+    def add_calibration(self, key: ScoreKey, estimates: SuccessiveEstimates) -> None:
         for decile, (turns, probability, kept) in enumerate(estimates.calibration()):
             row = CalibrationRow(decile / 10, turns, probability, kept)
             self.calibration.append((*key, *row))
@@ -91,9 +93,9 @@ class Scores:
     def add_alerts(self, key: ScoreKey, alerts: Iterable[Alert], timeline: Timeline) -> None:
         for alert in alerts:
             row = AlertRow(
-                period=timeline.name(alert.period),
+                period=timeline.label(alert.period),
                 kind=KINDS[alert.kind],
-                flagged_in=timeline.name(alert.flagged_in),
+                flagged_in=timeline.label(alert.flagged_in),
                 is_false=alert.is_false,
                 delay=alert.delay,
             )
@@ -102,7 +104,7 @@ class Scores:
     def add_turns(self, key: ScoreKey, detections: Iterable[Detection], timeline: Timeline) -> None:
         for detection in detections:
             row = TurnRow(
-                period=timeline.name(detection.period),
+                period=timeline.label(detection.period),
                 kind=KINDS[detection.kind],
                 is_target=detection.is_target,
                 is_missed=detection.is_missed,

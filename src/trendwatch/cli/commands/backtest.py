@@ -142,7 +142,7 @@ def backtest(
     from trendwatch.analysis.backtest.runner import run_backtest
     from trendwatch.analysis.backtest.samples import from_simulator, from_store
     from trendwatch.analysis.backtest.tables import Tables
-    from trendwatch.engine.options import check
+    from trendwatch.engine.options import check_options
     from trendwatch.reports.plots import plot_backtest
 
     given_inputs = [given for given in (files, dataset, variability) if given]
@@ -151,7 +151,7 @@ def backtest(
     with as_usage_error():
         plan = BacktestPlan(
             methods=_parse_methods(methods or _DEFAULT_METHODS),
-            shared_options=check(options),
+            shared_options=check_options(options),
             first_observation=first_observation,
             leave_out=leave_out,
             min_probability=min_probability,
@@ -254,5 +254,5 @@ def simulate(seed: SeedOption = _PAPER_SEED, output_format: FormatOption = Forma
 
     from trendwatch.engine.evaluation import simulation
 
-    periods = [simulation.TIMELINE.name(position) for position in range(simulation.TIMELINE.size)]
+    periods = [simulation.TIMELINE.label(position) for position in range(simulation.TIMELINE.size)]
     print_table(pd.DataFrame({"period": periods, **simulation.simulate(seed)}), output_format)

@@ -51,11 +51,11 @@ def estimate(
     Uses no database and no configuration. A series that cannot be estimated gets a notice and no trend.
     """
     from trendwatch.analysis.estimate_file import estimate_file
-    from trendwatch.engine.options import resolve
+    from trendwatch.engine.options import resolve_settings
 
     options["method"] = method
     with as_usage_error():
-        resolve(options)  # to refuse bad options before the file is read
+        resolve_settings(options)  # to refuse bad options before the file is read
     delivery, notices = read_newest_vintage(file, reading, options.get("periods_per_year"))
     for notice in notices:
         notify(notice)

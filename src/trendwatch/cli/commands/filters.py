@@ -47,12 +47,12 @@ def filters(
     b_c, b_l and b_q, fidelity F, smoothness S and timeliness T, and the four parts of the mean squared
     revision of a random walk: A_w, S_w, T_w and R_w.
     """
-    from trendwatch.engine.filter_api import criteria, response, shaping, weights
+    from trendwatch.engine.filter_api import criteria, filter_options, response, weights
     from trendwatch.reports.plots import plot_filters
 
     with as_usage_error():
         # Some options only say how the filters are judged, and ``criteria`` alone takes those.
-        design_options = shaping(method, options)
+        design_options = filter_options(method, options)
         criteria_table = criteria(method, **options)
         response_table = response(method, **design_options)
     weights_table = _tabulate_weights(weights(method, **design_options))

@@ -14,10 +14,10 @@ import numpy as np
 from trendwatch._arrays import ROUNDING, Floats, Records
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.turning_points.detection import find_turns
-from trendwatch.engine.turning_points.tracking import MOVES
+from trendwatch.engine.turning_points.tracking import REDATING_OFFSETS
 
 # A turn of the trend stands for one of the simulated cycle up to 3 periods away, as in the 2024 paper.
-_OFFSETS_FROM_CYCLE = (*MOVES, -3, 3)
+_OFFSETS_FROM_CYCLE = (*REDATING_OFFSETS, -3, 3)
 
 # A turn that comes less than this many months after the one before is a ripple.
 _RIPPLE_MONTHS = 10
@@ -67,11 +67,11 @@ class TurnScores(NamedTuple):
 
 def depth_for(settings: Settings) -> int:
     """Return how many trend values of each vintage it takes to follow a turn until it cannot move."""
-    return settings.h + settings.turn_before + settings.turn_after + max(MOVES) + 1
+    return settings.h + settings.turn_before + settings.turn_after + max(REDATING_OFFSETS) + 1
 
 
 @dataclass(frozen=True)
-class EstimateHistory:
+class SuccessiveEstimates:
     """Scores the successive estimates of one series under one method. They are in the series' units."""
 
     tails: Floats  # [date, q] is the trend of period date − q in that date's vintage, or NaN without one.
@@ -101,7 +101,9 @@ class EstimateHistory:
         periods = self.signals["period"]
         is_scored = (periods >= self.scored.start) & (periods < self.scored.stop)
         turns = self.signals[is_scored & ~self.signals["confirmed"]]
-        near_final = {(turn.period + offset, turn.kind) for turn in self._final_turns() for offset in MOVES}
+        near_final = {
+            (turn.period + offset, turn.kind) for turn in self._final_turns() for offset in REDATING_OFFSETS
+        }
         is_kept = [turn in near_final for turn in turns[["period", "kind"]].tolist()]
 
         deciles = (_BINS * turns["probability"] + _BIN_MARGIN).astype(int)
@@ -179,10 +181,10 @@ class EstimateHistory:
         """Yield the first signal of each turn. A later one of the same kind nearby is the same alert."""
         flagged: set[Turn] = set()
         for turn, dates in signal_dates.items():
-            if _find_nearest(turn, flagged, MOVES) is not None:
+            if _find_nearest(turn, flagged, REDATING_OFFSETS) is not None:
                 continue
             flagged.add(turn)
-            final_turn = _find_nearest(turn, final_turns, MOVES)
+            final_turn = _find_nearest(turn, final_turns, REDATING_OFFSETS)
             delay = np.nan
             if final_turn is not None and final_turn in targets:
                 delay = dates[0] - final_turn.period
@@ -197,7 +199,7 @@ class EstimateHistory:
     ) -> Iterator[Detection]:
         """Yield for each turn of the final trend how soon the vintages signalled it."""
         for number, turn in enumerate(final_turns):
-            nearby_turns = [Turn(turn.period + offset, turn.kind) for offset in MOVES]
+            nearby_turns = [Turn(turn.period + offset, turn.kind) for offset in REDATING_OFFSETS]
             dates = [date for nearby in nearby_turns for date in signal_dates.get(nearby, [])]
             delay = min(dates) - turn.period if dates else np.nan
             yield Detection(

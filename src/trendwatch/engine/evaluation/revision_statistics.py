@@ -65,7 +65,7 @@ class _TTest(NamedTuple):
 _NO_TEST = _TTest(np.nan, np.nan, np.nan)
 
 
-def by_horizon(
+def measures_by_horizon(
     triangle: Floats, lasts: Ints, horizons: Sequence[int], growth: bool
 ) -> Iterator[tuple[str, Measures]]:
     """Yield the measures at each horizon that has a pair of estimates, and then at "latest".

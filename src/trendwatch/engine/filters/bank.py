@@ -49,10 +49,10 @@ def end_filters(bank: Bank, r2: Floats) -> Floats:
 def _shared_bank(settings: Settings) -> Bank:
     """Return a bank that all threads may read, and that none may apply to data."""
     make_weights = METHODS[settings.method].weights
-    return designed(settings, make_weights(settings) if make_weights else [])
+    return build_bank(settings, make_weights(settings) if make_weights else [])
 
 
-def designed(settings: Settings, weights: list[Floats]) -> Bank:
+def build_bank(settings: Settings, weights: list[Floats]) -> Bank:
     """Build the bank of the given filters for q = 0…h, or that of a local polynomial if none are given."""
     design = _make_design(settings, weights)
     kinds, size = design.kappas.shape
@@ -129,7 +129,7 @@ def _make_design(settings: Settings, weights: list[Floats]) -> Design:
         penalty=penalty,
         degree=settings.degree,
         preserved_degree=method.preserved_degree,
-        local_degree=settings.local_degree if method.local else 0,
+        local_degree=settings.local_degree if method.is_local else 0,
         hindsight=settings.hindsight,
     )
 
@@ -137,9 +137,9 @@ def _make_design(settings: Settings, weights: list[Floats]) -> Design:
 def _make_ratio_rule(settings: Settings) -> RatioRule:
     method = METHODS[settings.method]
     return RatioRule(
-        is_local=method.local,
+        is_local=method.is_local,
         # A local method has its own ratio at the end, and must leave the first periods alone.
-        is_measured=settings.ic == "auto" and not method.local,
+        is_measured=settings.ic == "auto" and not method.is_local,
         fixed_r2=_r2_from_ic(settings.fixed_ic) if "ic" in method.options else 0.0,
         min_r2=_r2_from_ic(settings.max_ic),
     )

@@ -74,7 +74,7 @@ def _henderson(settings: Settings, length: int) -> Settings:
 
 
 def _measure_ic(y: Floats, flags: Flags, settings: Settings, last_values: Ints) -> Floats:
-    changes = Residuals.of(y, flags, settings).moves(1)
+    changes = Residuals.of(y, flags, settings).absolute_changes(1)
     last_fitted = last_values - settings.h
     return _sum_until(changes.irregular, last_fitted) / _sum_until(changes.trend, last_fitted)
 
@@ -84,13 +84,13 @@ def _choose_by_score(y: Floats, flags: Flags, settings: Settings, last_values: I
 
     All lengths are scored on the same periods, those where the longest fits. There must be a year of them.
     """
-    longest = settings.at(settings.lengths[-1])
+    longest = settings.with_length(settings.lengths[-1])
     is_scored = ~np.isnan(Residuals.of(y, flags, longest).irregular)
 
     def total(terms: Floats) -> Floats:
         return _sum_until(np.where(is_scored, terms, 0.0), last_values - longest.h)
 
-    fits = (Residuals.of(y, flags, settings.at(length)) for length in settings.lengths)
+    fits = (Residuals.of(y, flags, settings.with_length(length)) for length in settings.lengths)
     score = _SCORES[str(settings.length_rule)]
     scores = np.array(list(score(fits, total)))
     scores[np.isnan(scores)] = np.inf

@@ -42,7 +42,7 @@ class Residuals:
         starts_segment = np.isnan(trend) | (flags & SHIFT > 0)
         return cls(trend, irregular, centre, dof, segments=np.cumsum(starts_segment, axis=1))
 
-    def moves(self, lag: int) -> AbsoluteChanges:
+    def absolute_changes(self, lag: int) -> AbsoluteChanges:
         """Return the changes over ``lag`` periods into each period.
 
         A change is 0 if it starts or ends at a gap or an outlier, or spans two segments.

@@ -44,7 +44,7 @@ def series_diagnostics(panel: Panel, smoothed: Smoothed, names: "pd.Index") -> p
     def measure_rows(rows: slice | Ints, y: Floats, flags: Flags, settings: Settings) -> None:
         table[rows] = np.column_stack(_measure_noise(y, flags, settings))
 
-    panel.by_blocks(measure_rows)
+    panel.for_each_length(measure_rows)
     table[list(smoothed.problems)] = np.nan
     measures = dict(zip(_NoiseMeasures._fields, table.T, strict=True))
     return pd.DataFrame({"series": names, "length": smoothed.lengths, **measures}).astype({"mcd": "Int64"})
@@ -72,8 +72,8 @@ def end_diagnostics(panel: Panel) -> EndDiagnostics:
             filters = end_filters(ending.bank, r2)
             implicit_forecasts[panel_rows[row], :h] = _solve_implicit_forecasts(ending.cleaned, filters)
 
-    panel.by_blocks(describe_rows)
-    panel.to_units(implicit_forecasts)
+    panel.for_each_length(describe_rows)
+    panel.undo_transform(implicit_forecasts)
     return EndDiagnostics(local_ic, implicit_forecasts)
 
 
@@ -101,7 +101,7 @@ def _measure_noise(y: Floats, flags: Flags, settings: Settings) -> _NoiseMeasure
 
 def _ic_ratio(fit: Residuals, lag: int) -> Floats:
     """Return mean |ΔI| / mean |ΔC| for each series, for changes over ``lag`` periods."""
-    irregular_moves, trend_moves = fit.moves(lag)
+    irregular_moves, trend_moves = fit.absolute_changes(lag)
     return np.asarray(irregular_moves.sum(axis=1) / trend_moves.sum(axis=1))
 
 

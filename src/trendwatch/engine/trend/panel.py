@@ -12,7 +12,7 @@ from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.filters.confidence_bands import half_widths
 from trendwatch.engine.filters.length_selection import choose_lengths
 from trendwatch.engine.interventions import flags_for
-from trendwatch.engine.parallel import for_blocks
+from trendwatch.engine.parallel import run_in_blocks
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.smoother import (
@@ -31,7 +31,7 @@ class Smoothed:
     final: Ints  # This is each series' last position with a trend that new periods will not revise.
     lengths: Ints
     problems: dict[int, str]  # Each row without a trend has the reason here.
-    blocked: Bools  # It is True where that reason is one unusable value, and not a lack of values.
+    has_unusable_value: Bools  # It is True where that reason is one unusable value, and not a lack of values.
 
 
 class Bands(NamedTuple):
@@ -49,7 +49,7 @@ class Panel:
     """
 
     values: Floats
-    marks: Flags  # There is a row of flags for each series, or one row for all.
+    flags: Flags  # There is a row of flags for each series, or one row for all.
     settings: Settings
     timeline: Timeline
 
@@ -70,21 +70,21 @@ class Panel:
             rows_trend = trend[rows]
             rows_report = report[rows]
             smooth_into(y, flags, settings, rows_trend, rows_report)
-            self.to_units(rows_trend)
+            self.undo_transform(rows_trend)
             lengths[rows] = settings.length
             # A slice gives views, which spares the usual case a copy. An array of rows gives copies.
             if not isinstance(rows, slice):
                 trend[rows] = rows_trend
                 report[rows] = rows_report
 
-        self.by_blocks(smooth_rows)
+        self.for_each_length(smooth_rows)
         failed_rows = np.flatnonzero(report["longest_part"] < lengths).tolist()
         return Smoothed(
             trend=trend,
             final=report["last_final"],
             lengths=lengths,
             problems={row: self._describe_problem(row, report[row], lengths[row]) for row in failed_rows},
-            blocked=report["first_unusable"] < self.timeline.size,
+            has_unusable_value=report["first_unusable"] < self.timeline.size,
         )
 
     def replay(self, depth: int, since: int = 0) -> Floats:
@@ -99,17 +99,17 @@ class Panel:
         def replay_rows(rows: slice, y: Floats, flags: Flags, settings: Settings, is_chosen: Bools) -> None:
             if not self.settings.length_rule:
                 replay_into(y, flags, settings, estimates[rows])
-                self.to_units(estimates[rows])
+                self.undo_transform(estimates[rows])
                 return
             at_this_length = np.empty(estimates[rows].shape)
             replay_into(y, flags, settings, at_this_length)
-            self.to_units(at_this_length)
+            self.undo_transform(at_this_length)
             # The estimate [t, q] is made at date t + q, and is kept if this length was chosen then.
             dates = np.arange(y.shape[1])[:, None] + np.arange(depth)
             dates = np.minimum(dates, y.shape[1] - 1)
             np.copyto(estimates[rows], at_this_length, where=is_chosen[:, dates])
 
-        self.by_dates(replay_rows)
+        self.for_each_replayed_length(replay_rows)
         return estimates
 
     def bands(self) -> Bands:
@@ -124,11 +124,11 @@ class Panel:
             lower[rows] = result.trend - half_width
             upper[rows] = result.trend + half_width
 
-        self.by_blocks(fill_rows)
-        self.to_units(edges)
+        self.for_each_length(fill_rows)
+        self.undo_transform(edges)
         return Bands(lower, upper)
 
-    def by_blocks(self, work: Callable[[slice | Ints, Floats, Flags, Settings], None]) -> None:
+    def for_each_length(self, work: Callable[[slice | Ints, Floats, Flags, Settings], None]) -> None:
         """Call ``work(rows, y, flags, settings)`` on groups of series that share a length, on all cores.
 
         ``y`` holds their values after the transform, and ``settings`` has their length and no rule.
@@ -138,21 +138,26 @@ class Panel:
             y, flags = self._read_block(block)
             if not self.settings.length_rule or not y.size:
                 # Without any period, a rule has nothing to go by, and its shortest length stands in.
-                work(block, y, flags, self.settings.at(self.settings.length or self.settings.lengths[0]))
+                work(
+                    block,
+                    y,
+                    flags,
+                    self.settings.with_length(self.settings.length or self.settings.lengths[0]),
+                )
                 return
             last_date = np.array([-1])
             lengths = choose_lengths(y, flags, self.settings, last_date)[:, 0]
             for length in np.unique(lengths).tolist():
                 rows = np.flatnonzero(lengths == length)
                 rows_flags = flags[rows % len(flags)]  # One row of flags may serve every series.
-                work(block.start + rows, _read_only(y[rows]), rows_flags, self.settings.at(length))
+                work(block.start + rows, _read_only(y[rows]), rows_flags, self.settings.with_length(length))
 
-        for_blocks(self.values.shape, work_on_block)
+        run_in_blocks(self.values.shape, work_on_block)
 
-    def by_dates(self, work: Callable[[slice, Floats, Flags, Settings, Bools], None]) -> None:
+    def for_each_replayed_length(self, work: Callable[[slice, Floats, Flags, Settings, Bools], None]) -> None:
         """Call ``work(rows, y, flags, settings, is_chosen)`` on each block, once for each length in use.
 
-        This is ``by_blocks`` for replays, in which a rule chooses anew at each date. ``is_chosen`` is
+        This is ``for_each_length`` for replays, in which a rule chooses anew at each date. ``is_chosen`` is
         [series, date], and says where the vintage of that date has the length in ``settings``.
         """
 
@@ -164,11 +169,11 @@ class Panel:
             every_date = np.arange(y.shape[1])
             lengths = choose_lengths(y, flags, self.settings, every_date)
             for length in np.unique(lengths).tolist():
-                work(block, y, flags, self.settings.at(length), lengths == length)
+                work(block, y, flags, self.settings.with_length(length), lengths == length)
 
-        for_blocks(self.values.shape, work_on_block)
+        run_in_blocks(self.values.shape, work_on_block)
 
-    def to_units(self, estimates: Floats) -> None:
+    def undo_transform(self, estimates: Floats) -> None:
         """Undo the transform in place, so that the estimates are in the units of the data."""
         if self.settings.transform == "log":
             with np.errstate(over="ignore"):
@@ -186,7 +191,7 @@ class Panel:
     def _up_to(self, date: int) -> "Panel":
         """Return the panel as it stood when ``date`` was its last position."""
         size = date + 1
-        flags = self.marks[:, :size].copy()  # The compiled functions take contiguous arrays.
+        flags = self.flags[:, :size].copy()  # The compiled functions take contiguous arrays.
         return Panel(self.values[:, :size], flags, self.settings, replace(self.timeline, size=size))
 
     def _read_block(self, rows: slice) -> tuple[Floats, Flags]:
@@ -196,7 +201,7 @@ class Panel:
             # A value without a logarithm becomes −inf, which is then reported as unusable.
             with np.errstate(divide="ignore"):
                 y = np.log(np.maximum(y, 0.0))
-        flags = self.marks if len(self.marks) == 1 else self.marks[rows]
+        flags = self.flags if len(self.flags) == 1 else self.flags[rows]
         return _read_only(y), flags
 
     def _describe_problem(self, row: int, report: Records, length: int) -> str:
@@ -204,7 +209,7 @@ class Panel:
         position = int(report["first_unusable"])
         if position < self.timeline.size:
             value = self.values[row, position]
-            subject = f"the value {value:g} at {self.timeline.name(position)}"
+            subject = f"the value {value:g} at {self.timeline.label(position)}"
             if self.settings.transform == "log" and value <= 0:
                 return f"{subject} has no logarithm; declare it in outliers, or set transform to none"
             return f"{subject} is too large to smooth"

@@ -17,10 +17,11 @@ from trendwatch._arrays import Flags, Floats, Ints, Records
 from trendwatch.engine.filters.apply.lookup import Bank
 from trendwatch.engine.filters.apply.replay import replay
 from trendwatch.engine.filters.apply.smooth import NO_DETAILS, REPORT, Details, smooth
-from trendwatch.engine.filters.bank import bank_for, designed
+from trendwatch.engine.filters.bank import bank_for, build_bank
 from trendwatch.engine.filters.methods import METHODS
 from trendwatch.engine.filters.methods.base import Fitted
 from trendwatch.engine.flags import OUTLIER, SHIFT
+from trendwatch.engine.forecast.ar_model import ROW
 from trendwatch.engine.forecast.extension import extend_ends, extend_replay, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
 
@@ -83,7 +84,7 @@ def smooth_in_detail(
             part_flags = flags[row % len(flags), part]  # One row of flags may serve every series.
             cleaned = _clean(values, part_flags, result.trend[row, part])
             fit = _fit(cleaned.tobytes(), settings) if needs_fit else Fitted()
-            part_bank = designed(settings, fit.weights) if fit.weights else bank
+            part_bank = build_bank(settings, fit.weights) if fit.weights else bank
             result.endings[row] = Ending(part.stop - 1, cleaned, part_bank, fit.forecasts)
             if fit.weights is None and fit.forecasts is None:
                 continue
@@ -158,7 +159,7 @@ def _fit(cleaned: bytes, settings: Settings) -> Fitted:
 def _add_forecasts(endings: dict[int, Ending], y: Floats, flags: Flags, settings: Settings) -> None:
     """Give each ending the forecasts from which an extended method made its last estimates."""
     origins = find_origins(y, flags, settings, y.shape[1])
-    origin_rows = origins[:, 0].tolist()
+    origin_rows = origins[:, ROW].tolist()
     forecasts = forecasts_at(y, flags, settings, origins, settings.h).means
     for row, row_forecasts in zip(origin_rows, forecasts, strict=True):
         if row in endings:

@@ -55,7 +55,7 @@ class Assessment:
     # [series, back, is_peak]: whether such a turn is expected there.
     is_expected: Bools
     # [series]: the standard deviation of a one-step forecast error, in logarithms under that transform.
-    spreads: Floats
+    error_deviations: Floats
     # SHOCK records, in order of row and period.
     shocks: Records
 
@@ -106,11 +106,11 @@ def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> Asses
         simulation = simulate_turns(y, flags, settings, origins[is_simulated], forecasts, shown_kinds[rows])
         _fill_rows(assessment, rows, forecasts, simulation)
 
-    panel.by_blocks(assess_block)
+    panel.for_each_length(assess_block)
     shocks = np.sort(np.concatenate(shocks_by_block), order=["row", "period"])
-    panel.to_units(shocks["expected"])
-    panel.to_units(assessment.lower)
-    panel.to_units(assessment.upper)
+    panel.undo_transform(shocks["expected"])
+    panel.undo_transform(assessment.lower)
+    panel.undo_transform(assessment.upper)
 
     turns = _list_turns(shown, assessment)
     mark_phases(turns, smoothed.trend, panel.settings)
@@ -145,9 +145,9 @@ def assess_replay(panel: Panel, tails: Floats) -> AssessedTurns:
         simulation = simulate_turns(y, flags, settings, origins[is_simulated], forecasts, shown_kinds[rows])
         _fill_rows(assessment, rows, forecasts, simulation)
 
-    panel.by_dates(assess_block)
-    panel.to_units(assessment.lower)
-    panel.to_units(assessment.upper)
+    panel.for_each_replayed_length(assess_block)
+    panel.undo_transform(assessment.lower)
+    panel.undo_transform(assessment.upper)
 
     last_final_periods = ends - half_lengths
     shown["confirmed"] = shown["period"] + panel.settings.turn_after <= last_final_periods[shown["row"]]
@@ -185,7 +185,7 @@ def _blank_assessment(ends: Ints, settings: Settings) -> Assessment:
         upper=np.full((ends.size, settings.h), np.nan),
         shares=np.full(turns_shape, np.nan),
         is_expected=np.zeros(turns_shape, bool),
-        spreads=np.full(ends.size, np.nan),
+        error_deviations=np.full(ends.size, np.nan),
         shocks=np.zeros(0, SHOCK),
     )
 
@@ -204,7 +204,7 @@ def _fill_rows(assessment: Assessment, rows: Ints, forecasts: Forecasts, simulat
     turn_columns = simulation.shares.shape[1]
     assessment.shares[rows, :turn_columns] = simulation.shares
     assessment.is_expected[rows, :turn_columns] = simulation.is_expected
-    assessment.spreads[rows] = forecasts.error_deviations
+    assessment.error_deviations[rows] = forecasts.error_deviations
 
 
 def _list_turns(shown: Records, assessment: Assessment) -> Records:

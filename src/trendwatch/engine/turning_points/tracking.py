@@ -13,7 +13,7 @@ from trendwatch._turns import KEYS_PER_PERIOD, MAX_REDATING, TURN, TURN_CHANGE, 
 
 # The numbers of periods by which a turn may move, in the order in which they are tried: nearer moves first,
 # and earlier before later.
-MOVES = tuple(sorted(range(-MAX_REDATING, MAX_REDATING + 1), key=abs))
+REDATING_OFFSETS = tuple(sorted(range(-MAX_REDATING, MAX_REDATING + 1), key=abs))
 
 # Which turns may match, as (the old one was expected, the new one is expected), in the order in which they
 # are tried. An expected turn may come to be shown. A turn that is no longer shown is withdrawn, however
@@ -67,7 +67,7 @@ def _match_turns(old: Records, new: Records) -> _Matches:
     for was_expected, is_expected in _ALLOWED_MATCHES:
         unmatched_old = np.flatnonzero(is_gone & (old["expected"] == was_expected))
         unmatched_new = np.flatnonzero((old_indices < 0) & (new["expected"] == is_expected))
-        for move in MOVES:
+        for move in REDATING_OFFSETS:
             if unmatched_old.size == 0 or unmatched_new.size == 0:
                 break
             # Move each old turn, and look its key up among those of the new turns.

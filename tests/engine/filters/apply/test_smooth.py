@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import trendwatch as tw
 from tests.engine import twin
 from tests.engine.cases import LINEAR, METHODS, POLYNOMIAL, rough_panels, walks
-from trendwatch.engine.options import resolve
+from trendwatch.engine.options import resolve_settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
 
@@ -29,7 +29,11 @@ def test_trend_equals_that_of_the_plain_twin(case):
     untouched = panel.copy()
     trend = tw.estimate(panel, **options).trend
     shape = {name: options[name] for name in ("method", "length", "periods_per_year")}
-    options = {"kernel": resolve(shape).kernel, "usual_ic": resolve(shape).fixed_ic, **options}
+    options = {
+        "kernel": resolve_settings(shape).kernel,
+        "usual_ic": resolve_settings(shape).fixed_ic,
+        **options,
+    }
     options["given"] = None if options["method"] in POLYNOMIAL else tw.weights(**shape)
     tolerance = 1e-7 if options.get("timeliness") else 1e-8
     assert_allclose(trend, [twin.trend(y, **options) for y in panel], rtol=0, atol=tolerance)

@@ -6,8 +6,8 @@ from trendwatch.engine.filters.methods.base import Method
 METHODS: dict[str, Method] = {
     "lc": polynomial.least_revision(preserved_degree=0),
     "ql": polynomial.least_revision(preserved_degree=1),
-    "lc-local": polynomial.least_revision(preserved_degree=0, local=True),
-    "ql-local": polynomial.least_revision(preserved_degree=1, local=True),
+    "lc-local": polynomial.least_revision(preserved_degree=0, is_local=True),
+    "ql-local": polynomial.least_revision(preserved_degree=1, is_local=True),
     "cq": polynomial.least_revision(preserved_degree=2),
     "cc": polynomial.CC,
     "daf": polynomial.DAF,

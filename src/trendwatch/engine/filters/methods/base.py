@@ -50,7 +50,7 @@ class Method:
     # The highest power of the offset j that its end filters preserve. The next power is z.
     preserved_degree: int = 0
     # Whether each of the last h periods gets its own I/C ratio from the data.
-    local: bool = False
+    is_local: bool = False
 
     # Returns the filters v_q over the offsets −h…q, for q = 0…h.
     weights: Callable[[Settings], list[Floats]] | None = None

@@ -17,7 +17,7 @@ def _check(settings: Settings) -> None:
         check_solvable(settings, "nearest_neighbours")
 
 
-def least_revision(preserved_degree: int, *, local: bool = False) -> Method:
+def least_revision(preserved_degree: int, *, is_local: bool = False) -> Method:
     """Return the method whose end filters are closest to θ and preserve polynomials up to a degree.
 
     A local method takes the I/C ratio of each end filter from the data, as in Quartier-la-Tente (2024).
@@ -25,17 +25,17 @@ def least_revision(preserved_degree: int, *, local: bool = False) -> Method:
 
     def check(settings: Settings) -> None:
         _check(settings)
-        if local and settings.local_degree <= preserved_degree:
+        if is_local and settings.local_degree <= preserved_degree:
             raise InputError(f"local_degree must be at least {preserved_degree + 1} for {settings.method}")
 
-    ratio_options = _RATIO_OPTIONS if local else ("ic",)
+    ratio_options = _RATIO_OPTIONS if is_local else ("ic",)
     return Method(
         options=(*_FIT_OPTIONS, *_TIMELINESS_OPTIONS, *ratio_options),
         tolerated=_RATIO_OPTIONS,
         check=check,
         ends=LEAST_REVISION,
         preserved_degree=preserved_degree,
-        local=local,
+        is_local=is_local,
     )
 
 
