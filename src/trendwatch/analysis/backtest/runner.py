@@ -76,7 +76,7 @@ def _revision_sizes(plan: BacktestPlan, sample: Sample, settings: Settings) -> d
     sizes = {}
     for name, estimates in _estimate_series(plan, sample, settings):
         if not isinstance(estimates, _LeftOut):
-            sizes[name] = {q: size for q, (size, *_) in enumerate(estimates.revisions())}
+            sizes[name] = dict(enumerate(estimates.revisions().to_final))
     return sizes
 
 

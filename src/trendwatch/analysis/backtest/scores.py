@@ -77,17 +77,27 @@ class Scores:
         self, key: ScoreKey, estimates: SuccessiveEstimates, baseline: Mapping[int, float]
     ) -> None:
         """Add a row for each q. ``baseline`` has the size of the baseline's revisions, by q."""
-        measures_by_q = zip(estimates.revisions().tolist(), estimates.coverage(), strict=True)
-        for q, (revisions, coverage) in enumerate(measures_by_q):
-            size, consecutive_size, to_final, consecutive = revisions
-            covered, intervals = coverage
-            ratio = size / baseline[q] if baseline.get(q) else np.nan
-            row = RevisionRow(q, size, consecutive_size, to_final, consecutive, ratio, covered, intervals)
+        revisions = estimates.revisions()
+        coverage = estimates.coverage()
+        for q, size in enumerate(revisions.to_final):
+            row = RevisionRow(
+                q=q,
+                size=size,
+                consecutive_size=revisions.to_next_estimate[q],
+                to_final=revisions.relative_to_final[q],
+                consecutive=revisions.relative_to_next_estimate[q],
+                ratio=size / baseline[q] if baseline.get(q) else np.nan,
+                covered=coverage.covered[q],
+                intervals=coverage.intervals[q],
+            )
             self.revisions.append((*key, *row))
 
     def add_calibration(self, key: ScoreKey, estimates: SuccessiveEstimates) -> None:
-        for decile, (turns, probability, kept) in enumerate(estimates.calibration()):
-            row = CalibrationRow(decile / 10, turns, probability, kept)
+        calibration = estimates.calibration()
+        for decile, turns in enumerate(calibration.turns):
+            row = CalibrationRow(
+                decile / 10, turns, calibration.probability_sums[decile], calibration.kept[decile]
+            )
             self.calibration.append((*key, *row))
 
     def add_alerts(self, key: ScoreKey, alerts: Iterable[Alert], timeline: Timeline) -> None:

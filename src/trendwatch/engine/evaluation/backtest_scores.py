@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import ROUNDING, Floats, Records
+from trendwatch._arrays import ROUNDING, Floats, Ints, Records
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.turning_points.detection import find_turns
 from trendwatch.engine.turning_points.tracking import REDATING_OFFSETS
@@ -70,6 +70,33 @@ def depth_for(settings: Settings) -> int:
     return settings.h + settings.turn_before + settings.turn_after + max(REDATING_OFFSETS) + 1
 
 
+class Coverage(NamedTuple):
+    """How the revision intervals fared. Each array is indexed by the number q of later periods."""
+
+    covered: Ints  # the intervals that hold the final trend
+    intervals: Ints  # all the intervals
+
+
+class Calibration(NamedTuple):
+    """What became of the unconfirmed turns. Each array is indexed by the decile of their probability."""
+
+    turns: Ints
+    probability_sums: Floats
+    kept: Floats  # the turns that the final trend has nearby
+
+
+class MeanRevisions(NamedTuple):
+    """Mean absolute revisions. Each array is indexed by the number q = 0…h−1 of later periods.
+
+    The first two are in logarithms under that transform, and the others are relative changes.
+    """
+
+    to_final: Floats
+    to_next_estimate: Floats
+    relative_to_final: Floats
+    relative_to_next_estimate: Floats
+
+
 @dataclass(frozen=True)
 class SuccessiveEstimates:
     """Scores the successive estimates of one series under one method. They are in the series' units."""
@@ -81,8 +108,8 @@ class SuccessiveEstimates:
     signals: Records  # These are every vintage's recent turns, shown and expected. "row" holds the date.
     intervals: Floats  # [date, q] has the lower and the upper edge of the revision interval.
 
-    def coverage(self) -> Floats:
-        """Return a row for each q: how many revision intervals hold the final trend, and of how many."""
+    def coverage(self) -> Coverage:
+        """Count the revision intervals that hold the final trend."""
         dates = np.array(self.scored)[:, None]
         periods = np.maximum(dates - np.arange(self.settings.h), 0)
         final = self.final[periods]
@@ -90,14 +117,10 @@ class SuccessiveEstimates:
         tolerance = ROUNDING * np.abs(final)
         holds_final = (lower - tolerance <= final) & (final <= upper + tolerance)
         is_comparable = ~np.isnan(lower + final)
-        return np.column_stack([holds_final.sum(axis=0), is_comparable.sum(axis=0)])
+        return Coverage(holds_final.sum(axis=0), is_comparable.sum(axis=0))
 
-    def calibration(self) -> Floats:
-        """Return a row for each decile of the probability of unconfirmed turns.
-
-        The columns are the number of turns, the sum of their probabilities, and the number that the final
-        trend has nearby.
-        """
+    def calibration(self) -> Calibration:
+        """Compare the probabilities of unconfirmed turns with what the final trend kept."""
         periods = self.signals["period"]
         is_scored = (periods >= self.scored.start) & (periods < self.scored.stop)
         turns = self.signals[is_scored & ~self.signals["confirmed"]]
@@ -110,14 +133,10 @@ class SuccessiveEstimates:
         counts = np.bincount(deciles, minlength=_BINS)
         probability_sums = np.bincount(deciles, weights=turns["probability"], minlength=_BINS)
         kept_counts = np.bincount(deciles, weights=is_kept, minlength=_BINS)
-        return np.column_stack([counts, probability_sums, kept_counts])
+        return Calibration(counts, probability_sums.astype(float), kept_counts.astype(float))
 
-    def revisions(self) -> Floats:
-        """Return a row for each q = 0…h−1, with the mean absolute revisions of the estimates at q.
-
-        The columns are the revision to the final trend and that to the next estimate, in logarithms under
-        that transform, and then the same two as relative changes.
-        """
+    def revisions(self) -> MeanRevisions:
+        """Measure how far the estimates at the end of each vintage were revised."""
         h = self.settings.h
         periods = np.arange(max(self.scored.start - h, 0), self.scored.stop)
         q = np.arange(h + 1)
@@ -136,7 +155,7 @@ class SuccessiveEstimates:
             sizes = np.abs([to_final, to_following, relative_to_final, relative_to_following])
             is_counted = np.isfinite(sizes)
             means = np.sum(sizes, axis=1, where=is_counted) / is_counted.sum(axis=1)
-        return np.asarray(means).T
+        return MeanRevisions(*means)
 
     def turns(self, cycle: Sequence[Turn] | None, deadline: int, min_probability: float | None) -> TurnScores:
         """Score every alert, and every turn of the final trend.
