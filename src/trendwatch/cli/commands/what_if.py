@@ -1,7 +1,7 @@
 """``trendwatch what-if`` shows what the next value would do to a stored series."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -19,6 +19,9 @@ from trendwatch.cli.arguments import (
 from trendwatch.cli.output import notify
 from trendwatch.cli.store import open_store
 from trendwatch.cli.tables import choose_tables, print_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Table(StrEnum):
@@ -54,7 +57,8 @@ def what_if(
         result = what_if_stored(triangle.until(time), value)
 
     scenarios = [f"{next_value:.7g} ({scenario})" for scenario, next_value in result.values.items()]
-    notify(f"{label_of(result.period)} is taken as {', '.join(scenarios)}")
+    period = cast("pd.Period", result.period)  # A stored series always has dates.
+    notify(f"{label_of(period)} is taken as {', '.join(scenarios)}")
     table_names = choose_tables(table, [Table.TRENDS, Table.THRESHOLDS], output_format)
     for position, table_name in enumerate(table_names):
         if position > 0:

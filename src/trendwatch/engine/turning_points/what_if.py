@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -101,7 +101,7 @@ class WhatIf:
     1  flagged  peak  2024-06       103.0     106.9
     """
 
-    period: Any  # Callers know from their data whether it is a Period or an int.
+    period: pd.Period | int
     values: dict[str, float]
     trends: pd.DataFrame
     thresholds: pd.DataFrame
