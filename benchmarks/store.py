@@ -128,7 +128,7 @@ def reads() -> None:
             for office, panel in zip(offices, (random_panel(), random_panel(100)), strict=True):
                 for day in range(1, 7):
                     office.ingest(wide_file(panel, MONTHS - 6 + day), f"2020-01-0{day}")
-                config = replace(office.config, web=office.config.web.listening("127.0.0.1:0"))
+                config = replace(office.config, web=office.config.web.with_listen("127.0.0.1:0"))
                 url = stack.enter_context(serving(WebContext(office.store, config)))
                 clients.append(stack.enter_context(httpx.Client(base_url=url, timeout=60)))
             queries = {

@@ -8,7 +8,8 @@ import pandas as pd
 import trendwatch as tw
 from trendwatch._times import to_time
 from trendwatch.config.loader import load_config
-from trendwatch.pipeline.ingest import IngestOptions, Pipeline
+from trendwatch.pipeline.incoming import IngestOptions
+from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.database import Database
 
 LOG_CHANNEL = '[[channels]]\nname = "desk"\ntype = "log"\n'

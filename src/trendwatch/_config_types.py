@@ -31,7 +31,7 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-def dataset_name(name: str) -> str:
+def check_dataset_name(name: str) -> str:
     """Return the name if a dataset may have it, and raise an InputError otherwise."""
     if not _DATASET_NAME.fullmatch(name):
         raise InputError(
@@ -40,7 +40,7 @@ def dataset_name(name: str) -> str:
     return name
 
 
-def series_pattern(pattern: object) -> str:
+def check_series_pattern(pattern: object) -> str:
     """Return the pattern if it can match some ``dataset/series``, and raise an InputError otherwise."""
     if not isinstance(pattern, str) or not ("/" in pattern or "*" in pattern):
         raise InputError('must be a pattern of dataset and series, as in "ipi/ipi_c*" or "ipi/*"')
@@ -74,8 +74,8 @@ def _resolve_beside_file(path: Path, info: ValidationInfo) -> Path:
     return (base / path.expanduser()).resolve()
 
 
-Dataset = Annotated[str, AfterValidator(dataset_name)]
+DatasetName = Annotated[str, AfterValidator(check_dataset_name)]
 Seconds = Annotated[float, BeforeValidator(_parse_seconds)]
-Patience = Annotated[float, BeforeValidator(_parse_seconds_or_never)]
+SecondsOrNever = Annotated[float, BeforeValidator(_parse_seconds_or_never)]
 TimeOfDay = Annotated[time, BeforeValidator(_parse_time_of_day)]
 RelativePath = Annotated[Path, AfterValidator(_resolve_beside_file)]

@@ -21,5 +21,5 @@ def test_schedule_has_crons_own_meaning(schedule, start, expected):
     paris = ZoneInfo("Europe/Paris")
     times = [datetime.fromisoformat(start).replace(tzinfo=paris)]
     for _ in expected:
-        times.append(ReleaseTiming(paris).next_tick(schedule, times[-1]))
+        times.append(ReleaseTiming(paris).next_scheduled_time(schedule, times[-1]))
     assert [f"{time.astimezone(paris):%m-%d %H:%M}" for time in times[1:]] == expected

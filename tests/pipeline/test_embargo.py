@@ -126,7 +126,7 @@ def test_condition_that_fails_on_a_hidden_row_does_not_give_it_away(office):
 )
 def test_release_time_of_day_is_in_the_datasets_zone(given, arrival, expected):
     timing = ReleaseTiming(ZoneInfo("Europe/Paris"), time(8, 45))
-    assert timing.stamp(given and to_time(given), to_time(arrival)) == to_time(expected, UTC)
+    assert timing.release_time(given and to_time(given), to_time(arrival)) == to_time(expected, UTC)
 
 
 def test_file_gets_its_datasets_time_of_day(office, in_process, tmp_path):

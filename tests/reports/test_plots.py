@@ -7,7 +7,7 @@ import trendwatch as tw
 from tests.office import wave
 from tests.web.offices import HOSTILE
 from trendwatch._times import to_time
-from trendwatch.reports.plots import plot_filters, series_picture
+from trendwatch.reports.plots import draw_series, plot_filters
 
 pytestmark = pytest.mark.one_database
 
@@ -27,11 +27,11 @@ def test_a_picture_names_its_vintage_and_only_what_it_shows(office):
     office.ingest(wave(40, "$a$"), "2020-01-01")
     office.ingest(wave(48, "$a$"), "2020-02-01")
 
-    whole = set(texts_of(series_picture(office.store, "d/$a$", to_time("2020-01-15"), 0, "svg")))
+    whole = set(texts_of(draw_series(office.store, "d/$a$", to_time("2020-01-15"), 0, "svg")))
     assert {"d/$a$", "As of 2020-01-01", "Provisional trend", "Confirmed peak", "Declared outlier"} <= whole
     assert "Level shift" not in whole
 
-    last_year = texts_of(series_picture(office.store, "d/$a$", None, 1, "svg"))
+    last_year = texts_of(draw_series(office.store, "d/$a$", None, 1, "svg"))
     assert "As of 2020-02-01" in last_year
     assert "Declared outlier" not in last_year
 

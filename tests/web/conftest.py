@@ -14,7 +14,7 @@ def visit():
     with ExitStack() as stack:
 
         def visit(office, host="127.0.0.1"):
-            config = replace(office.config, web=office.config.web.listening(f"{host}:0"))
+            config = replace(office.config, web=office.config.web.with_listen(f"{host}:0"))
             url = stack.enter_context(serving(WebContext(office.store, config)))
             return stack.enter_context(httpx.Client(base_url=url, timeout=120))
 

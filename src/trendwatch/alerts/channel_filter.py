@@ -72,13 +72,13 @@ class ChannelFilter:
         selected = []
         for anomaly in anomalies:
             event = "shock" if isinstance(anomaly, Shock) else "large_revision"
-            if event in self.channel.wanted and self._follows(anomaly.series):
+            if event in self.channel.wanted_events and self._follows(anomaly.series):
                 selected.append(anomaly)
         return selected
 
     def select_turn_changes(self, changes: Iterable[TurnChange]) -> list[TurnChange]:
         """Return the changes to pass to ``decide``. Only a channel that asks for expected turns has those."""
-        wants_expected = "expected" in self.channel.wanted
+        wants_expected = "expected" in self.channel.wanted_events
         return [
             change
             for change in changes
@@ -111,7 +111,7 @@ class ChannelFilter:
         rules = _RULES[last.word if last else "nothing"]
         announcement = "expected" if change.state == "expected" else "flagged"
         is_announced = (
-            announcement in channel.wanted
+            announcement in channel.wanted_events
             and _passes_filters(channel, change)
             and rules.announce(channel, change)
         )
@@ -175,7 +175,7 @@ def _is_confirmed(channel: Subscription, change: TurnChange) -> bool:
 
 def _asks_for_withdrawal(channel: Subscription, change: TurnChange) -> bool:
     was_shown = change.state != "expected"
-    return was_shown and "withdrawn" in channel.wanted and _passes_filters(channel, change)
+    return was_shown and "withdrawn" in channel.wanted_events and _passes_filters(channel, change)
 
 
 _Condition = Callable[[Subscription, TurnChange], bool]
@@ -198,7 +198,9 @@ _RULES = {
 
 
 def _wanted_follow_ups(channel: Subscription, change: TurnChange) -> list[str]:
-    return [event for event, bit in _FOLLOW_UPS.items() if change.events & bit and event in channel.wanted]
+    return [
+        event for event, bit in _FOLLOW_UPS.items() if change.events & bit and event in channel.wanted_events
+    ]
 
 
 def _as_last_sent(change: TurnChange, state: str) -> LastSent:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from trendwatch._timeouts import backoff_seconds
 from trendwatch._times import now
-from trendwatch.channels import Channel, DeliveryError
+from trendwatch.channels import Channel, SendError
 from trendwatch.storage import outbox
 from trendwatch.storage.database import Database
 
@@ -38,8 +38,8 @@ def dispatch(database: Database, channel: Channel, stop: Event) -> None:
             if _is_waiting_for_retry(message):
                 return
             try:
-                channel.deliver(message.alert_id, message.payload)
-            except DeliveryError as error:
+                channel.send_with_timeout(message.alert_id, message.payload)
+            except SendError as error:
                 _record_failure(database, connection, channel, message, error)
                 continue
             outbox.record_attempt(database, message, connection, now(), error=None, retry_at=None)
@@ -57,7 +57,7 @@ def _record_failure(
     connection: sa.Connection | None,
     channel: Channel,
     message: outbox.Message,
-    error: DeliveryError,
+    error: SendError,
 ) -> None:
     """Store the time of the message's next attempt, or give it up if it has failed for long enough."""
     failed_at = now()

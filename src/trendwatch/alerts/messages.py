@@ -76,7 +76,7 @@ def queue_incident(connection: sa.Connection, incident: Incident, state: str, co
     fields |= {"state": state, "subject": incident.subject, "detail": incident.detail}
     payload = _payload(f"incident.{state}", now(), incident.dataset, None, [fields])
     for channel in config.subscriptions:
-        if incident.event in channel.wanted and channel.follows(incident.dataset, None):
+        if incident.event in channel.wanted_events and channel.follows(incident.dataset, None):
             outbox.enqueue(connection, incident.dataset, None, channel.name, payload)
 
 

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from pydantic import SecretStr, field_validator
 
-from trendwatch.channels.base import Channel, DeliveryError
+from trendwatch.channels.base import Channel, SendError
 from trendwatch.channels.text import render_text
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class AppriseChannel(Channel):
         is_sent = _create_notifier(self.url).notify(body, text.title, body_format="text")
         if not is_sent:
             reason = "; ".join(warnings) or "the service did not take the message"
-            raise DeliveryError(self._redact(reason))
+            raise SendError(self._redact(reason))
 
     def _redact(self, text: str) -> str:
         """Mask every part of the address except its scheme, since any of them may be a token."""

@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field, StrictBool, field_validator
 
-from trendwatch._config_types import Seconds, Section, series_pattern
+from trendwatch._config_types import Seconds, Section, check_series_pattern
 from trendwatch._timeouts import call_with_timeout
 
 _TurnEvent = Literal["expected", "flagged", "redated", "confirmed", "reopened", "withdrawn"]
@@ -18,7 +18,7 @@ _OtherEvent = Literal["shock", "large_revision", "overdue", "source_failing", "f
 _DEFAULT_EVENTS = frozenset({"flagged", "shock", "overdue", "source_failing", "file_rejected"})
 
 
-class DeliveryError(Exception):
+class SendError(Exception):
     """A message could not be sent.
 
     It is tried again until ``give_up_after`` seconds have passed since its first attempt. The next attempt
@@ -50,10 +50,10 @@ class Subscription(Section):
     def _check_patterns(cls, value: object) -> tuple[str, ...]:
         """Accept one pattern or a list of them. An empty list is refused, as any other non-pattern is."""
         patterns = value if isinstance(value, list) and value else [value]
-        return tuple(series_pattern(pattern) for pattern in patterns)
+        return tuple(check_series_pattern(pattern) for pattern in patterns)
 
     @cached_property
-    def wanted(self) -> frozenset[str]:
+    def wanted_events(self) -> frozenset[str]:
         """The names of the events that the channel gets."""
         if self.events is not None:
             return frozenset(self.events)
@@ -77,14 +77,14 @@ class Channel(Subscription):
 
     timeout: Seconds = Field(15.0, gt=0)
 
-    def deliver(self, alert_id: str, payload: str) -> None:
-        """Call ``send``, and raise DeliveryError if it takes longer than ``timeout``."""
-        timeout_error = DeliveryError(f"no whole answer in {self.timeout:g} s")
+    def send_with_timeout(self, alert_id: str, payload: str) -> None:
+        """Call ``send``, and raise SendError if it takes longer than ``timeout``."""
+        timeout_error = SendError(f"no whole answer in {self.timeout:g} s")
         call_with_timeout(lambda _abandoned: self.send(alert_id, payload), self.timeout, timeout_error)
 
     @abstractmethod
     def send(self, alert_id: str, payload: str) -> None:
-        """Send a message, given as JSON text, or raise DeliveryError."""
+        """Send a message, given as JSON text, or raise SendError."""
 
 
 def _dataset_pattern(pattern: str) -> str:

@@ -9,7 +9,7 @@ from http import HTTPStatus
 from pydantic import HttpUrl, SecretStr, field_validator
 
 from trendwatch._http import USER_AGENT, retry_after_seconds, status_line
-from trendwatch.channels.base import Channel, DeliveryError
+from trendwatch.channels.base import Channel, SendError
 
 _DAY_SECONDS = 86400
 
@@ -50,8 +50,8 @@ class WebhookChannel(Channel):
                 if reply.is_success:
                     return
         except httpx.HTTPError as error:
-            raise DeliveryError(f"{type(error).__name__}: {error}") from None
-        raise DeliveryError(
+            raise SendError(f"{type(error).__name__}: {error}") from None
+        raise SendError(
             status_line(reply.status_code),
             give_up_after=_GIVE_UP_AFTER.get(reply.status_code, math.inf),
             retry_after=retry_after_seconds(reply.headers),

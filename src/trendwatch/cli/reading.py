@@ -51,12 +51,12 @@ def _parse_reading_option(name: str, text: str) -> object:
 def read_newest_vintage(file: Path, reading: dict[str, Any], periods_per_year: int | None) -> NewestVintage:
     """Read a file under the flags in ``reading``. If it holds several vintages, a notice says so."""
     from trendwatch.readers.files import read_bytes
-    from trendwatch.readers.limits import load
-    from trendwatch.readers.options import read_options
+    from trendwatch.readers.limits import read_file
+    from trendwatch.readers.options import check_read_options
 
     with as_usage_error():
-        options = read_options({**reading, "periods_per_year": periods_per_year})
-    contents = read_bytes(load(file), str(file), options)
+        options = check_read_options({**reading, "periods_per_year": periods_per_year})
+    contents = read_bytes(read_file(file), str(file), options)
     delivery = contents.newest()
     notices = list(contents.notices)
     if len(contents.times) > 1:

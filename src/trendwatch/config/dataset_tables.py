@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from trendwatch._config_types import Dataset, Section, TimeOfDay
+from trendwatch._config_types import DatasetName, Section, TimeOfDay
 from trendwatch._errors import InputError
 from trendwatch.config.environment import expand_variables
 from trendwatch.config.release_time import ReleaseTiming
@@ -14,7 +14,7 @@ from trendwatch.config.tables import Table, errors_at, validate_table
 class _DatasetTable(Section):
     """Lists the keys of one table [[datasets]]."""
 
-    name: Dataset
+    name: DatasetName
     timezone: str | None = None
     release_time: TimeOfDay | None = None
 

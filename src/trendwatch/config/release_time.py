@@ -15,7 +15,7 @@ class ReleaseTiming:
     zone: tzinfo = UTC
     time_of_day: time | None = None
 
-    def stamp(self, given: datetime | None, now: datetime) -> datetime | None:
+    def release_time(self, given: datetime | None, now: datetime) -> datetime | None:
         """Return the release time of a file that states ``given``, or that states no time.
 
         Without a time of day, ``given`` stands. With one, a bare date (a local midnight) moves to that time
@@ -31,7 +31,7 @@ class ReleaseTiming:
             return same_day
         return self._combine(local.date() + timedelta(days=1), self.time_of_day)
 
-    def next_tick(self, schedule: str, after: datetime) -> datetime:
+    def next_scheduled_time(self, schedule: str, after: datetime) -> datetime:
         """Return the next time of a cron schedule in this zone.
 
         APScheduler's own trigger differs from cron: it numbers the weekdays otherwise, among other things.

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from trendwatch._config_types import series_pattern
+from trendwatch._config_types import check_series_pattern
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch.config.environment import expand_variables
 from trendwatch.config.tables import Table, errors_at
@@ -61,7 +61,7 @@ class SeriesRules:
                 raise TrendwatchError(f"the configuration's settings for {name} conflict: {error}") from None
         return self._cached_settings[key]
 
-    def unmatched(self, names: Iterable[str]) -> list[str]:
+    def unmatched_patterns(self, names: Iterable[str]) -> list[str]:
         """Return the patterns that match none of these series."""
         used = {number for name in names for number in self._matching_rules(name)}
         return [rule.pattern for number, rule in enumerate(self._rules) if number not in used]
@@ -87,7 +87,7 @@ def read_series_rules(defaults_table: Table, series_tables: Sequence[Table]) -> 
         with errors_at(f"[[series]] number {number}"):
             options = expand_variables(table)
             with errors_at("match"):
-                pattern = series_pattern(options.pop("match", None))
+                pattern = check_series_pattern(options.pop("match", None))
             rules.append(SeriesRule(pattern, _read_options(options, inherited=defaults)))
     return SeriesRules(defaults, rules)
 

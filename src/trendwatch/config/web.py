@@ -56,7 +56,7 @@ class WebSettings(Section):
             raise ValueError(f'must be an address such as "https://trends.example.org", not {url!r}')
         return url.rstrip("/")
 
-    def listening(self, listen: str) -> "WebSettings":
+    def with_listen(self, listen: str) -> "WebSettings":
         """Return these settings with another address to listen on."""
         return self.model_copy(update={"listen": self._check_listen(listen)})
 

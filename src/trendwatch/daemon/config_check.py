@@ -22,7 +22,7 @@ def check_config(config: Config) -> Iterator[str]:
     for name, timing in config.timings.items():
         yield f"dataset {name}: released at {timing.time_of_day or 'any time'} ({timing.zone})"
     for channel in config.channels:
-        events = ", ".join(sorted(channel.wanted))
+        events = ", ".join(sorted(channel.wanted_events))
         yield f"channel {channel.name}: {channel.type}, for {events}"
     yield f"dashboard: {config.web.listen if config.web.enabled else 'off'}"
     yield _check_against_store(config)
@@ -38,7 +38,7 @@ def _check_folders_are_writable(source: Source) -> None:
 
 def _describe_source(source: Source, config: Config) -> str:
     if source.schedule:
-        next_poll_at = config.timing(source.dataset).next_tick(source.schedule, now())
+        next_poll_at = config.timing(source.dataset).next_scheduled_time(source.schedule, now())
         when = f"next at {iso(next_poll_at)}"
     else:
         when = f"every {source.every:g} s"

@@ -87,7 +87,7 @@ def _start_of_next_month(month: str) -> datetime:
     return to_time(str(next_month))
 
 
-def recession(store: Store) -> pd.DataFrame:
+def recession_table(store: Store) -> pd.DataFrame:
     """Return each sector's peak and trough in the 2008 recession, the largest sector first.
 
     They are its highest confirmed peak up to 2008 and its lowest confirmed trough after that. Each is

@@ -15,7 +15,8 @@ from trendwatch._errors import InputError, TrendwatchError, public_reason
 from trendwatch._timeouts import backoff_seconds
 from trendwatch._times import iso, now
 from trendwatch.daemon import incidents
-from trendwatch.pipeline.ingest import IngestOptions, Pipeline
+from trendwatch.pipeline.incoming import IngestOptions
+from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.sources import PollContext, Source, SourceError
 from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import ReleaseWriter
@@ -91,7 +92,7 @@ class Poller:
         if state.served_at is None or state.served_at > now() + _MAX_CLOCK_ERROR:
             save_state(self._database, self._source.key, state._replace(served_at=now()))
             return False
-        return self._timing.next_tick(schedule, state.served_at) <= now()
+        return self._timing.next_scheduled_time(schedule, state.served_at) <= now()
 
     # Retries
 

@@ -77,11 +77,11 @@ class IncomingFile:
         for delivery in self.contents.deliveries():
             uses_stated_time = delivery.released_at is not None and (has_several or self.given_time is None)
             if uses_stated_time:
-                released_at = self.timing.stamp(delivery.released_at, now())
+                released_at = self.timing.release_time(delivery.released_at, now())
                 # A hash of its own values identifies this release in any later file too.
                 sha256 = delivery.digest()
             else:
-                released_at = self.timing.stamp(self.given_time, now())
+                released_at = self.timing.release_time(self.given_time, now())
                 sha256 = hashlib.sha256(self.data).hexdigest()
             label = delivery.source
             if has_several and released_at:

@@ -11,8 +11,7 @@ from functools import partial
 from trendwatch._times import now
 from trendwatch.config.loader import Config
 from trendwatch.pipeline import release_rules
-from trendwatch.pipeline.incoming import IncomingFile, IncomingRelease
-from trendwatch.pipeline.incoming import IngestOptions as IngestOptions
+from trendwatch.pipeline.incoming import IncomingFile, IncomingRelease, IngestOptions
 from trendwatch.pipeline.merge import Batch, Merger
 from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
 from trendwatch.pipeline.result import IngestResult
@@ -48,7 +47,7 @@ class Pipeline:
         options = options or IngestOptions()
         source = source.encode(errors="replace").decode()  # A file's name need not be valid Unicode.
         timing = self.config.timing(dataset)
-        with release_rules.redacting_under_embargo(timing.stamp(released_at, now()), source):
+        with release_rules.redacting_under_embargo(timing.release_time(released_at, now()), source):
             contents = read_bytes(data, source, options.reading)
         file = IncomingFile(data, contents, released_at, timing, options)
         result = IngestResult(dataset, source, contents, notices=file.notices())

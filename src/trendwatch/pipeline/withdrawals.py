@@ -39,7 +39,7 @@ def resolve_deletions(delivery: Delivery, stored_names: Collection[str]) -> Deli
     delivery = _drop_unknown_withdrawn_series(delivery, stored_names)
     patterns = {deletion.pattern for deletion in delivery.deletions}
     matched = [name for pattern in patterns for name in stored_names if pattern.fullmatch(name)]
-    return delivery.mentioning(dict.fromkeys(matched))
+    return delivery.with_series(dict.fromkeys(matched))
 
 
 def find_withdrawn_cells(
@@ -84,4 +84,4 @@ def _drop_unknown_withdrawn_series(delivery: Delivery, stored_names: Collection[
         for row, name in enumerate(delivery.names)
         if row not in rows_only_withdrawn or name in stored_names
     ]
-    return delivery.only(kept_rows)
+    return delivery.subset(kept_rows)

@@ -14,8 +14,8 @@ from trendwatch._periods import to_pandas
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.files import read_bytes
-from trendwatch.readers.limits import MAX_CELLS, load
-from trendwatch.readers.options import ReadKeywords, read_options
+from trendwatch.readers.limits import MAX_CELLS, read_file
+from trendwatch.readers.options import ReadKeywords, check_read_options
 
 
 def read(
@@ -109,8 +109,8 @@ def read(
     2024-01   101.2    98.4
     2024-02   101.9    99.0
     """
-    checked_options = read_options(options)
-    contents = read_bytes(load(Path(path)), str(path), checked_options)
+    checked_options = check_read_options(options)
+    contents = read_bytes(read_file(Path(path)), str(path), checked_options)
     for notice in contents.notices:
         warnings.warn(notice, TrendwatchWarning, stacklevel=2)
     frame = _to_frame(contents)

@@ -110,7 +110,7 @@ class Delivery:
             statuses=self.statuses[positions],
         )
 
-    def only(self, rows: Sequence[int] | Ints) -> "Delivery":
+    def subset(self, rows: Sequence[int] | Ints) -> "Delivery":
         """Return a delivery with just these series, in this order."""
         selection = self.select(np.asarray(rows, np.int64), periods_per_year=12)
         return replace(
@@ -123,7 +123,7 @@ class Delivery:
             statuses=selection.statuses,
         )
 
-    def mentioning(self, names: Iterable[str]) -> "Delivery":
+    def with_series(self, names: Iterable[str]) -> "Delivery":
         """Return a delivery that also has these series, without values for those that it adds."""
         present = set(self.names)
         added = [name for name in names if name not in present]
@@ -164,7 +164,7 @@ class Delivery:
         It identifies one release of a vintage file in any later file. Stores keep it, so it must not change.
         """
         rows_by_name = sorted(range(len(self.names)), key=lambda row: self.names[row])
-        ordered = self.only(rows_by_name)
+        ordered = self.subset(rows_by_name)
         digest = hashlib.sha256(json.dumps([str(self.released_at), ordered.names]).encode())
         for array in (ordered.rows, ordered.months, ordered.values):
             digest.update(array.astype("<f8").tobytes())

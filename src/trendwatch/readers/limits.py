@@ -27,7 +27,7 @@ def check_cells(count: int) -> None:
         raise InputError(f"the table has more than the limit of {MAX_CELLS:,} cells; split it by series")
 
 
-def load(path: Path) -> bytes:
+def read_file(path: Path) -> bytes:
     """Return a file's bytes, or refuse a file that is too large without reading it."""
     what = f"{path.name}: the file"
     check_bytes(path.stat().st_size, what)
@@ -38,6 +38,6 @@ def load(path: Path) -> bytes:
     return data
 
 
-def looks_whole(tail: bytes) -> bool:
+def has_complete_ending(tail: bytes) -> bool:
     """Return whether the last bytes of a file are those that a completely written file ends with."""
     return tail.rstrip(b"\0").endswith(_FILE_ENDINGS) or _ZIP_END_RECORD in tail

@@ -53,7 +53,7 @@ _CHOICES: dict[str, tuple[object, ...]] = {
 }
 
 
-def read_options(given: Mapping[str, Any], zone: tzinfo = UTC) -> ReadOptions:
+def check_read_options(given: Mapping[str, Any], zone: tzinfo = UTC) -> ReadOptions:
     """Check the options that a user gave. One that is None counts as not given."""
     options = {name: _check_option(name, value) for name, value in given.items() if value is not None}
     if "encoding" in options:

@@ -47,15 +47,15 @@ class _Span(NamedTuple):
 
 
 def export(
-    store: Store, name: str, time: datetime | None, measure: str | None, is_triangle: bool, style: str
+    store: Store, name: str, time: datetime | None, measure: str | None, is_triangle: bool, file_format: str
 ) -> bytes:
     """Return a file with a dataset or a series as known at ``time``, or now if that is None.
 
     With ``is_triangle``, the file has every vintage up to that time. ``measure`` is "observation" or
     "trend". Without one the file has the observations, and a plain table has the trend beside them.
-    ``style`` is "csv", "xlsx" or "sdmx-csv".
+    ``file_format`` is "csv", "xlsx" or "sdmx-csv".
     """
-    is_sdmx = style == "sdmx-csv"
+    is_sdmx = file_format == "sdmx-csv"
     if is_triangle:
         frame = _read_every_vintage(store, name, time, measure or "observation")
     elif is_sdmx:
@@ -75,7 +75,7 @@ def export(
     else:
         table = _long_table(frame.drop(columns="dataset"))
 
-    if style == "xlsx":
+    if file_format == "xlsx":
         return xlsx_bytes(table.header, table.rows)
     return csv_bytes(table.header, table.rows)
 

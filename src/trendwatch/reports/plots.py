@@ -156,7 +156,7 @@ def _draw_share_of_turns_detected(axes: "Axes", turns: pd.DataFrame, style: _Lin
     axes.plot(delays, 100 * is_detected.mean(axis=0), **style)
 
 
-def series_picture(store: "Store", name: str, time: datetime | None, years: int, style: str) -> bytes:
+def draw_series(store: "Store", name: str, time: datetime | None, years: int, style: str) -> bytes:
     """Return a picture of the data, trend and turns of a series as known at ``time``.
 
     It covers the last ``years``, or the whole series if that is 0. ``style`` is "png", "svg" or "pdf".

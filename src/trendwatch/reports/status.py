@@ -83,7 +83,7 @@ def _rows_of_unused_rules(config: Config, stored_names: list[str]) -> list[Statu
     if not config.rules:
         return []
     detail = "no stored series matches this [[series]] pattern"
-    patterns = config.rules.unmatched(stored_names)
+    patterns = config.rules.unmatched_patterns(stored_names)
     return [StatusRow("settings", pattern, "unused", detail) for pattern in patterns]
 
 
@@ -117,7 +117,7 @@ def _incident_rows(connection: sa.Connection, config: Config, *, include_rejecte
 
 def _source_rows(connection: sa.Connection, source: Source, *, inspect_folders: bool) -> list[StatusRow]:
     """Return a row for the source itself, followed by one for each rejected file in its folder."""
-    reports = source.report() if inspect_folders else [("ok", source.address)]
+    reports = source.status_lines() if inspect_folders else [("ok", source.address)]
     rows = [StatusRow("source", source.dataset, state, detail) for state, detail in reports]
     rows[0] = _with_last_poll(connection, source, rows[0])
     return rows

@@ -11,10 +11,10 @@ from typing import Any, ClassVar, NamedTuple, Protocol, Self
 from cronsim import CronSim, CronSimError
 from pydantic import PrivateAttr, StrictBool, field_validator, model_validator
 
-from trendwatch._config_types import Dataset, Mode, Patience, Seconds, Section
+from trendwatch._config_types import DatasetName, Mode, Seconds, SecondsOrNever, Section
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
-from trendwatch.readers.options import OPTION_NAMES, ReadOptions, read_options
+from trendwatch.readers.options import OPTION_NAMES, ReadOptions, check_read_options
 
 # A shorter time between polls counts as zero.
 _MIN_INTERVAL_SECONDS = 0.01
@@ -83,14 +83,14 @@ class Source(Section):
     # The longest wait between attempts while the source fails.
     longest_wait_seconds: ClassVar[float] = 10
 
-    dataset: Dataset
+    dataset: DatasetName
     type: str
     every: Seconds = 10.0
     schedule: str | None = None
     mode: Mode = "merge"
     force: StrictBool = False
-    overdue_after: Patience | None = None
-    failing_after: Patience = 600.0
+    overdue_after: SecondsOrNever | None = None
+    failing_after: SecondsOrNever = 600.0
 
     # The values of the environment variables that the table refers to, which may be secrets.
     _environment_values: Sequence[str] = PrivateAttr(())
@@ -136,7 +136,7 @@ class Source(Section):
         """Where the source is, in a form without secrets that may be logged and stored."""
 
     @abstractmethod
-    def report(self) -> list[SourceStatus]:
+    def status_lines(self) -> list[SourceStatus]:
         """Return the source's lines for ``trendwatch status``. The first is about the source as a whole."""
 
     @property
@@ -147,7 +147,7 @@ class Source(Section):
     def reader_options(self, zone: tzinfo) -> ReadOptions:
         """Return the options with which the source's files are read."""
         options = {name: getattr(self, name, None) for name in OPTION_NAMES}
-        return read_options(options, zone)
+        return check_read_options(options, zone)
 
     def redact(self, text: str) -> str:
         """Return the text with the source's secrets masked."""

@@ -8,7 +8,7 @@ from typing import Literal
 
 from trendwatch._config_types import RelativePath, Seconds
 from trendwatch._errors import InputError, public_reason
-from trendwatch.readers.limits import load
+from trendwatch.readers.limits import read_file
 from trendwatch.sources import inbox_files
 from trendwatch.sources.base import PollContext, ReaderKeys, Source, SourceStatus
 from trendwatch.sources.filename_dates import time_from_name
@@ -49,7 +49,7 @@ class InboxSource(ReaderKeys, Source):
     def folders(self) -> list[Path]:
         return [self.path, self._archive_folder, self._rejected_folder]
 
-    def report(self) -> list[SourceStatus]:
+    def status_lines(self) -> list[SourceStatus]:
         if not self.path.is_dir():
             return [SourceStatus("missing", f"{self.path} does not exist; the first poll creates it")]
         waiting_count = len(inbox_files.list_waiting(self.path))
@@ -118,7 +118,7 @@ class InboxSource(ReaderKeys, Source):
         name = file.path.name
         data = None
         try:
-            data = load(file.path)
+            data = read_file(file.path)
             if FileVersion.of(file.path) != file:
                 return  # It changed while it was read, so it has to settle again.
             released_at = time_from_name(name, context.timezone) if self.released_at == "from-name" else None

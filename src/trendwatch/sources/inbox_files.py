@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from trendwatch._errors import InputError
-from trendwatch.readers.limits import looks_whole
+from trendwatch.readers.limits import has_complete_ending
 from trendwatch.sources.filename_dates import time_from_name
 
 # Hidden files, and the lock files of Microsoft Office.
@@ -82,7 +82,7 @@ def has_proper_ending(path: Path) -> bool:
     with path.open("rb") as stream:
         size = stream.seek(0, os.SEEK_END)
         stream.seek(max(0, size - _TAIL_BYTES))
-        return looks_whole(stream.read())
+        return has_complete_ending(stream.read())
 
 
 def is_locked_by_windows(path: Path) -> bool:

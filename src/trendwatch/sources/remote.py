@@ -43,7 +43,7 @@ class RemoteSource(Source):
     def address(self) -> str:
         return _PRIVATE_PARTS_OF_URL.sub("", self.redact(self.url))
 
-    def report(self) -> list[SourceStatus]:
+    def status_lines(self) -> list[SourceStatus]:
         return [SourceStatus("ok", self.address)]
 
     def secrets(self) -> list[str]:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Response
 
 from trendwatch._times import to_time
 from trendwatch.reports.export import export
-from trendwatch.reports.plots import series_picture
+from trendwatch.reports.plots import draw_series
 from trendwatch.web.context import CurrentContext
 from trendwatch.web.schemas import Measure
 from trendwatch.web.series import DEFAULT_YEARS, Years
@@ -36,11 +36,11 @@ def download_series(
     name = f"{dataset}/{series}"
     time = to_time(as_of, context.config.timezone) if as_of else None
     if file_format in ("png", "svg"):
-        content = series_picture(context.store, name, time, years, file_format)
+        content = draw_series(context.store, name, time, years, file_format)
     else:
         is_triangle = triangle is not None
         content = export(
-            context.store, name, time, measure=triangle, is_triangle=is_triangle, style=file_format
+            context.store, name, time, measure=triangle, is_triangle=is_triangle, file_format=file_format
         )
 
     stem = f"{series}-{triangle}-triangle" if triangle else series

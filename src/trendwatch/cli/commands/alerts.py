@@ -103,7 +103,7 @@ def send_test(
 ) -> None:
     """Send a test message now, past the queue. Nothing is stored."""
     from trendwatch.alerts.messages import build_test_message
-    from trendwatch.channels import DeliveryError
+    from trendwatch.channels import SendError
     from trendwatch.config.loader import load_config
     from trendwatch.storage.outbox import new_alert_id
 
@@ -119,9 +119,9 @@ def send_test(
     has_failed = False
     for name in names or channels:
         try:
-            channels[name].deliver(new_alert_id(), build_test_message())
+            channels[name].send_with_timeout(new_alert_id(), build_test_message())
             print(f"{name}: sent")
-        except DeliveryError as error:
+        except SendError as error:
             print(f"{name}: not delivered: {error}")
             has_failed = True
     if has_failed:

@@ -32,7 +32,7 @@ def demo(
     peak and trough were flagged and confirmed. The store stays in DIR for you to explore.
     """
     from trendwatch.config.loader import load_config
-    from trendwatch.daemon.demo import DATASET, recession, replay_employment
+    from trendwatch.daemon.demo import DATASET, recession_table, replay_employment
     from trendwatch.storage.store import connect
 
     print(_DEMO_INTRODUCTION, flush=True)
@@ -41,7 +41,7 @@ def demo(
 
     with connect(load_config(config_path).database) as store:
         print("Each sector's peak and trough, and the releases that flagged and confirmed them:\n")
-        print_table(recession(store), Format.TABLE)
+        print_table(recession_table(store), Format.TABLE)
         turn_states = store.turning_points(DATASET)["state"]
         release_count = len(store.releases(DATASET))
     withdrawn_count = (turn_states == "withdrawn").sum()
@@ -69,11 +69,11 @@ def init(
     dataset: Annotated[str, typer.Option(metavar="NAME", help="A name for your first dataset.")] = "main",
 ) -> None:
     """Write a commented trendwatch.toml and make an inbox."""
-    from trendwatch._config_types import dataset_name
+    from trendwatch._config_types import check_dataset_name
     from trendwatch.config.template import write_template
 
     with as_usage_error("--dataset"):
-        dataset_name(dataset)
+        check_dataset_name(dataset)
     config_path, inbox = write_template(folder, dataset)
     print(f"Wrote {config_path}. Put a file of monthly or quarterly series in {inbox},")
     print(f"and start the daemon:\n\n  {_program_name()} run --config {shlex.quote(str(config_path))}")

@@ -81,20 +81,21 @@ def ingest(
     A file is stored whole or not at all, and the first bad file stops the command. With from-name it is
     safe to run again: stored releases are skipped. Alerts are queued for `trendwatch run` to send.
     """
-    from trendwatch._config_types import dataset_name
+    from trendwatch._config_types import check_dataset_name
     from trendwatch.config.loader import load_config
     from trendwatch.pipeline.dry_run import dry_run_database
-    from trendwatch.pipeline.ingest import IngestOptions, Pipeline
-    from trendwatch.readers.limits import load
-    from trendwatch.readers.options import read_options
+    from trendwatch.pipeline.incoming import IngestOptions
+    from trendwatch.pipeline.ingest import Pipeline
+    from trendwatch.readers.limits import read_file
+    from trendwatch.readers.options import check_read_options
     from trendwatch.storage.database import Database
 
     with as_usage_error("--dataset"):
-        dataset_name(dataset)
+        check_dataset_name(dataset)
     config = load_config(config_path, db)
     zone = config.timing(dataset).zone
     with as_usage_error():
-        options = IngestOptions(mode.value, read_options(reading, zone), force)
+        options = IngestOptions(mode.value, check_read_options(reading, zone), force)
     releases = _date_files(files, released_at, zone)
     for release in releases:
         release.file.stat()  # so that a missing file stops the command before any is stored
@@ -106,7 +107,7 @@ def ingest(
         # The pipeline reports the share that it has done of the current file.
         pipeline = Pipeline(database, config, lambda share: progress(files_done + share, len(releases)))
         for file, time in releases:
-            print_result(pipeline.ingest(dataset, load(file), file.name, time, options))
+            print_result(pipeline.ingest(dataset, read_file(file), file.name, time, options))
             files_done += 1
         settings_result = pipeline.apply_settings(dataset)
         if settings_result:

@@ -32,9 +32,9 @@ def plot(
     db: DatabaseOption = None,
 ) -> None:
     """Draw a series with its trend, band and turns."""
-    from trendwatch.reports.plots import series_picture
+    from trendwatch.reports.plots import draw_series
 
     image_format = output.suffix.removeprefix(".").lower()
     with open_store(config_path, db, preview) as (store, config):
         time = parse_time(as_of, config.timezone, "--as-of")
-        output.write_bytes(series_picture(store, name, time, years, image_format))
+        output.write_bytes(draw_series(store, name, time, years, image_format))

@@ -80,7 +80,7 @@ def serve(
     config = load_config(config_path, db, serving=True)
     if listen:
         with as_usage_error("--listen"):
-            config = replace(config, web=config.web.listening(listen))
+            config = replace(config, web=config.web.with_listen(listen))
     config.web.check_exposure()
     log_to_stderr(log_format)
     with Store(Database(config.database, upgrade=False)) as store, serving(WebContext(store, config)):
