@@ -4,6 +4,8 @@ PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist wo
 
 # The tests run side by side, and threads that wait for BLAS work would spin.
 test test-slow test-long: export OPENBLAS_NUM_THREADS = 1
+# Many tests start a new Python, which would otherwise parse all the source again.
+test test-slow test-long: export PYTHONDONTWRITEBYTECODE =
 
 .PHONY: install demo test test-slow test-long lint bench check-install
 
@@ -25,10 +27,10 @@ test: .venv/installed-dev
 	$(PYTEST) -m 'not slow'
 
 test-slow: .venv/installed-dev
-	$(PYTEST) -m slow --everywhere
+	$(PYTEST) -m slow
 
 test-long: .venv/installed-dev
-	$(PYTEST) --everywhere
+	$(PYTEST) --long
 	$(BIN)/python -m tests.faults --kills 200
 
 lint: .venv/installed-dev

@@ -38,17 +38,17 @@ def new_postgresql():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--everywhere", action="store_true", help="also run one_database tests on PostgreSQL")
+    parser.addoption("--long", action="store_true", help="try more random examples")
 
 
-def pytest_collection_modifyitems(config, items):
-    def is_spared(item):
-        kind = getattr(item, "callspec", None) and item.callspec.params.get("new_url")
-        return kind == "postgresql" and item.get_closest_marker("one_database")
-
-    if not config.getoption("everywhere"):
-        config.hook.pytest_deselected(items=[item for item in items if is_spared(item)])
-        items[:] = [item for item in items if not is_spared(item)]
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Count a test's run on PostgreSQL as slow, unless the test is about the store itself."""
+    storage_tests = Path(__file__).with_name("storage")
+    for item in items:
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        if parameters.get("new_url") == "postgresql" and storage_tests not in item.path.parents:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

@@ -13,8 +13,6 @@ from tests.engine import twin
 from tests.engine.cases import walks
 from tests.office import as_csv, monthly
 
-pytestmark = pytest.mark.one_database
-
 DOCS = Path(__file__).parents[2] / "docs"
 
 CORPORA = {

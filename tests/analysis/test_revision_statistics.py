@@ -63,7 +63,6 @@ def statistics_by_statsmodels(pairs):
     }
 
 
-@pytest.mark.one_database
 def test_statistics_agree_with_statsmodels(office, in_process):
     y = walks(70, seed=2)
     rng = np.random.default_rng(0)

@@ -13,8 +13,6 @@ from aiosmtpd.controller import Controller
 from tests.office import wave
 from trendwatch.alerts.dispatcher import dispatch
 
-pytestmark = pytest.mark.one_database
-
 NAME = "<b>Cafés & co</b>"
 
 

@@ -14,8 +14,6 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from tests.processes import wait_until
 from trendwatch.daemon import scheduler, service
 
-pytestmark = pytest.mark.one_database
-
 HEARTBEAT_SECONDS = 0.02
 
 

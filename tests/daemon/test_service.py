@@ -13,8 +13,6 @@ from tests.office import as_csv, wave
 from tests.processes import wait_until
 from tests.receiver import SECRET
 
-pytestmark = pytest.mark.one_database
-
 
 def source(dataset, when='every = "0.1s"'):
     """Return the configuration of an inbox that is named after its dataset."""

@@ -2,8 +2,6 @@ import pytest
 
 from tests.office import as_csv, wave
 
-pytestmark = pytest.mark.one_database
-
 
 def test_dry_run_shows_what_would_change_and_changes_nothing(office, in_process, tmp_path):
     (tmp_path / "a.csv").write_bytes(as_csv(wave(30)))

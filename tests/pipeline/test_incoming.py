@@ -6,8 +6,6 @@ import pytest
 import trendwatch as tw
 from tests.office import as_csv, wave
 
-pytestmark = pytest.mark.one_database
-
 
 def matrix(*sizes):
     """A vintage of the wave for each of these lengths, released in the month after its last."""

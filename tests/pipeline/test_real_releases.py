@@ -65,7 +65,6 @@ def read_fred(path):
     return frame.set_axis(pd.to_datetime(frame.index, format="%m/%d/%Y").to_period("M"))
 
 
-@pytest.mark.one_database
 @pytest.mark.slow
 def test_fred_md_vintages_go_through_the_running_daemon(trendwatch, url, real_data, receiver, tmp_path):
     vintages = sorted(real_data.glob("fred-md/*.csv"))[:30]

@@ -9,8 +9,6 @@ import trendwatch as tw
 from tests.engine.cases import METHODS, walks
 from tests.office import as_csv, monthly
 
-pytestmark = pytest.mark.one_database
-
 
 def assert_reproducible(office, name):
     settings = json.loads(office.store.vintages(name)["settings"].iloc[-1])

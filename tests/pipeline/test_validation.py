@@ -6,8 +6,6 @@ import pytest
 import trendwatch as tw
 from tests.office import as_csv, monthly
 
-pytestmark = pytest.mark.one_database
-
 
 def noisy(size, seed=0):
     return monthly(100 + np.random.default_rng(seed).normal(0.1, 0.5, size).cumsum())

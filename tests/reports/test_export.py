@@ -3,8 +3,6 @@ import pytest
 from trendwatch._times import to_time
 from trendwatch.reports.export import export
 
-pytestmark = pytest.mark.one_database
-
 MARCH = "2020-03-01T00:00:00Z"
 APRIL = "2020-04-01T00:00:00Z"
 

@@ -5,8 +5,6 @@ from pandas.testing import assert_frame_equal
 import trendwatch as tw
 from tests.pipeline.test_validation import noisy
 
-pytestmark = pytest.mark.one_database
-
 
 @pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
 @pytest.mark.parametrize("style", ["csv", "xlsx", "sdmx-csv"])

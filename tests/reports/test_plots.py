@@ -9,8 +9,6 @@ from tests.web.offices import HOSTILE
 from trendwatch._times import to_time
 from trendwatch.reports.plots import draw_series, plot_filters
 
-pytestmark = pytest.mark.one_database
-
 
 def texts_of(svg):
     return [element.text for element in ElementTree.fromstring(svg).findall(".//{*}text")]

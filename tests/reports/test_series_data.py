@@ -5,8 +5,6 @@ from tests.office import wave
 from trendwatch.reports.series_data import final_trend, load_series_data, provisional_trend
 from trendwatch.storage.store import read_triangle
 
-pytestmark = pytest.mark.one_database
-
 
 def test_an_earlier_vintage_has_only_its_own_periods_and_its_provisional_end(office):
     office.ingest(wave(40))

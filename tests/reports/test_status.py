@@ -30,7 +30,6 @@ def test_series_without_a_trend_and_unused_rules_are_listed(office):
     assert table["detail"][0] == f"series: 2; releases: 1, the last at {THEN}"
 
 
-@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("last_poll", "state", "detail"),
     [
@@ -45,7 +44,6 @@ def test_a_remote_source_shows_its_last_poll(office, last_poll, state, detail):
     assert rows_of_kind(office, "source") == [["d", state, detail]]
 
 
-@pytest.mark.one_database
 def test_rejected_files_come_from_the_incidents_unless_the_folders_are_inspected(office):
     office.configure("")
     with office.database.writing("d") as connection:

@@ -8,8 +8,6 @@ from tests.server import Answer
 from tests.sources.polling import poll, source, state
 from trendwatch.sources import fred
 
-pytestmark = pytest.mark.one_database
-
 
 class Fred:
     """Answers requests as FRED does, given each series' vintages as {day: {period: value}}."""

@@ -13,8 +13,6 @@ from trendwatch.daemon import poller
 from trendwatch.readers import limits
 from trendwatch.storage.locks import DaemonLocks
 
-pytestmark = pytest.mark.one_database
-
 
 @pytest.mark.parametrize(
     ("reply", "tries", "cause"),

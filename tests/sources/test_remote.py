@@ -9,8 +9,6 @@ from tests.processes import wait_until
 from tests.sources.polling import FILE, poll, source, state
 from trendwatch.config.loader import load_config
 
-pytestmark = pytest.mark.one_database
-
 
 def test_hanging_source_holds_up_neither_another_nor_the_stop(trendwatch, tmp_path, serve):
     slow = serve(lambda _: (200, {}, slow.trickle()))

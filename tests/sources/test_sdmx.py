@@ -7,8 +7,6 @@ import pytest
 from tests.readers import messages
 from tests.sources.polling import poll, source
 
-pytestmark = pytest.mark.one_database
-
 
 def test_sdmx_asks_for_changes_and_applies_deletions(office, serve):
     update = messages.generic({"FR": [("2020-03", 7, "")]}, deleted={"FR": [("2020-01", "", "")], "DE": []})

@@ -3,8 +3,6 @@ import pytest
 from tests.office import Office
 from tests.sources.polling import poll, source, state
 
-pytestmark = pytest.mark.one_database
-
 
 def test_sql_reads_and_cannot_write(lite, url, tmp_path):
     (tmp_path / "theirs").mkdir()

@@ -5,8 +5,6 @@ import pytest
 from tests.server import Answer
 from tests.sources.polling import FILE, poll, source, state
 
-pytestmark = pytest.mark.one_database
-
 
 def test_url_asks_conditionally_and_stores_only_changes(office, serve):
     file = {"etag": '"1"', "body": FILE}

@@ -401,7 +401,7 @@ class Machine(RuleBasedStateMachine):
 
 @pytest.mark.slow
 def test_store_follows_the_model(new_url, tmp_path, pytestconfig):
-    examples = 40 if pytestconfig.getoption("everywhere") else 12
+    examples = 40 if pytestconfig.getoption("long") else 12
     # Shrinking a failure would take many minutes.
     run_state_machine_as_test(
         lambda: Machine(new_url(), tmp_path),

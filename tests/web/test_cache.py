@@ -12,8 +12,6 @@ from trendwatch.web import summaries
 from trendwatch.web.cache import QueryCache
 from trendwatch.web.summaries import DatasetRelease
 
-pytestmark = pytest.mark.one_database
-
 
 @pytest.fixture
 def lists_read(monkeypatch):

@@ -44,7 +44,6 @@ def test_every_page_and_download_answers_and_names_stay_text(office, visit):
     assert then["value"].tolist() == pytest.approx(wave(42).tolist())
 
 
-@pytest.mark.one_database
 def test_the_latest_figures_name_the_interventions(office, visit):
     office.configure('[[series]]\nmatch = "d/a"\noutliers = ["2018-09"]\nlevel_shifts = ["2018-03"]')
     office.ingest(wave(48))
