@@ -122,6 +122,7 @@ def test_connect_sets_up_a_store(windows):
     assert "periods_per_year" in windows.python(code).stdout
 
 
+@pytest.mark.slow
 def test_ingest_run_once_and_backup(windows):
     (windows.folder / "first.csv").write_bytes(as_csv(wave(30)))
     windows.trendwatch("ingest", "first.csv", "--dataset", "d")

@@ -145,6 +145,7 @@ def assert_scores(row, vintages, method, leave_out, **options):
     return expected
 
 
+@pytest.mark.slow
 def test_replayed_file_is_scored_as_by_hand(in_process, tmp_path):
     y = walks(400, seed=5)
     (tmp_path / "a.csv").write_bytes(as_csv(monthly(y, "1980-01"), monthly(y[:80], "1970-01", "short")))

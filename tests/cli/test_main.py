@@ -10,6 +10,7 @@ import pytest
 from tests.office import as_csv, wave
 
 
+@pytest.mark.slow
 def test_names_print_as_utf8_whatever_the_locale(trendwatch, tmp_path, monkeypatch):
     (tmp_path / "a.csv").write_bytes(as_csv(wave(13, "café")))
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")

@@ -28,6 +28,7 @@ def drop(inbox, name, data):
     wait_until(lambda: not (inbox / name).exists())
 
 
+@pytest.mark.slow
 def test_release_reaches_a_webhook_through_a_failure_and_a_kill(trendwatch, url, receiver, tmp_path):
     (tmp_path / "trendwatch.toml").write_text(f'database = "{url}"\n' + source("d") + receiver.channel)
     receiver.status = 500
@@ -74,6 +75,7 @@ def test_release_reaches_a_webhook_through_a_failure_and_a_kill(trendwatch, url,
     assert receiver.url not in first_log
 
 
+@pytest.mark.slow
 def test_broken_source_is_logged_once_holds_up_no_other_and_recovers(trendwatch, tmp_path):
     (tmp_path / "trendwatch.toml").write_text(source("broken") + source("d", 'schedule = "* * * * * *"'))
     (tmp_path / "broken").write_text("a file where the folder should be")
@@ -102,6 +104,7 @@ def test_once_stores_sends_applies_new_settings_and_exits(trendwatch, receiver, 
         assert store.vintages()["cause"].tolist() == ["data", "data", "settings"]
 
 
+@pytest.mark.slow
 def test_reload_takes_a_good_configuration_keeps_the_old_for_a_bad_one_and_logs_json(trendwatch, tmp_path):
     path = tmp_path / "trendwatch.toml"
     web = '[web]\nlisten = "127.0.0.1:0"\n'

@@ -17,6 +17,7 @@ def share(daemon):
     return set(daemon.log.rpartition("now polls: ")[2].partition("\n")[0].split(", "))
 
 
+@pytest.mark.slow
 def test_second_daemon_on_sqlite_is_refused_until_the_first_is_killed(trendwatch, tmp_path):
     (tmp_path / "trendwatch.toml").write_text(source("d") + "[web]\nenabled = false")
     trendwatch.start()

@@ -86,6 +86,7 @@ def package(tmp_path):
     return Package(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_cache_serves_until_a_constant_or_a_callee_changes(package):
     assert package.run() == Run(21, cache_hits=0)
     package.edit("unrelated", "1", "2")

@@ -131,6 +131,7 @@ def test_every_option_is_checked_typed_and_documented():
     assert set(OPTION_NAMES) <= {name for heading in headings for name in heading.split(", ")}
 
 
+@pytest.mark.slow
 def test_estimate_without_options_does_not_load_pydantic():
     code = "import sys, trendwatch as tw; tw.estimate(range(60), 'lc'); print('pydantic' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

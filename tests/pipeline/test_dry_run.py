@@ -1,5 +1,3 @@
-import pytest
-
 from tests.office import as_csv, wave
 
 

@@ -34,6 +34,7 @@ def views(office):
     return {view: office.rows(f"SELECT * FROM {view}") for view in PUBLIC_VIEWS}
 
 
+@pytest.mark.slow
 def test_running_daemon_shows_nothing_of_a_release_under_embargo(trendwatch, office, receiver, tmp_path):
     config = f'database = "{office.url}"\n' + source("d", 'every = "0.1s"\nreleased_at = "from-name"')
     office.configure(
@@ -66,6 +67,7 @@ def test_running_daemon_shows_nothing_of_a_release_under_embargo(trendwatch, off
     assert "secret" in trendwatch("report", "--preview").stdout
 
 
+@pytest.mark.slow
 def test_at_its_time_it_appears_and_its_alerts_go_out(office, receiver):
     office.configure(receiver.channel)
     office.ingest(wave(18), "2020-01-01")

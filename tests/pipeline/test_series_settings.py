@@ -16,6 +16,7 @@ def assert_reproducible(office, name):
     assert_allclose(office.known("trend", name=name), again, rtol=1e-11)
 
 
+@pytest.mark.slow
 def test_each_series_has_its_method_and_inherits_only_what_that_takes(office):
     rules = "".join(f'[[series]]\nmatch = "d/{method}"\nmethod = "{method}"\n' for method in METHODS)
     office.configure(f'[defaults]\nkernel = "biweight"\ntimeliness = 2\n{rules}')

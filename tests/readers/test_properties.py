@@ -3,6 +3,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -112,12 +113,14 @@ def assert_reads_back(data, table):
     ),
     st.sampled_from(list(containers.PACKINGS.values())),
 )
+@pytest.mark.slow
 def test_random_panel_in_a_random_dialect(table, dialect, pack):
     assert_reads_back(pack(containers.text(table.rows, **dialect)), table)
 
 
 @settings(max_examples=25)
 @given(tables(typed=True), st.sampled_from([containers.xlsx, containers.xls]))
+@pytest.mark.slow
 def test_random_panel_in_a_workbook(table, write):
     assert_reads_back(write(table.rows), table)
 
@@ -159,6 +162,7 @@ def assert_read_or_refused(data, damages):
 
 @settings(max_examples=1500)
 @given(st.sampled_from(SAMPLES), DAMAGES)
+@pytest.mark.slow
 def test_damaged_file_is_read_or_refused_by_name(sample, damages):
     assert_read_or_refused(sample, damages)
 

@@ -1,7 +1,6 @@
 from xml.etree import ElementTree
 
 import pandas as pd
-import pytest
 
 import trendwatch as tw
 from tests.office import wave

@@ -50,6 +50,7 @@ class Fred:
                     yield {"date": f"{period}-01", "value": str(value), **clipped}
 
 
+@pytest.mark.slow
 def test_fred_brings_every_vintage_across_pages_and_windows(office, serve, monkeypatch):
     monkeypatch.setattr(fred, "_MAX_VINTAGES_PER_REQUEST", 2)
     monkeypatch.setattr(fred, "_PAGE_SIZES", {"vintage_dates": 3, "observations": 2})

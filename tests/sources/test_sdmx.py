@@ -2,8 +2,6 @@
 
 from datetime import datetime
 
-import pytest
-
 from tests.readers import messages
 from tests.sources.polling import poll, source
 

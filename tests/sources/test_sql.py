@@ -1,5 +1,3 @@
-import pytest
-
 from tests.office import Office
 from tests.sources.polling import poll, source, state
 

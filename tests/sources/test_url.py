@@ -1,7 +1,5 @@
 import gzip
 
-import pytest
-
 from tests.server import Answer
 from tests.sources.polling import FILE, poll, source, state
 

@@ -1,7 +1,5 @@
 import mimetypes
 
-import pytest
-
 
 def test_scripts_and_styles_have_their_types_whatever_the_system_says(office, visit):
     # This is what Python reads from the registry of some Windows machines.

@@ -8,6 +8,7 @@ from tests.web.offices import HOSTILE, fill
 from trendwatch.config.web import series_path
 
 
+@pytest.mark.slow
 def test_every_page_and_download_answers_and_names_stay_text(office, visit):
     client = visit(office)
     assert "no release yet" in client.get("/").text

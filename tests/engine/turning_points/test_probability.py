@@ -27,6 +27,7 @@ def simulate_values(y, horizon):
     return forecasts.means[0] + lfilter(response, [1], errors, axis=0).T
 
 
+@pytest.mark.slow
 def test_probability_is_the_share_of_futures_whose_final_trend_has_the_turn():
     seen = set()
     for y in walks(25, 60, seed=4):
@@ -43,6 +44,7 @@ def test_probability_is_the_share_of_futures_whose_final_trend_has_the_turn():
     assert seen == {"expected", "provisional"}
 
 
+@pytest.mark.slow
 def test_probabilities_are_the_same_in_another_process():
     code = "import trendwatch as tw, numpy as np; y = np.sin(np.arange(2e3) ** 2).reshape(20, -1).cumsum(1)"
     shown = "tw.estimate(y).turning_points.query('probability < 1').to_csv()"
