@@ -23,14 +23,7 @@ def as_of(store, column, dataset, at):
 
 
 @pytest.mark.parametrize(
-    "folder",
-    [
-        *(
-            pytest.param(f"henderson{each}", marks=pytest.mark.one_database)
-            for each in ("", "_localic", "_robust")
-        ),
-        "henderson_robust_localic",
-    ],
+    "folder", ["henderson", "henderson_localic", "henderson_robust", "henderson_robust_localic"]
 )
 @pytest.mark.slow
 def test_insee_trends_equal_those_of_publishtc(office, real_data, folder):
