@@ -43,12 +43,18 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Count a test's run on PostgreSQL as slow, unless the test is about the store itself."""
-    storage_tests = Path(__file__).with_name("storage")
     for item in items:
-        parameters = item.callspec.params if hasattr(item, "callspec") else {}
-        if parameters.get("new_url") == "postgresql" and storage_tests not in item.path.parents:
+        if is_slow_by_kind(item):
             item.add_marker(pytest.mark.slow)
+
+
+def is_slow_by_kind(item):
+    """Real data and new processes are slow. So is PostgreSQL, except in the tests of the store itself."""
+    if {"real_data", "trendwatch"} & set(item.fixturenames):
+        return True
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    is_about_store = Path(__file__).with_name("storage") in item.path.parents
+    return parameters.get("new_url") == "postgresql" and not is_about_store
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
