@@ -1,4 +1,4 @@
-"""Importing this loads what a daemon needs, compiled kernels included."""
+"""Importing this loads what a daemon needs, the compiled engine included."""
 
 import alembic.command  # noqa: F401
 import httpx  # noqa: F401
