@@ -41,7 +41,7 @@ def compute_vintages(batch: Batch, settings: Sequence[Settings], causes: Sequenc
     turns, turn_changes, previous_positions = follow_turns(stored.turns, estimates.turns, stored.turn_counts)
     new_turn_counts = np.bincount(turns["row"][previous_positions < 0], minlength=len(settings))
     in_logs = np.array([series_settings.transform == "log" for series_settings in settings])
-    revisions = score_revisions(stored, batch.merged, estimates.forecast_errors, in_logs)
+    revisions = score_revisions(stored, batch.merged, estimates.error_deviations, in_logs)
     new = replace(
         batch.merged,
         trend=estimates.trend,

@@ -93,7 +93,7 @@ def _restore(context: ReleaseContext, wrong: Release, reason: str) -> None:
     pending = PendingRelease(context, release, len(names))
     for batch_names in writer.batches(names):
         stored, restored = retraction.restore_observations(writer, wrong, batch_names)
-        pending.add_vintages(Batch(batch_names, stored, merged=restored))
+        pending.estimate_and_store(Batch(batch_names, stored, merged=restored))
     pending.queue_alerts()
     context.result.releases.append(release)
 

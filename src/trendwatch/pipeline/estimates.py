@@ -28,7 +28,7 @@ class Estimates:
     trend: Floats
     final: Ints  # The last period whose trend is final. A series without a trend keeps its stored one.
     lengths: Ints  # The filter length that was used.
-    forecast_errors: Floats  # The standard deviation of the one-step forecast error.
+    error_deviations: Floats  # The standard deviation of the forecast errors of the last years.
     problems: dict[int, str]  # Why a series has no trend, by row.
     turns: Records
     intervals: Records
@@ -106,7 +106,7 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
     trend = np.empty(batch.merged.values.shape)
     final = batch.stored.final.copy()
     lengths = configured_lengths.copy()
-    forecast_errors = np.empty(len(batch.names))
+    error_deviations = np.empty(len(batch.names))
     problems = {}
     turns = []
     for result in results:
@@ -116,7 +116,7 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
         trend[rows] = smoothed.trend
         final[rows[has_trend]] = result.first_period + smoothed.final[has_trend]
         lengths[rows[has_trend]] = smoothed.lengths[has_trend]
-        forecast_errors[rows] = result.assessment.error_deviations
+        error_deviations[rows] = result.assessment.error_deviations
         for panel_row, problem in smoothed.problems.items():
             problems[int(rows[panel_row])] = problem
         turns.append(_dated_turns(result))
@@ -128,7 +128,7 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
         trend=trend,
         final=final,
         lengths=lengths,
-        forecast_errors=forecast_errors,
+        error_deviations=error_deviations,
         problems=problems,
         turns=sort_turns(concatenate_records(*turns)),
         intervals=concatenate_records(*map(_dated_intervals, results)),

@@ -1,6 +1,7 @@
 """The one way into the store: a file's releases become vintages, turn events and alerts in one transaction.
 
-``Pipeline.ingest`` reads the file and opens the transaction. ``_store_release`` has the steps of one release.
+``Pipeline.ingest`` reads the file and opens the transaction. ``_store_unless_repeat`` skips the releases that
+are already stored. ``_store_release`` has the steps of each other release.
 """
 
 from collections.abc import Callable, Mapping
@@ -78,7 +79,8 @@ class Pipeline:
             pending = PendingRelease(context, writer.add_release_without_file("settings"), len(names))
             for batch_names in writer.batches(names):
                 stored = writer.load(batch_names, ())
-                pending.add_vintages(Batch(batch_names, stored, merged=stored))
+                same_data = Batch(batch_names, stored, merged=stored)
+                pending.estimate_and_store(same_data)
             pending.queue_alerts()
             result.releases.append(pending.release)
             return result
@@ -87,30 +89,8 @@ class Pipeline:
         self.progress((releases_done + share_of_release) / release_count)
 
 
-def _store_release(
-    context: ReleaseContext, incoming: IncomingRelease, frequencies: Mapping[str, int], newest: Release | None
-) -> PendingRelease:
-    """Take one release through every step, from its row in ``releases`` to its alerts."""
-    writer = context.writer
-    delivery = incoming.delivery
-
-    release = _add_release(writer, incoming, newest)
-    writer.add_series(frequencies)
-    pending = PendingRelease(context, release, len(delivery.names), incoming.series_with_alerts)
-    pending.add_titles_and_units(delivery)
-
-    merger = Merger(writer, delivery, incoming.mode)
-    for names in writer.batches(delivery.names):
-        batch = merger.merge(names)
-        context.result.notices += validate(batch, incoming.label, force=incoming.options.force)
-        pending.add_vintages(batch)
-
-    pending.queue_alerts()
-    return pending
-
-
 def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease) -> None:
-    """Store a release, unless it is empty, or a repeat, or turns out to be one by changing nothing."""
+    """Store a release, unless it is empty or a repeat."""
     writer = context.writer
     result = context.result
     delivery = resolve_deletions(incoming.delivery, writer.series)
@@ -131,6 +111,7 @@ def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease) -> 
         result.releases.append(pending.release)
         return
 
+    # Only storing this release can show whether it changes anything. If it does not, it is a repeat too.
     savepoint = writer.connection.begin_nested()
     pending = _store_release(context, incoming, frequencies, newest)
     if pending.has_changes:
@@ -139,6 +120,28 @@ def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease) -> 
     else:
         savepoint.rollback()
         result.repeats += 1
+
+
+def _store_release(
+    context: ReleaseContext, incoming: IncomingRelease, frequencies: Mapping[str, int], newest: Release | None
+) -> PendingRelease:
+    """Take one release through every step, from its row in ``releases`` to its alerts."""
+    writer = context.writer
+    delivery = incoming.delivery
+
+    release = _add_release(writer, incoming, newest)
+    writer.add_series(frequencies)
+    pending = PendingRelease(context, release, len(delivery.names), incoming.series_with_alerts)
+    pending.add_titles_and_units(delivery)
+
+    merger = Merger(writer, delivery, incoming.mode)
+    for names in writer.batches(delivery.names):
+        batch = merger.merge(names)
+        context.result.notices += validate(batch, incoming.label, force=incoming.options.force)
+        pending.estimate_and_store(batch)
+
+    pending.queue_alerts()
+    return pending
 
 
 def _add_release(writer: ReleaseWriter, incoming: IncomingRelease, newest: Release | None) -> Release:

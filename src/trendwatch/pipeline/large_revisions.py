@@ -30,7 +30,7 @@ class RevisionScores(NamedTuple):
 
 
 def score_revisions(
-    stored: SeriesStates, merged: SeriesStates, forecast_errors: Floats, in_logs: Bools
+    stored: SeriesStates, merged: SeriesStates, error_deviations: Floats, in_logs: Bools
 ) -> RevisionScores:
     """Score each series' largest revision. Revisions of a series in logarithms are measured in logarithms."""
     # Unlike !=, these comparisons are false for a value that is new or withdrawn.
@@ -42,10 +42,10 @@ def score_revisions(
     with np.errstate(all="ignore"):
         sizes = np.abs(np.where(in_logs[rows], np.log(after / before), after - before))
         sizes[~np.isfinite(sizes)] = 0.0
-        largest = np.zeros(len(forecast_errors))
+        largest = np.zeros(len(error_deviations))
         np.maximum.at(largest, rows, sizes)
         limits = np.maximum(
-            _LIMIT_IN_FORECAST_ERRORS * forecast_errors, _LIMIT_IN_USUAL_REVISIONS * stored.usual_revisions
+            _LIMIT_IN_FORECAST_ERRORS * error_deviations, _LIMIT_IN_USUAL_REVISIONS * stored.usual_revisions
         )
         scores = np.minimum(np.nan_to_num(largest / limits), _MAX_SCORE)
 

@@ -57,7 +57,7 @@ class PendingRelease:
         self._metadata |= changed
         self.has_changes |= bool(changed)
 
-    def add_vintages(self, batch: Batch) -> None:
+    def estimate_and_store(self, batch: Batch) -> None:
         """Estimate and store a new vintage for each series of the batch whose data or settings changed."""
         context = self._context
         context.progress(self._series_done / self._series_count)

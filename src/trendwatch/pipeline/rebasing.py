@@ -7,6 +7,8 @@ The shorter it is, the more evidence is needed:
 - From 3 to 11 periods, that factor must also be too large to be a revision or a real movement.
 - With fewer, only a jump by a power of ten is detected, as from units to thousands.
 
+The last two rules measure the series' usual change. They need 12 stored values, and the recent ones positive.
+
 All factors and changes are natural logarithms, so 0.02 is about 2%.
 """
 
@@ -61,8 +63,8 @@ def detect_rebasing(stored: Floats, merged: Floats, is_delivered: Bools, is_kept
             if not _is_beyond_revision(factors[row], stored[row], is_delivered[row]):
                 factors[row] = 0
 
-        has_both_kinds = is_delivered.any(axis=1) & is_kept.any(axis=1)
-        rows = np.flatnonzero((overlap_sizes < _SHORT_OVERLAP) & has_both_kinds)
+        has_delivered_and_kept = is_delivered.any(axis=1) & is_kept.any(axis=1)
+        rows = np.flatnonzero((overlap_sizes < _SHORT_OVERLAP) & has_delivered_and_kept)
         jumps = _jumps(merged[rows], is_delivered[rows], is_kept[rows])
         is_large = np.abs(jumps) > _MIN_JUMP
         for row, jump in zip(rows[is_large], jumps[is_large], strict=True):
@@ -75,11 +77,11 @@ def _common_factors(stored: Floats, merged: Floats, overlap: Bools, overlap_size
     changed_counts = (overlap & (stored != merged)).sum(axis=1)
     rows = np.flatnonzero((overlap_sizes >= _SHORT_OVERLAP) & (changed_counts >= _NEARLY_ALL * overlap_sizes))
 
-    ratios = np.log(merged[rows] / stored[rows])
-    is_usable = overlap[rows] & np.isfinite(ratios)  # A value that changes its sign has no logarithm.
+    log_ratios = np.log(merged[rows] / stored[rows])
+    is_usable = overlap[rows] & np.isfinite(log_ratios)  # A value that changes its sign has no logarithm.
     usable_counts = is_usable.sum(axis=1)
-    means = ratios.sum(axis=1, where=is_usable) / usable_counts
-    variances = ((ratios - means[:, None]) ** 2).sum(axis=1, where=is_usable) / usable_counts
+    means = log_ratios.sum(axis=1, where=is_usable) / usable_counts
+    variances = ((log_ratios - means[:, None]) ** 2).sum(axis=1, where=is_usable) / usable_counts
 
     has_enough = usable_counts >= _NEARLY_ALL * overlap_sizes[rows]
     limits = np.maximum(_MIN_FACTOR_IN_DEVIATIONS * np.sqrt(variances), _MIN_FACTOR)
@@ -115,11 +117,11 @@ def _jumps(merged: Floats, is_delivered: Bools, is_kept: Bools) -> Floats:
 
 def _matching_power_of_ten(jump: float, stored: Floats) -> float:
     """Return the logarithm of the power of ten that explains one series' jump, or 0 if none does."""
-    power = np.log(10) * np.round(jump / np.log(10))
+    log_power = np.log(10) * np.round(jump / np.log(10))
     usual_change = _usual_change(stored)
     tolerance = max(_JUMP_TOLERANCE_IN_USUAL_CHANGES * usual_change, _MIN_FACTOR)
-    is_explained = usual_change < _MAX_USUAL_CHANGE and abs(jump - power) < tolerance
-    return float(power) if is_explained else 0.0
+    is_explained = usual_change < _MAX_USUAL_CHANGE and abs(jump - log_power) < tolerance
+    return float(log_power) if is_explained else 0.0
 
 
 def _usual_change(values: Floats) -> float:

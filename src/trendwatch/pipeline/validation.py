@@ -32,16 +32,17 @@ def seasonal_notices(names: Sequence[str], is_seasonal: Bools) -> list[str]:
 def _refuse_mistyped_years(batch: Batch, source: str) -> None:
     """Refuse a value over a year ahead of both today and its series, which would end the series for good."""
     merged = batch.merged
-    year = merged.periods_per_year
-    horizon = max(period_of(now(), year) + year - merged.first, 0)  # This is the column of a year from today.
-    reaches_horizon = ~np.isnan(merged.values[:, horizon:]).all(axis=1)
-    for row in np.flatnonzero(reaches_horizon).tolist():
+    periods_per_year = merged.periods_per_year
+    period_a_year_ahead = period_of(now(), periods_per_year) + periods_per_year
+    column_a_year_ahead = max(period_a_year_ahead - merged.first, 0)
+    has_distant_value = ~np.isnan(merged.values[:, column_a_year_ahead:]).all(axis=1)
+    for row in np.flatnonzero(has_distant_value).tolist():
         columns = np.flatnonzero(~np.isnan(merged.values[row]))
-        is_jump = (columns[1:] >= horizon) & (np.diff(columns) > year)
+        is_jump = (columns[1:] >= column_a_year_ahead) & (np.diff(columns) > periods_per_year)
         if is_jump.any():
             first_jump = is_jump.argmax()
-            before = label(merged.first + columns[first_jump], year)
-            after = label(merged.first + columns[first_jump + 1], year)
+            before = label(merged.first + columns[first_jump], periods_per_year)
+            after = label(merged.first + columns[first_jump + 1], periods_per_year)
             raise InputError(
                 f"{source}: series {batch.names[row]} jumps from {before} to {after}; is the year mistyped?"
             )

@@ -67,7 +67,8 @@ def _match_deletions(stored: SeriesStates, names: Sequence[str], deletions: Sequ
         if deletion.month is None:
             is_deleted[is_matched] = True
         else:
-            is_deleted[is_matched] |= periods == deletion.month // months_per_period
+            deleted_period = deletion.month // months_per_period
+            is_deleted[is_matched] |= periods == deleted_period
     return is_deleted
 
 
