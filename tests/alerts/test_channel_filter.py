@@ -78,7 +78,7 @@ def decide(changes, last_sent=None, **subscription):
 def test_rule(last_sent, change, subscription, events, remembered):
     decisions = decide([change], last_sent, **subscription)
     assert [alert.event for alert in decisions.alerts] == events
-    assert [last.word for last in decisions.last_sent] == ([remembered] if remembered else [])
+    assert [last.state for last in decisions.last_sent] == ([remembered] if remembered else [])
 
 
 def test_turn_beside_one_that_is_gone_inherits_what_was_sent():

@@ -1,14 +1,15 @@
-"""Decides which of a release's events one channel gets. Every filter on those events is in this module.
+"""Decides which of a release's events one channel gets.
 
+``events`` has already left out what no channel gets, such as the turns of a series' first trend.
 A channel gets nothing of a series that it does not follow, or that is retired.
 It gets an anomaly if that is among its ``events``.
 What it gets of a turn depends on what it was last sent about that turn, as ``_RULES`` lays down:
 
     Last sent   The turn is announced if        Follow-ups are sent if   Its withdrawal is sent if
     ---------   -----------------------------   ----------------------   ----------------------------
-    nothing     it has just been flagged, or    it passes the filters    it was shown, it passes the
-                did not pass the filters                                 filters, and the channel
-                before                                                   asks for withdrawals
+    nothing     it is newly flagged, or newly   it passes the filters    it was shown, it passes the
+                meets the thresholds                                     filters, and the channel
+                                                                         asks for withdrawals
     expected    the trend now shows it, and     it is in scope           always
                 there is no min_probability
     flagged     never                           it is in scope           always
@@ -18,7 +19,8 @@ What it gets of a turn depends on what it was last sent about that turn, as ``_R
 - *Follow-ups* are ``redated``, ``confirmed`` and ``reopened``. They also go with any announcement.
 - Announcements and follow-ups must be among the channel's ``events``.
 - A change is *in scope* if it is recent, or if the channel sets ``history``.
-- A turn *passes the filters* if it is in scope, and meets ``min_probability`` and ``major_only``.
+- The *thresholds* are the channel's ``min_probability`` and ``major_only``.
+- A turn *passes the filters* if it is in scope and meets the thresholds.
 
 A turn that appears beside one that is gone is the same turn, flickering.
 It inherits what was last sent about that one, whose withdrawal is then not sent.
@@ -108,7 +110,7 @@ class ChannelFilter:
 
     def _decide_standing(self, change: TurnChange, last: LastSent | None, decisions: TurnDecisions) -> None:
         channel = self.channel
-        rules = _RULES[last.word if last else "nothing"]
+        rules = _RULES[last.state if last else "nothing"]
         announcement = "expected" if change.state == "expected" else "flagged"
         is_announced = (
             announcement in channel.wanted_events
@@ -123,15 +125,16 @@ class ChannelFilter:
         for event in events:
             decisions.alerts.append(TurnAlert(event, change, known_period))
 
-        if events:
+        if events and last and not is_announced:
             # A follow-up updates the date that the channel knows, and leaves the turn in its row of _RULES.
-            state = last.word if last and not is_announced else announcement
-            decisions.last_sent.append(_as_last_sent(change, state))
+            decisions.last_sent.append(_as_last_sent(change, last.state))
+        elif events:
+            decisions.last_sent.append(_as_last_sent(change, announcement))
         elif last and last.turn_id != change.turn_id:
             decisions.last_sent.append(last._replace(turn_id=change.turn_id))
 
     def _decide_gone(self, change: TurnChange, last: LastSent | None, decisions: TurnDecisions) -> None:
-        rules = _RULES[last.word if last else "nothing"]
+        rules = _RULES[last.state if last else "nothing"]
         if rules.withdraw(self.channel, change):
             known_period = last.period if last else change.period
             decisions.alerts.append(TurnAlert("withdrawn", change, known_period))
@@ -164,7 +167,7 @@ def _is_new_to_channel(channel: Subscription, change: TurnChange) -> bool:
     return is_just_flagged or not _meets_thresholds(channel, change.previous_probability, change.was_major)
 
 
-def _is_shown_and_unfiltered(channel: Subscription, change: TurnChange) -> bool:
+def _is_newly_shown_to_channel(channel: Subscription, change: TurnChange) -> bool:
     """A channel with ``min_probability`` gets each turn once, so not again when the trend shows it."""
     return change.state != "expected" and channel.min_probability is None
 
@@ -191,7 +194,7 @@ class _Rules(NamedTuple):
 
 _RULES = {
     "nothing": _Rules(announce=_is_new_to_channel, follow_up=_passes_filters, withdraw=_asks_for_withdrawal),
-    "expected": _Rules(announce=_is_shown_and_unfiltered, follow_up=_is_in_scope, withdraw=_always),
+    "expected": _Rules(announce=_is_newly_shown_to_channel, follow_up=_is_in_scope, withdraw=_always),
     "flagged": _Rules(announce=_never, follow_up=_is_in_scope, withdraw=_always),
     "withdrawn": _Rules(announce=_is_confirmed, follow_up=_never, withdraw=_never),
 }
@@ -220,7 +223,7 @@ class _EndedTurns:
         for last in last_sent:
             if last.turn_id in gone:
                 period = gone[last.turn_id].period
-            elif last.word == "withdrawn":
+            elif last.state == "withdrawn":
                 period = last.period
             else:
                 continue

@@ -34,11 +34,11 @@ class Claim(NamedTuple):
 
 
 class LastSent(NamedTuple):
-    """What a channel was last sent about one turn. The fields are columns of ``tw_told``."""
+    """What a channel was last sent about one turn: a row of ``tw_told``."""
 
     series_id: int
     turn_id: int
-    word: str  # "expected", "flagged" or "withdrawn"
+    state: str  # "expected", "flagged" or "withdrawn"; its column is called word
     kind: str
     period: int
 
@@ -73,7 +73,7 @@ def load_last_sent(connection: sa.Connection, channel: str, since: Mapping[int, 
     # The mapping goes as one JSON parameter, so that one statement serves any number of series.
     json_pairs = "json_each" if connection.dialect.name == "sqlite" else "json_each_text"
     query = f"""
-        SELECT {", ".join(LastSent._fields)} FROM {json_pairs}(:since) AS wanted CROSS JOIN tw_told
+        SELECT series_id, turn_id, word, kind, period FROM {json_pairs}(:since) AS wanted CROSS JOIN tw_told
         WHERE channel = :channel AND series_id = CAST(wanted.key AS INTEGER)
           AND period >= CAST(wanted.value AS INTEGER) ORDER BY release_id"""
     since_json = sa.bindparam("since", since, sa.JSON)
@@ -87,6 +87,7 @@ def save_last_sent(
 ) -> None:
     """Record what a release's message tells a channel about some turns."""
     columns = {name: [getattr(turn, name) for turn in last_sent] for name in LastSent._fields}
+    columns["word"] = columns.pop("state")
     bulk_insert.insert(connection, tables.told, **columns, channel=channel, release_id=release.id)
 
 
