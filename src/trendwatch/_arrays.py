@@ -12,6 +12,7 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Flags = NDArray[np.uint8]
 Texts = NDArray[np.bytes_]
+Codes = NDArray[np.int8]  # Each number stands for a kind or an event.
 Records = NDArray[Any]  # This is a structured array, with named fields.
 
 _Item = TypeVar("_Item", bound=Hashable)

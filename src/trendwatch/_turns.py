@@ -4,6 +4,7 @@ from enum import IntFlag
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trendwatch._arrays import Floats, Ints, Records
 
@@ -78,12 +79,12 @@ def sort_turns(turns: Records) -> Records:
     return turns.take(np.argsort(turn_keys(turns), kind="stable"))
 
 
-def kind_names(turns: Records) -> Records:
+def kind_names(turns: Records) -> NDArray[np.str_]:
     """Return "peak" or "trough" for each turn."""
     return np.where(turns["kind"] == PEAK, KINDS[PEAK], KINDS[TROUGH])
 
 
-def state_names(turns: Records) -> Records:
+def state_names(turns: Records) -> NDArray[np.str_]:
     """Return "expected", "provisional" or "confirmed" for each turn."""
     shown_states = np.where(turns["confirmed"], "confirmed", "provisional")
     return np.where(turns["expected"], "expected", shown_states)

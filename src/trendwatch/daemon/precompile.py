@@ -50,7 +50,7 @@ def assess_sine_wave() -> int:
         final=np.array([last_final_position]),
         lengths=np.array([_FILTER_LENGTH]),
         problems={},
-        has_unusable_value=np.array([False]),
+        has_out_of_range_value=np.array([False]),
     )
     turns = assess(panel, smoothed)[0]
     return len(turns)

@@ -121,7 +121,7 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
             problems[int(rows[panel_row])] = problem
         turns.append(_dated_turns(result))
         # One stray value, such as a zero under logs, blocks the trend but says nothing against the turns.
-        is_blocked = np.isin(batch.stored.turns["row"], rows[smoothed.has_unusable_value])
+        is_blocked = np.isin(batch.stored.turns["row"], rows[smoothed.has_out_of_range_value])
         turns.append(batch.stored.turns[is_blocked])
 
     return Estimates(
@@ -158,4 +158,4 @@ def _dated_shocks(result: _PanelResult) -> Records:
     rows = result.rows[shocks["row"]]
     periods = result.first_period + shocks["period"]
     values = result.values[shocks["row"], shocks["period"]]
-    return make_records(ANOMALY, rows, periods, "shock", values, shocks["expected"], shocks["score"])
+    return make_records(ANOMALY, rows, periods, "shock", values, shocks["forecast"], shocks["score"])

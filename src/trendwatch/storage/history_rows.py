@@ -106,7 +106,7 @@ class HistoryRows:
             **self._key_columns(anomalies["row"], anomalies["period"]),
             event=anomalies["event"],
             value=anomalies["value"],
-            expected=anomalies["expected"],
+            expected=anomalies["reference_value"],
             score=anomalies["score"],
         )
 

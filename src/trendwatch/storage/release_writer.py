@@ -25,14 +25,14 @@ SERIES_PER_BATCH = 5000
 # The revision interval of one provisional period. `row` is the series' row in its batch.
 INTERVAL = np.dtype([("row", "<i4"), ("period", "<i4"), ("low", "<f8"), ("high", "<f8")])
 
-# A shock or a large revision. The fields after `row` are the columns of tw_anomaly.
+# A shock or a large revision. Its reference value is the forecast, or the value before the revision.
 ANOMALY = np.dtype(
     [
         ("row", "<i4"),
         ("period", "<i4"),
         ("event", "S14"),
         ("value", "<f8"),
-        ("expected", "<f8"),
+        ("reference_value", "<f8"),
         ("score", "<f8"),
     ]
 )

@@ -11,8 +11,8 @@ _MIN_SCORE = 6.0
 # A part needs this many earlier periods before its standard deviation is known well enough.
 _MIN_PAST_PERIODS = 12
 
-# `expected` is the forecast of the value, and `score` is the forecast's error in standard deviations.
-SHOCK = np.dtype([("row", "<i4"), ("period", "<i4"), ("expected", "<f8"), ("score", "<f8")])
+# `score` is the error of the value's forecast, in standard deviations.
+SHOCK = np.dtype([("row", "<i4"), ("period", "<i4"), ("forecast", "<f8"), ("score", "<f8")])
 
 
 def find_shocks(origins: Ints, forecasts: Forecasts, rows: Ints, since: Ints) -> Records:

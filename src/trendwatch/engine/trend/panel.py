@@ -31,7 +31,7 @@ class Smoothed:
     final: Ints  # This is each series' last position with a trend that new periods will not revise.
     lengths: Ints
     problems: dict[int, str]  # Each row without a trend has the reason here.
-    has_unusable_value: Bools  # It is True where that reason is one unusable value, and not a lack of values.
+    has_out_of_range_value: Bools  # True where that reason is one value, and not a lack of values.
 
 
 class Bands(NamedTuple):
@@ -84,7 +84,7 @@ class Panel:
             final=report["last_final"],
             lengths=lengths,
             problems={row: self._describe_problem(row, report[row], lengths[row]) for row in failed_rows},
-            has_unusable_value=report["first_unusable"] < self.timeline.size,
+            has_out_of_range_value=report["first_out_of_range"] < self.timeline.size,
         )
 
     def replay(self, depth: int, since: int = 0) -> Floats:
@@ -198,7 +198,7 @@ class Panel:
         """Return the transformed values and the flags of some rows, as the compiled functions take them."""
         y = np.ascontiguousarray(self.values[rows])
         if self.settings.transform == "log":
-            # A value without a logarithm becomes −inf, which is then reported as unusable.
+            # A value without a logarithm becomes −inf, which is then reported as out of range.
             with np.errstate(divide="ignore"):
                 y = np.log(np.maximum(y, 0.0))
         flags = self.flags if len(self.flags) == 1 else self.flags[rows]
@@ -206,7 +206,7 @@ class Panel:
 
     def _describe_problem(self, row: int, report: Records, length: int) -> str:
         """Say why a series has no trend, from its row of the report."""
-        position = int(report["first_unusable"])
+        position = int(report["first_out_of_range"])
         if position < self.timeline.size:
             value = self.values[row, position]
             subject = f"the value {value:g} at {self.timeline.label(position)}"

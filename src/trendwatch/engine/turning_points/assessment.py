@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Flags, Floats, Ints, Records, concatenate_records
+from trendwatch._arrays import Bools, Codes, Flags, Floats, Ints, Records, concatenate_records
 from trendwatch._turns import MAX_REDATING, PEAK, TROUGH, TURN, sort_turns
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import find_origins, forecasts_at
@@ -108,7 +108,7 @@ def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> Asses
 
     panel.for_each_length(assess_block)
     shocks = np.sort(np.concatenate(shocks_by_block), order=["row", "period"])
-    panel.undo_transform(shocks["expected"])
+    panel.undo_transform(shocks["forecast"])
     panel.undo_transform(assessment.lower)
     panel.undo_transform(assessment.upper)
 
@@ -164,7 +164,7 @@ def _find_turns_in_tails(tails: Floats, ends: Ints, settings: Settings) -> Recor
     return turns
 
 
-def _recent_kinds(turns: Records, ends: Ints, settings: Settings) -> Records:
+def _recent_kinds(turns: Records, ends: Ints, settings: Settings) -> Codes:
     """Return an array [row, back] that has the kind of each recent turn, and 0 elsewhere.
 
     It reaches back to the oldest turn that can share a simulated turn with a provisional period.

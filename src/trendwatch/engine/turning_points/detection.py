@@ -9,7 +9,7 @@ and a peak when the same holds with the signs reversed. A change that is only ro
 
 import numpy as np
 
-from trendwatch._arrays import ROUNDING, Floats, Ints, Records
+from trendwatch._arrays import ROUNDING, Codes, Floats, Ints, Records
 from trendwatch._turns import PEAK, TROUGH, TURN
 from trendwatch.engine.jit import jit, jit_step
 from trendwatch.engine.settings import Settings
@@ -35,7 +35,7 @@ def find_turns(trend: Floats, final: Ints, settings: Settings) -> Records:
 
 
 @jit
-def _apply_zellner_rule(trend: Floats, before: int, after: int, h: int, kinds: Records) -> None:
+def _apply_zellner_rule(trend: Floats, before: int, after: int, h: int, kinds: Codes) -> None:
     """Write PEAK or TROUGH into ``kinds`` wherever the rule holds."""
     period_count = trend.shape[1]
     directions = np.zeros(period_count)

@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from trendwatch._arrays import ROUNDING, Bools, Flags, Floats, Ints, Records
+from trendwatch._arrays import ROUNDING, Bools, Codes, Flags, Floats, Ints, Records
 from trendwatch._turns import MAX_REDATING, PEAK, TROUGH
 from trendwatch.engine.filters.bank import fixed_weights
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
@@ -113,7 +113,7 @@ class _Workspace(NamedTuple):
 
 
 def simulate_turns(
-    y: Floats, flags: Flags, settings: Settings, origins: Ints, forecasts: Forecasts, shown_kinds: Records
+    y: Floats, flags: Flags, settings: Settings, origins: Ints, forecasts: Forecasts, shown_kinds: Codes
 ) -> Simulation:
     """Simulate the futures of each origin, and count their turns.
 
@@ -147,7 +147,7 @@ def simulate_turns(
 
 
 @jit
-def _count_turns(futures: _Futures, shown_kinds: Records, work: _Workspace, out: Simulation) -> None:
+def _count_turns(futures: _Futures, shown_kinds: Codes, work: _Workspace, out: Simulation) -> None:
     """Take steps 3 to 7 for each origin."""
     now = futures.origin_column
     for i in range(len(futures.central_paths)):
@@ -328,7 +328,7 @@ def _share_with_turn(has_turn: _Indicators, t: int, distance: int, has_turn_near
 
 
 @jit_step
-def _claim_shown_turns(shown_kinds: Records, kind: int, now: int, work: _Workspace) -> None:
+def _claim_shown_turns(shown_kinds: Codes, kind: int, now: int, work: _Workspace) -> None:
     """Start ``work.is_claimed`` afresh, with the periods around the shown turns of one kind."""
     for t in range(work.is_claimed.size):
         work.is_claimed[t] = 0

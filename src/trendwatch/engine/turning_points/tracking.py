@@ -8,17 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Ints, Records, concatenate_records
+from trendwatch._arrays import Bools, Codes, Ints, Records, concatenate_records
 from trendwatch._turns import KEYS_PER_PERIOD, MAX_REDATING, TURN, TURN_CHANGE, Event, turn_keys
 
 # The numbers of periods by which a turn may move, in the order in which they are tried: nearer moves first,
 # and earlier before later.
 REDATING_OFFSETS = tuple(sorted(range(-MAX_REDATING, MAX_REDATING + 1), key=abs))
 
-# Which turns may match, as (the old one was expected, the new one is expected), in the order in which they
-# are tried. An expected turn may come to be shown. A turn that is no longer shown is withdrawn, however
-# likely it still is.
-_ALLOWED_MATCHES = ((False, False), (True, False), (True, True))
+
+class _Pairing(NamedTuple):
+    was_expected: bool
+    is_expected: bool
+
+
+# Which old and new turns may match, in the order in which they are tried.
+# A shown turn never matches an expected one: if it is no longer shown it is withdrawn, however likely.
+_ALLOWED_MATCHES = (
+    _Pairing(was_expected=False, is_expected=False),
+    _Pairing(was_expected=True, is_expected=False),
+    _Pairing(was_expected=True, is_expected=True),
+)
 
 
 class TrackedTurns(NamedTuple):
@@ -91,8 +100,8 @@ def _next_numbers(rows: Ints, counts: Ints) -> Ints:
     return np.asarray(counts[rows] + 1 + rank_in_row)
 
 
-def _find_events(turns: Records, previous: Records, is_new: Bools) -> Records:
-    """Return the Event flags of each turn, given what it was in the previous vintage."""
+def _find_events(turns: Records, previous: Records, is_new: Bools) -> Codes:
+    """Return the Event bits of each turn, given what it was in the previous vintage."""
     was_shown = ~is_new & ~previous["expected"]
     has_moved = turns["period"] != previous["period"]
 
@@ -108,7 +117,7 @@ def _find_events(turns: Records, previous: Records, is_new: Bools) -> Records:
     )
 
 
-def _list_changes(turns: Records, previous: Records, events: Records, gone: Records) -> Records:
+def _list_changes(turns: Records, previous: Records, events: Codes, gone: Records) -> Records:
     """Return a TURN_CHANGE record for each current turn, and then for each that is gone."""
     after = concatenate_records(turns, gone)
     before = concatenate_records(previous, gone)
@@ -127,6 +136,6 @@ def _list_changes(turns: Records, previous: Records, events: Records, gone: Reco
     return changes
 
 
-def _event_where(condition: Bools, event: Event) -> Records:
-    """Return the event's flag where the condition holds, and 0 elsewhere."""
+def _event_where(condition: Bools, event: Event) -> Codes:
+    """Return the event's bit where the condition holds, and 0 elsewhere."""
     return np.asarray(np.int8(event) * condition)

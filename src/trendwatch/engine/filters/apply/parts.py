@@ -8,7 +8,7 @@ from trendwatch._arrays import Flags, Floats, Ints, Records
 from trendwatch.engine.flags import GAP, OUTLIER, SKIPPED
 from trendwatch.engine.jit import jit, jit_step
 
-# Sums of squares overflow beyond this, so a larger value is unusable. That includes the logarithm of zero.
+# Sums of squares overflow beyond this. A larger value is out of range, and so is the logarithm of zero.
 _LARGEST_VALUE = 1e150
 
 
@@ -34,7 +34,7 @@ def new_series(periods: int) -> Series:
 
 @jit_step
 def load_series(y: Floats, flags: Flags, i: int, series: Series) -> int:
-    """Copy series i of a panel, and return the position of its first unusable value, or else its length.
+    """Copy series i of a panel. Return the position of its first out-of-range value, or else its length.
 
     A value that is too large does no harm in a period that is skipped or declared an outlier.
     """
@@ -47,12 +47,12 @@ def load_series(y: Floats, flags: Flags, i: int, series: Series) -> int:
         series.flags[t] = flags[flags_row, t] | (0 if is_usable else GAP)
         too_large_count += abs(y[i, t]) > _LARGEST_VALUE
 
-    first_unusable = periods
+    first_out_of_range = periods
     if too_large_count:
         for t in range(periods):
             if abs(y[i, t]) > _LARGEST_VALUE and not flags[flags_row, t] & (OUTLIER | SKIPPED):
-                first_unusable = min(first_unusable, t)
-    return first_unusable
+                first_out_of_range = min(first_out_of_range, t)
+    return first_out_of_range
 
 
 @jit_step

@@ -1,5 +1,7 @@
 """Estimates the trend of each series as it would have been estimated at each earlier date.
 
+filters/design.py defines the symbols, ends.py the local I/C ratio, and parts.py the parts of a series.
+
 The *vintage* ``now`` is the series as it stood at period ``now``. Smoothing every vintage afresh would take
 quadratic time. But θ gives the same in every vintage where it fits, so it is applied once, and σ̂² and the I/C
 ratio are running sums. That leaves the end filters.
@@ -54,7 +56,7 @@ class _Workspace(NamedTuple):
 def replay(y: Floats, flags: Flags, bank: Bank, estimates: Floats) -> None:
     """Fill ``estimates[series, t, q]`` with what ``smooth`` gives for period t on the data up to t + q.
 
-    The vintages from a series' first unusable value on have no trend.
+    The vintages from a series' first out-of-range value on have no trend.
     """
     series = new_series(y.shape[1])
     work = _new_workspace(y.shape[1])
@@ -135,12 +137,13 @@ def _measure_final_slopes(series: Series, part: Part, bank: Bank, slopes: Floats
 @jit_step
 def _mark_regular_vintages(flags: Flags, part: Part, h: int, depth: int, is_regular: Bools) -> None:
     """Mark the vintages of a part whose last ``depth`` estimates need only θ∗y and the usual end filters."""
-    last_flagged = part.first - 1
+    last_with_flags = part.first - 1
     for now in range(part.first, part.last + 1):
         if flags[now]:
-            last_flagged = now
+            last_with_flags = now
+        # θ fits at every period from `depth` back, and the window of 2h + 1 periods up to now has no flag.
         is_clear_of_start = now - depth >= part.first + h
-        is_clear_of_flags = now - 2 * h > last_flagged
+        is_clear_of_flags = now - 2 * h > last_with_flags
         is_regular[now] = is_clear_of_start and is_clear_of_flags
 
 

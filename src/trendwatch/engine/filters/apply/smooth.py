@@ -37,7 +37,7 @@ from trendwatch.engine.jit import jit, jit_inline, jit_step, jit_step_sum
 # What ``smooth`` reports about each series.
 REPORT = np.dtype(
     [
-        ("first_unusable", np.int64),  # the position of the first unusable value, or else the series' length
+        ("first_out_of_range", np.int64),  # that value's position, or else the series' length
         ("longest_part", np.int64),  # the number of periods in the longest part
         ("last_final", np.int64),  # the last position whose trend new periods will not revise, or −1
     ]
@@ -67,15 +67,15 @@ class _Coverage(NamedTuple):
 def smooth(y: Floats, flags: Flags, bank: Bank, trend: Floats, report: Records, details: Details) -> None:
     """Fill ``trend[series, period]``, a ``REPORT`` record for each series, and the details unless empty.
 
-    A series with an unusable value gets no trend at all.
+    A series with an out-of-range value gets no trend at all.
     """
     series = new_series(y.shape[1])
     dof = np.full(y.shape[1], degrees_of_freedom(bank.filters, bank.design.h))
     for i in range(len(y)):
-        first_unusable = load_series(y, flags, i, series)
-        stop = _end_of_values(series.flags) if first_unusable == y.shape[1] else 0
+        first_out_of_range = load_series(y, flags, i, series)
+        stop = _end_of_values(series.flags) if first_out_of_range == y.shape[1] else 0
         coverage = _smooth_series(series, stop, bank, SymmetricFit(trend[i], dof), details, i)
-        report[i]["first_unusable"] = first_unusable
+        report[i]["first_out_of_range"] = first_out_of_range
         report[i]["longest_part"] = coverage.longest_part
         report[i]["last_final"] = coverage.last_final
 

@@ -34,7 +34,7 @@ class SymmetricFit(NamedTuple):
 def fit_panel(y: Floats, flags: Flags, bank: Bank, trend: Floats, centre: Floats, dof: Floats) -> None:
     """Fill θ∗y, the central weight θ₀ and the degrees of freedom, which are all [series, period].
 
-    The periods where θ does not fit are left alone, and so are those from the first unusable value on.
+    The periods where θ does not fit are left alone, as are those from the first out-of-range value on.
     """
     h = bank.design.h
     middle = bank.filters.shape[2] // 2
