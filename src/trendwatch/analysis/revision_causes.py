@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from trendwatch._arrays import Floats, Ints, differs, group_positions
+from trendwatch._arrays import Bools, Floats, Ints, differs, group_positions
 from trendwatch._times import to_time
 from trendwatch.analysis.triangles import analyse_each_series, timeline_of
 from trendwatch.engine.options import from_json
@@ -79,10 +79,10 @@ def split_revisions(
     2. ``new_periods``: take all the new values, still under the old settings.
     3. ``changed_settings``: take the new settings. A filter length that a rule changes counts here.
 
-    Local filters are not linear, so another order would give other parts. History comes first so that no
-    step joins new periods to old values, which may be on another base. A cause that did not act has a
-    part of exactly 0. If a period has no trend after some step, the parts on both sides of that step are
-    NaN.
+    The end filters of "lc-local" and "ql-local" depend on the data, so another order would give other parts.
+    History comes first so that no step joins new periods to old values, which may be on another base.
+    A cause that did not act has a part of exactly 0. If a period has no trend after some step, the parts on
+    both sides of that step are NaN.
 
     Examples
     --------
@@ -154,19 +154,37 @@ def _trends_after_each_step(triangle: Triangle, vintage_rows: Ints) -> _Trends:
     after_revised_history = _smooth_rows(revised_values, old_settings_json, timeline)
     after_new_periods = _smooth_rows(new_values, old_settings_json, timeline)
 
-    # A recomputed trend may differ from a stored one by rounding, yet a cause that did not act must have
-    # no part. So the last step that acts ends at the stored trend, and one that does not changes nothing.
     has_revised_history = differs(old_values, revised_values).any(axis=1, keepdims=True)
     has_new_periods = differs(revised_values, new_values).any(axis=1, keepdims=True)
     has_new_settings = (settings_json[vintage_rows] != settings_json[previous_rows])[:, None]
 
-    after_revised_history = np.where(has_new_periods | has_new_settings, after_revised_history, new_trend)
-    after_revised_history = np.where(has_revised_history, after_revised_history, old_trend)
-
-    after_new_periods = np.where(has_new_settings, after_new_periods, new_trend)
-    after_new_periods = np.where(has_new_periods, after_new_periods, after_revised_history)
-
+    after_revised_history = _end_of_step(
+        acts=has_revised_history,
+        later_step_acts=has_new_periods | has_new_settings,
+        start=old_trend,
+        recomputed=after_revised_history,
+        stored=new_trend,
+    )
+    after_new_periods = _end_of_step(
+        acts=has_new_periods,
+        later_step_acts=has_new_settings,
+        start=after_revised_history,
+        recomputed=after_new_periods,
+        stored=new_trend,
+    )
     return _Trends(old_trend, after_revised_history, after_new_periods, new_trend)
+
+
+def _end_of_step(
+    *, acts: Bools, later_step_acts: Bools, start: Floats, recomputed: Floats, stored: Floats
+) -> Floats:
+    """Return the trend after one step, for each vintage.
+
+    A recomputed trend may differ from a stored one by rounding, yet a cause that did not act must have no
+    part. So a step that does not act changes nothing, and the last one that acts ends at the stored trend.
+    """
+    end_if_acting = np.where(later_step_acts, recomputed, stored)
+    return np.where(acts, end_if_acting, start)
 
 
 def _smooth_rows(values: Floats, settings_json: list[str], timeline: Timeline) -> Floats:

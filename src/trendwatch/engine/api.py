@@ -39,7 +39,7 @@ class Estimate:
     lower, upper : Series, DataFrame or ndarray
         The 95% confidence band, which shows noise alone.
     revision_lower, revision_upper : Series, DataFrame or ndarray
-        The interval that holds the final trend 4 times in 5, for the last periods.
+        The interval that holds the final trend 4 times in 5, if the past values are not revised.
     turning_points : DataFrame
         The peaks and troughs, with their probabilities.
     diagnostics : DataFrame
@@ -120,7 +120,7 @@ class Estimate:
         """The lower edge of the revision interval, in the form of ``trend``.
 
         The final trend, which is known once h more periods have arrived, lies in this interval 4 times
-        in 5. The edge is NaN where the trend is final already.
+        in 5 if the past values are not revised. The edge is NaN where the trend is final already.
         """
         lower, _ = self._revision_interval
         return self._data.wrap(lower)
@@ -146,7 +146,8 @@ class Estimate:
             "expected" if the trend does not show it yet, but its probability is at least 0.5.
         probability
             The share of simulated futures whose final trend has such a turn within 2 periods.
-            It is from 0.01 to 0.99, and 1 once the turn is confirmed.
+            It is from 0.01 to 0.99, and 1 once the turn is confirmed. It is 0.5 if the series cannot be
+            forecast.
         is_major
             Whether the turn passes rules after Bry and Boschan's: major peaks and troughs alternate,
             a phase lasts 5 months or more, and a cycle 15.
@@ -203,7 +204,7 @@ class Estimate:
         cv
             The cross-validation score, the mean of (I/(1 − θ₀))².
         rice_t
-            Rice's T, the mean of I² over 1 − 2θ₀.
+            Rice's T, mean(I²) / (1 − 2θ₀).
         """
         names = self._data.names.to_flat_index()
         return series_diagnostics(self._unchanged_panel(), self._smoothed, names)
@@ -222,8 +223,8 @@ class Estimate:
         """What the end filters assume about the h periods after the last trend, as an array ``[..., h]``.
 
         These are the values at which every end filter would agree with the symmetric filter about the last
-        period. They explain a method, and are no good forecasts. A method that does forecast gives its own.
-        A DataFrame's series are on the first axis.
+        period. They explain a method, and are not meant as forecasts. A method that does forecast gives its
+        own. A DataFrame's series are on the first axis.
         """
         forecasts = self._end_diagnostics.implicit_forecasts
         return forecasts.reshape(*self._data.series_shape, self._panel.settings.h)
@@ -272,9 +273,9 @@ def estimate(
         - "cc": the closest filters that keep constants, whatever the slope.
         - "daf": the local polynomial, fitted anew to the known periods.
         - "cn": the symmetric filter, cut and rescaled.
-        - "fst": the filters of least fidelity, smoothness and timeliness criteria.
+        - "fst": the filters that minimise a weighted sum of fidelity, smoothness and timeliness criteria.
         - "rkhs": one kernel, with a bandwidth for each end filter.
-        - "ats": the filters of least errors in gain and phase.
+        - "ats": the filters that minimise errors in gain and phase.
         - "cascade", "cascade-alf": the published cascade weights, of 13 terms only.
         - "adaptive": the symmetric filter on our own forecasts. Its first estimates are revised least.
         - "arima": the symmetric filter on ARIMA forecasts. It needs pmdarima.
@@ -309,7 +310,8 @@ def estimate(
     suspensions : iterable of pairs of periods, optional
         Spans that get no trend, both ends included: ``[("2020-03", "2020-08")]`` or ``["2020-03/2020-08"]``.
     turn_before, turn_after : int, default 2
-        For how many periods the trend must move before a turn, and after it.
+        For how many periods the trend must keep its direction before a turn, and after it. It may be flat,
+        except in the first period after the turn.
     kernel : str, default "henderson" ("biweight" for "rkhs")
         The weight function of the local fit: "henderson", "uniform", "triangular", "epanechnikov",
         "biweight", "triweight", "tricube", "gaussian" or "trapezoidal".

@@ -104,6 +104,7 @@ class Forecasts(NamedTuple):
     # The number of periods from the last usable value to the origin, up to a limit.
     unusable_periods: Ints
     # The forecast of the origin's own value, made one period earlier.
+    # Unlike `means`, it uses the coefficients of the last yearly fit, and expects no reversal.
     one_step_forecasts: Floats
     # The error of that forecast, in standard deviations. It is 0 where the value is unusable.
     scores: Floats
@@ -153,7 +154,7 @@ def _run_model(y: Floats, flags: Flags, origins: Ints, model: Model, states: Rec
             next_period = start
 
         for t in range(next_period, origin + 1):
-            # Errors are measured with coefficients that have not seen them. Those are refitted once a year.
+            # The coefficients are refitted once a year, so they have not seen the errors that they measure.
             if state.season == 0:
                 _fit_coefficients(state, model)
             if t == origin:

@@ -12,7 +12,7 @@ we simulate how the series may go on after its last period (the origin), and loo
 6. The probability of a peak at a period is the share of futures with a peak within 2 periods of it. The same
    goes for a trough.
 7. Where the probability is at least 0.5 and the published trend shows no such turn nearby, list an expected
-   turn.
+   turn. None is listed for a series that stands still.
 
 ``simulate_turns`` takes steps 1 and 2, and ``_count_turns`` takes the others. ``set_probabilities`` then
 gives each turn its share, rounded and kept from 0.01 to 0.99. Only a confirmed turn gets 1.
@@ -259,7 +259,7 @@ def _compute_loadings(
 
 @jit_step
 def _standard_deviation(loadings: Floats, unit: float) -> float:
-    """Return the standard deviation of a sum of independent standard errors with these loadings."""
+    """Return the standard deviation of independent errors of unit variance, times these loadings."""
     variance = 0.0
     for j in range(loadings.size):
         variance += (loadings[j] / unit) ** 2
@@ -284,7 +284,8 @@ def _find_directions(
                 for future in range(_FUTURES):
                     changes[future] += effect * errors[j, future]
 
-        # Written with `not`, a missing trend both rises and falls, and Zellner's rule accepts no such period.
+        # Every comparison with NaN is false, so `not` makes a missing trend count as rising and as falling.
+        # Zellner's rule then finds no turn that would need that period.
         for future in range(_FUTURES):
             work.rises[t, future] = not changes[future] <= least_change
         for future in range(_FUTURES):
@@ -364,8 +365,9 @@ def _claim_periods(t: int, is_claimed: _Indicators, has_turn: _Indicators) -> No
     """Remove the futures' turns that a listed turn at t accounts for, so that they count for no other."""
     start = max(t - MAX_REDATING, 0)
     stop = t + MAX_REDATING + 1
-    # Where a rule chose a short filter, a shown turn can lie well before the path. Its stop then counts from
-    # the path's end, so it claims periods that are not near it. Stored vintages were computed in this way.
+    # This is a known fault. Where a rule chose a short filter, a shown turn can lie well before the path.
+    # Its stop is then negative and counts from the path's end, which hides expected turns of its kind.
+    # `trendwatch verify` recomputes stored vintages, so a correction must apply to new vintages only.
     if stop < 0:
         stop += is_claimed.size
     for s in range(start, stop):

@@ -79,6 +79,7 @@ def read(grid: Grid, axis: PeriodAxis, options: ReadOptions) -> Cells:
     parsed = _read_values(table, numbers)
     del numbers  # it holds the values a second time
 
+    # FRED-MD heads its dates with this word, and writes the month first.
     is_fred_md = header.headings[axis.positions[0]] == "sasdate"
     if is_fred_md and not options.date_order:
         options = replace(options, date_order="mdy")
