@@ -1,6 +1,6 @@
 """The pydantic model that says which values each option of a series accepts.
 
-Importing pydantic is slow, so ``options.check_options`` imports this module only when it has something to check.
+Importing pydantic is slow, so ``options.check_options`` imports this module only if there are options.
 """
 
 import math

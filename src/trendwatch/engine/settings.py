@@ -14,8 +14,9 @@ LENGTH_RULES = ("auto", "cv", "cp", "rice")
 
 @dataclass(frozen=True)
 class Settings:
-    """Holds everything that decides the trend and the turns of a series. ``options.resolve_settings`` makes one.
+    """Holds everything that decides the trend and the turns of a series.
 
+    ``options.resolve_settings`` makes one.
     A setting that the method does not take keeps the default given here.
     The order of the fields is that of the JSON that stores hash, so it must not change.
     """
