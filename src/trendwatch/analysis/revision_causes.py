@@ -154,8 +154,8 @@ def _trends_after_each_step(triangle: Triangle, vintage_rows: Ints) -> _Trends:
     after_revised_history = _smooth_rows(revised_values, old_settings_json, timeline)
     after_new_periods = _smooth_rows(new_values, old_settings_json, timeline)
 
-    has_revised_history = differs(old_values, revised_values).any(axis=1, keepdims=True)
-    has_new_periods = differs(revised_values, new_values).any(axis=1, keepdims=True)
+    has_revised_history = _rows_differ(old_values, revised_values)
+    has_new_periods = _rows_differ(revised_values, new_values)
     has_new_settings = (settings_json[vintage_rows] != settings_json[previous_rows])[:, None]
 
     after_revised_history = _end_of_step(
@@ -173,6 +173,11 @@ def _trends_after_each_step(triangle: Triangle, vintage_rows: Ints) -> _Trends:
         stored=new_trend,
     )
     return _Trends(old_trend, after_revised_history, after_new_periods, new_trend)
+
+
+def _rows_differ(before: Floats, after: Floats) -> Bools:
+    """Return a column that says for each row whether any of its values differs."""
+    return np.asarray(differs(before, after).any(axis=1, keepdims=True))
 
 
 def _end_of_step(
