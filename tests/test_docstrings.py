@@ -33,6 +33,10 @@ def section(name, heading):
     return dict(zip(parts[1::2], parts[2::2], strict=True)).get(heading, "")
 
 
+def needs_demo(name):
+    return "demo/" in (inspect.getdoc(PUBLIC[name]) or "")
+
+
 @pytest.fixture(scope="module")
 def demo_folder(tmp_path_factory):
     """A folder in which `trendwatch demo demo` has run, as the examples about stores ask."""
@@ -61,11 +65,14 @@ def test_parameters_and_result_are_described_with_their_types(name):
         assert section(name, "Returns")
 
 
-@pytest.mark.parametrize("name", NEED_EXAMPLES)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] if needs_demo(name) else []) for name in NEED_EXAMPLES],
+)
 def test_example_runs_and_prints_what_it_shows(name, request, tmp_path, monkeypatch):
     docstring = inspect.getdoc(PUBLIC[name])
     assert ">>>" in section(name, "Examples")
-    monkeypatch.chdir(request.getfixturevalue("demo_folder") if "demo/" in docstring else tmp_path)
+    monkeypatch.chdir(request.getfixturevalue("demo_folder") if needs_demo(name) else tmp_path)
     example = doctest.DocTestParser().get_doctest(docstring, {}, name, None, 0)
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS)
     report = []

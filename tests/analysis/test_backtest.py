@@ -13,6 +13,8 @@ from tests.engine import twin
 from tests.engine.cases import walks
 from tests.office import as_csv, monthly
 
+pytestmark = pytest.mark.slow
+
 DOCS = Path(__file__).parents[2] / "docs"
 
 CORPORA = {
@@ -62,7 +64,6 @@ def test_2024_us_employment(in_process, real_data):
     assert set(turns.query("kind == 'trough' and period.str.startswith('2020')")["period"]) == {"2020-06"}
 
 
-@pytest.mark.slow
 def test_local_ends_revise_no_less_and_alert_more_on_fred_md(in_process, real_data):
     table = in_process.frame(
         "backtest", real_data / "fred-md/2022-11.csv", "--method", "lc,lc-local,ql-local"
@@ -145,7 +146,6 @@ def assert_scores(row, vintages, method, leave_out, **options):
     return expected
 
 
-@pytest.mark.slow
 def test_replayed_file_is_scored_as_by_hand(in_process, tmp_path):
     y = walks(400, seed=5)
     (tmp_path / "a.csv").write_bytes(as_csv(monthly(y, "1980-01"), monthly(y[:80], "1970-01", "short")))
@@ -219,7 +219,6 @@ def stated_figures(threshold, corpus):
     ("corpus", "max_revision_ratio", "max_false_ratio", "max_extra_delay"),
     [("FRED-MD", 0.75, 0.70, 0), ("INSEE", 0.88, 0.80, 0.04)],
 )
-@pytest.mark.slow
 def test_adaptive_and_probabilities_keep_their_gains_on_real_series(
     in_process, real_data, corpus, max_revision_ratio, max_false_ratio, max_extra_delay
 ):

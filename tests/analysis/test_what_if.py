@@ -29,6 +29,7 @@ def events_after(y, next_value, options):
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "adaptive"}, {"transform": "log", "outliers": [50]}])
+@pytest.mark.slow
 def test_what_if_is_the_estimate_on_each_next_value_and_its_thresholds_are_sharp(options):
     kinds = set()
     for y in walks(12, 60, seed=11):

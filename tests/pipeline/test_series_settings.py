@@ -48,6 +48,7 @@ def hovering(rule):
 
 
 @pytest.mark.parametrize("rule", ["auto", "cv"])
+@pytest.mark.slow
 def test_automatic_length_is_recorded_and_does_not_flap(office, rule):
     y, sizes = hovering(rule), range(70, 90)
     plain = [tw.estimate(y[:n], length=rule).diagnostics["length"][0] for n in sizes]

@@ -8,6 +8,7 @@ from tests.pipeline.test_validation import noisy
 
 @pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
 @pytest.mark.parametrize("style", ["csv", "xlsx", "sdmx-csv"])
+@pytest.mark.slow
 def test_export_reads_back_the_same(office, in_process, tmp_path, style):
     names = ["=SUM(A1)", "'=x", "007", "NA", 'a, "b"; c/d']
     first = pd.concat([noisy(14, k).rename(name) for k, name in enumerate(names)], axis=1)

@@ -31,6 +31,7 @@ from trendwatch.storage.locks import DaemonLocks
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_broken_reply_stores_nothing_and_shows_until_it_is_over(
     lite, serve, monkeypatch, reply, tries, cause
 ):

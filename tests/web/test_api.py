@@ -34,6 +34,7 @@ LISTS = {
 }
 
 
+@pytest.mark.slow
 def test_every_list_pages_through_the_stores_rows_as_json_and_csv(office, visit):
     client = visit(fill(office))
     assert set(client.get("/openapi.json").json()["paths"]) == {f"/api/{path}" for path in LISTS}

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import trendwatch as tw
 from tests.engine.cases import COMPILED, POLYNOMIAL, rough_panels, walks
 
-pytestmark = pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")]
 
 
 def assert_replays(panel, options):

@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::trendwatch.TrendwatchWarning")
         {"method": "rkhs", "length": 7, "periods_per_year": 12},
     )
 )
+@pytest.mark.slow
 def test_trend_equals_that_of_the_plain_twin(case):
     panel, options = case
     untouched = panel.copy()
