@@ -11,6 +11,7 @@ from tests.office import Office
 from tests.processes import Commands, InProcess
 from tests.receiver import Receiver
 
+pytest.register_assert_rewrite("tests.surface.facts")  # so that a failure names the broken promise
 gc.set_threshold(200_000)  # as the command does
 settings.register_profile("usual", deadline=None, suppress_health_check=list(HealthCheck), print_blob=True)
 settings.load_profile("usual")
