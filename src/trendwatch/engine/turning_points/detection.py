@@ -56,19 +56,19 @@ def _apply_zellner_rule(trend: Floats, before: int, after: int, h: int, kinds: C
 def _find_directions(trend: Floats, h: int, directions: Floats) -> None:
     """Set ``directions[t]`` to the sign of C(t+1) − C(t), or to 0 if that change is only rounding."""
     # No change above this is rounding, which spares most periods the search below.
-    largest_tolerance = ROUNDING * _largest_magnitude(trend)
+    largest_tolerance = ROUNDING * largest_magnitude(trend)
     for t in range(trend.size - 1):
         change = trend[t + 1] - trend[t]
         if abs(change) <= largest_tolerance:
             # Rounding comes from every period that the filter read, so a trend near zero is no guide to it.
             nearby = trend[max(0, t - h) : t + h + 2]
-            if abs(change) <= ROUNDING * _largest_magnitude(nearby):
+            if abs(change) <= ROUNDING * largest_magnitude(nearby):
                 change = 0.0
         directions[t] = np.sign(change)
 
 
 @jit_step
-def _largest_magnitude(values: Floats) -> float:
+def largest_magnitude(values: Floats) -> float:
     """Return the largest absolute value. Missing values are ignored, and the result is 0 if all are."""
     largest = 0.0
     for t in range(values.size):

@@ -36,6 +36,7 @@ from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import smooth_extended
 from trendwatch.engine.jit import jit, jit_step
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.turning_points.detection import largest_magnitude
 
 # With this many futures, a share has a sampling error of about 0.02 at most.
 _FUTURES = 512
@@ -153,7 +154,8 @@ def _count_turns(futures: _Futures, shown_kinds: Codes, work: _Workspace, out: S
     for i in range(len(futures.central_paths)):
         central_path = futures.central_paths[i]
         response = futures.impulse_responses[i]
-        tolerance = _rounding_tolerance(central_path)
+        # A change of the path up to this size is only rounding.
+        tolerance = ROUNDING * largest_magnitude(central_path)
         # Measured in this unit, a series of any size fits single precision.
         unit = max(abs(response[0]), tolerance, _MIN_UNIT)
 
@@ -224,16 +226,6 @@ def draw_errors(periods: int) -> _Singles:
     volatility = np.exp(_PERIOD_VOLATILITY * period_effects + _FUTURE_VOLATILITY * future_effects)
     errors = _ERROR_SCALE * innovations * volatility
     return np.hstack([errors, -errors]).astype(np.float32)
-
-
-@jit_step
-def _rounding_tolerance(path: Floats) -> float:
-    """Return the largest change of a path that is only rounding. Missing values are ignored."""
-    largest = 0.0
-    for t in range(path.size):
-        if abs(path[t]) > largest:
-            largest = abs(path[t])
-    return ROUNDING * largest
 
 
 @jit_step
