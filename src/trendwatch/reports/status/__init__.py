@@ -1,0 +1,66 @@
+"""Describes the state of the service as one table."""
+
+import pandas as pd
+import sqlalchemy as sa
+
+from trendwatch.config.loader import Config
+from trendwatch.reports.status.channels import channel_rows
+from trendwatch.reports.status.row import StatusRow, to_the_second
+from trendwatch.reports.status.sources import incident_rows, source_rows
+from trendwatch.storage import dashboard_queries
+from trendwatch.storage.store import Store, reading
+
+
+def status(store: Store, config: Config) -> pd.DataFrame:
+    """Return a row for each dataset, source and channel, and for each series or rule that needs attention."""
+    dataset_rows = []
+    series_rows = []
+    stored_names = []
+    for key, releases in store.releases().groupby("dataset"):
+        dataset = str(key)
+        with reading(store) as connection:
+            vintages = dashboard_queries.newest_vintages(connection, dataset)
+        without_trend = _rows_of_series_without_trend(dataset, vintages)
+        state = "problems" if without_trend else "ok"
+        dataset_rows.append(StatusRow("dataset", dataset, state, _describe_dataset(vintages, releases)))
+        series_rows += without_trend
+        stored_names += [f"{dataset}/{series}" for series in vintages["series"]]
+
+    rows = dataset_rows + series_rows + _rows_of_unused_rules(config, stored_names)
+    with reading(store) as connection:
+        rows += source_and_channel_rows(connection, config, inspect_folders=True)
+    return pd.DataFrame(rows, columns=list(StatusRow._fields))
+
+
+def _rows_of_series_without_trend(dataset: str, vintages: pd.DataFrame) -> list[StatusRow]:
+    needs_attention = vintages["problem"].notna() & ~vintages["is_retired"]
+    problems = vintages.loc[needs_attention, ["series", "problem"]].to_numpy()
+    return [StatusRow("series", f"{dataset}/{series}", "no trend", problem) for series, problem in problems]
+
+
+def _describe_dataset(vintages: pd.DataFrame, releases: pd.DataFrame) -> str:
+    last_release = to_the_second(releases["released_at"].max())
+    return f"series: {len(vintages):,}; releases: {len(releases):,}, the last at {last_release}"
+
+
+def _rows_of_unused_rules(config: Config, stored_names: list[str]) -> list[StatusRow]:
+    if not config.rules:
+        return []
+    detail = "no stored series matches this [[series]] pattern"
+    patterns = config.rules.unmatched_patterns(stored_names)
+    return [StatusRow("settings", pattern, "unused", detail) for pattern in patterns]
+
+
+def source_and_channel_rows(
+    connection: sa.Connection, config: Config, *, inspect_folders: bool = False
+) -> list[StatusRow]:
+    """Return the rows of the open incidents, the sources and the channels.
+
+    With ``inspect_folders``, waiting and rejected files are looked up in the inboxes. Without it, rejected
+    files are taken from the store's incidents. The dashboard does that, since its machine may not have the
+    folders.
+    """
+    rows = incident_rows(connection, config, include_rejected=not inspect_folders)
+    for source in config.sources:
+        rows += source_rows(connection, source, inspect_folders=inspect_folders)
+    return rows + channel_rows(connection, config)
