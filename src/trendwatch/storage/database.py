@@ -18,7 +18,7 @@ from trendwatch.storage.connections import create_postgresql_engine, create_sqli
 from trendwatch.storage.running_daemon import is_daemon_running
 
 # Every migration, oldest first. Knowing them here spares each command the import of Alembic.
-SCHEMA_VERSIONS = ("0001",)
+SCHEMA_VERSIONS = ("0001", "0002")
 
 # The upper half of the key of a writer's advisory lock on PostgreSQL. It is "tw" in ASCII.
 _WRITER_LOCK_PREFIX = 0x7477

@@ -61,6 +61,7 @@ series = sa.Table(
 #   is_void   True if it retracts a release under embargo. Both are then void, and neither is ever shown.
 #             The retracted release keeps is_void = false, because history is never updated.
 #   receipt   Identifies one arrival of a file in an inbox.
+#   reading   A hash of the options with which the file was read. NULL in the rows of schema 0001.
 release = sa.Table(
     "tw_release",
     metadata,
@@ -76,12 +77,15 @@ release = sa.Table(
     sa.Column("retracts", sa.Integer),
     sa.Column("is_void", sa.Boolean, nullable=False),
     sa.Column("receipt", sa.Text),
+    sa.Column("reading", sa.Text),
     sa.Index("tw_release_retracts", "retracts"),
     sa.Index("tw_release_dataset", "dataset", "id"),
     sa.Index("tw_release_sha256", "sha256"),
 )
 
 # The whole metadata of a series, after each release that changed some of it.
+#   base       The base period that a file stated apart from the unit, as SDMX does.
+#   numbering  Whether a quarterly series' periods such as 202404 count "quarters" or "months".
 description = sa.Table(
     "tw_description",
     metadata,
@@ -90,6 +94,8 @@ description = sa.Table(
     sa.Column("title", sa.Text),
     sa.Column("unit", sa.Text),
     sa.Column("is_retired", sa.Boolean, nullable=False),
+    sa.Column("base", sa.Text),
+    sa.Column("numbering", sa.Text),
     sqlite_with_rowid=False,
 )
 
@@ -250,6 +256,7 @@ head_past = sa.Table(
 #   release_id  NULL for a message about an incident.
 #   state       "pending", "sent" or "failed".
 #   due_at      A pending message is not sent before this time.
+#   recipients  For a channel with several recipients, which of them need no further attempt.
 alert = sa.Table(
     "tw_alert",
     metadata,
@@ -265,6 +272,7 @@ alert = sa.Table(
     sa.Column("sent_at", Time),
     sa.Column("last_error", sa.Text),
     sa.Column("payload", sa.Text, nullable=False),
+    sa.Column("recipients", sa.Text),
     sa.UniqueConstraint("release_id", "channel", name="tw_alert_once"),
     sa.Index("tw_alert_queue", "channel", "state", "id"),
 )

@@ -1,0 +1,14 @@
+"""What is remembered of a delivery for checking later ones, and which recipients have a message."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    op.add_column("tw_release", sa.Column("reading", sa.Text))
+    op.add_column("tw_description", sa.Column("base", sa.Text))
+    op.add_column("tw_description", sa.Column("numbering", sa.Text))
+    op.add_column("tw_alert", sa.Column("recipients", sa.Text))
