@@ -50,7 +50,7 @@ class Office:
         self.config = load_config(path, self.url, sending=True)
         self.pipeline = Pipeline(self.database, self.config)
 
-    def ingest(self, data, at=None, mode="merge", dataset="d", **intake):
+    def ingest(self, data, at=None, mode=None, dataset="d", **intake):
         data = as_csv(data) if isinstance(data, pd.Series | pd.DataFrame) else data
         data = data.encode() if isinstance(data, str) else data
         return self.pipeline.ingest(

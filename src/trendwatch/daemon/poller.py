@@ -234,7 +234,7 @@ class Poller:
     ) -> None:
         source = self._source
         options = IngestOptions(
-            mode=source.mode,
+            mode=source.mode if "mode" in source.model_fields_set else None,
             reading=source.reader_options(self._timing.zone),
             force=source.force,
             is_polled=source.is_remote,

@@ -2,16 +2,17 @@
 
 import hashlib
 from collections.abc import Container, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from trendwatch._config_types import Mode
 from trendwatch._times import iso, now
 from trendwatch.config.release_time import ReleaseTiming
-from trendwatch.pipeline.withdrawals import choose_mode
+from trendwatch.pipeline.withdrawals import applied_mode
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.scope import UNSTATED, Scope
 from trendwatch.storage.release_writer import ReleaseWriter
 
 
@@ -19,7 +20,7 @@ from trendwatch.storage.release_writer import ReleaseWriter
 class IngestOptions:
     """How a file is to be read and stored."""
 
-    mode: Mode = "merge"
+    mode: Mode | None = None  # None leaves it to the delivery's scope.
     reading: ReadOptions = field(default_factory=ReadOptions)
     # Merge even what looks like two bases of a series.
     force: bool = False
@@ -27,6 +28,8 @@ class IngestOptions:
     is_polled: bool = False
     # Names this arrival of the file in an inbox. A crash may leave the file there after it was stored.
     receipt: str | None = None
+    # What the source asked its service for. A reply need not say that itself.
+    scope: Scope = UNSTATED
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class IncomingRelease:
 
     @property
     def mode(self) -> Mode:
-        return choose_mode(self.delivery, self.options.mode)
+        return applied_mode(self.delivery, self.options.mode)
 
 
 @dataclass(frozen=True)
@@ -86,4 +89,12 @@ class IncomingFile:
             label = delivery.source
             if has_several and released_at:
                 label = f"{delivery.source} as of {iso(released_at)}"
+            delivery = _within_scope(delivery, self.options.scope)
             yield IncomingRelease(delivery, self.options, released_at, sha256, label, series_with_alerts)
+
+
+def _within_scope(delivery: Delivery, requested: Scope) -> Delivery:
+    """Add what a source asked for to what its reply says that it covers."""
+    if requested == UNSTATED:
+        return delivery
+    return replace(delivery, scopes=[scope.combine(requested) for scope in delivery.scopes])

@@ -134,11 +134,12 @@ def _store_release(
     pending = PendingRelease(context, release, len(delivery.names), incoming.series_with_alerts)
     pending.add_titles_and_units(delivery)
 
-    merger = Merger(writer, delivery, incoming.mode)
+    merger = Merger(writer, delivery, incoming.options.mode)
     for names in writer.batches(delivery.names):
         batch = merger.merge(names)
         context.result.notices += validate(batch, incoming.label, force=incoming.options.force)
         pending.estimate_and_store(batch)
+    context.result.notices += merger.notices()
 
     pending.queue_alerts()
     return pending

@@ -6,7 +6,13 @@ import numpy as np
 
 from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, differs
 from trendwatch._config_types import Mode
-from trendwatch.pipeline.withdrawals import DeliveredCells, find_withdrawn_cells
+from trendwatch.pipeline.withdrawals import (
+    DeliveredCells,
+    count_kept_by_merge,
+    find_withdrawn_cells,
+    replaced_span,
+    snapshot_notices,
+)
 from trendwatch.readers.delivery import Delivery
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import ReleaseWriter
@@ -39,13 +45,14 @@ class DeliveredBatch(Batch):
 
 
 class Merger:
-    """Merges one delivery into the stored series."""
+    """Merges one delivery into the stored series. ``mode`` is the one that the user asked for, if any."""
 
-    def __init__(self, writer: ReleaseWriter, delivery: Delivery, mode: Mode) -> None:
+    def __init__(self, writer: ReleaseWriter, delivery: Delivery, mode: Mode | None) -> None:
         self._writer = writer
         self._delivery = delivery
         self._mode = mode
         self._delivery_rows = {name: row for row, name in enumerate(delivery.names)}
+        self._kept_by_merge = 0
 
     def merge(self, names: list[str]) -> DeliveredBatch:
         """Load some series of one frequency, and apply the delivered values and the withdrawals."""
@@ -57,7 +64,9 @@ class Merger:
         # Cells are indexed in the flattened arrays, which is faster than by row and column.
         cells = rows * stored.values.shape[1] + (periods - stored.first)
         delivered = _mark_delivered(stored.values.shape, cells, values)
-        is_withdrawn = find_withdrawn_cells(stored, names, delivered, self._delivery.deletions, self._mode)
+        scopes = [self._delivery.scopes[row] for row in delivery_rows.tolist()]
+        spans = [replaced_span(scope, self._mode) for scope in scopes]
+        is_withdrawn = find_withdrawn_cells(stored, names, delivered, self._delivery.deletions, spans)
 
         merged_values = stored.values.copy()
         merged_values.reshape(-1)[cells] = values
@@ -69,7 +78,18 @@ class Merger:
         merged_statuses.reshape(-1)[cells] = statuses
 
         merged = replace(stored, values=merged_values, statuses=merged_statuses)
+        if self._mode == "merge":
+            self._kept_by_merge += count_kept_by_merge(merged, delivered.has_value, scopes)
         return DeliveredBatch(names, stored, merged, is_delivered=delivered.has_value)
+
+    def notices(self) -> list[str]:
+        """Say where the mode and the delivery's scope disagreed, in the batches that have been merged."""
+        if not self._kept_by_merge:
+            return snapshot_notices(self._delivery, self._mode)
+        return [
+            f"{self._delivery.source} has whole vintages, and mode merge keeps stored values that they "
+            "no longer have; without a mode, those would be withdrawn"
+        ]
 
 
 def undo_rounding_changes(old: Floats, new: Floats) -> None:

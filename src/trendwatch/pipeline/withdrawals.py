@@ -2,10 +2,11 @@
 
 A stored value is withdrawn if the delivery gives no new value for its period, and one of these holds:
 
-1. The release is a snapshot, and names the series.
+1. The delivery stands for all of the series' values in a span that has the period: see ``replaced_span``.
 2. The delivery has a deletion, as SDMX allows, that matches the series and the period.
 3. The delivery has NaN for the period. That is how a reader reports a value that the publisher took back.
 
+The last two are the publisher's own statements, and hold in every mode.
 A series that the delivery neither names nor matches by a deletion loses nothing.
 
 The withdrawal of a turning point is another matter: see ``engine/turning_points/tracking.py``.
@@ -19,6 +20,7 @@ import numpy as np
 from trendwatch._arrays import Bools
 from trendwatch._config_types import Mode
 from trendwatch.readers.delivery import Deletion, Delivery
+from trendwatch.readers.scope import ALL_PERIODS, NO_PERIODS, Scope, Span
 from trendwatch.storage.latest_state import SeriesStates
 
 
@@ -29,9 +31,30 @@ class DeliveredCells(NamedTuple):
     has_nan: Bools
 
 
-def choose_mode(delivery: Delivery, requested: Mode) -> Mode:
-    """Return ``snapshot`` if the file's layout makes it one, and otherwise the mode that was asked for."""
-    return "snapshot" if delivery.is_snapshot else requested
+def replaced_span(scope: Scope, mode: Mode | None) -> Span:
+    """Return the span in which a period without a delivered value is withdrawn.
+
+    ``mode`` is the one that the user asked for. Without one, the delivery's scope decides.
+    """
+    if mode == "merge":
+        return NO_PERIODS
+    return scope.covered if mode == "snapshot" else scope.complete
+
+
+def applied_mode(delivery: Delivery, requested: Mode | None) -> Mode:
+    """Return ``snapshot`` if the delivery replaces any span of a series, and otherwise ``merge``."""
+    spans = (replaced_span(scope, requested) for scope in set(delivery.scopes))
+    return "merge" if all(span.is_empty for span in spans) else "snapshot"
+
+
+def snapshot_notices(delivery: Delivery, requested: Mode | None) -> list[str]:
+    """Say so if mode ``snapshot`` was asked for, and the delivery covers only a part of its series."""
+    partial = [scope for scope in set(delivery.scopes) if scope.covered != ALL_PERIODS]
+    if requested != "snapshot" or not partial:
+        return []
+    if all(scope.is_changes_only for scope in partial):
+        return [f"{delivery.source} lists changes, so mode snapshot withdraws nothing that it leaves out"]
+    return [f"{delivery.source} covers only some periods, so mode snapshot withdraws nothing outside them"]
 
 
 def resolve_deletions(delivery: Delivery, stored_names: Collection[str]) -> Delivery:
@@ -47,15 +70,29 @@ def find_withdrawn_cells(
     names: Sequence[str],
     delivered: DeliveredCells,
     deletions: Sequence[Deletion],
-    mode: Mode,
+    replaced_spans: Sequence[Span],
 ) -> Bools:
     """Mark the cells of a batch that have no value after the release, whatever they had before."""
-    if mode == "snapshot":
-        return ~delivered.has_value
-    if not deletions:
-        return delivered.has_nan
-    is_deleted = _match_deletions(stored, names, deletions)
-    return delivered.has_nan | (is_deleted & ~delivered.has_value)
+    is_replaced = _mark_spans(stored, replaced_spans)
+    if deletions:
+        is_replaced |= _match_deletions(stored, names, deletions)
+    return delivered.has_nan | (is_replaced & ~delivered.has_value)
+
+
+def count_kept_by_merge(merged: SeriesStates, is_delivered: Bools, scopes: Sequence[Scope]) -> int:
+    """Count the values that a batch still has, although the delivery is complete there and lacks them."""
+    is_complete = _mark_spans(merged, [scope.complete for scope in scopes])
+    return int(np.count_nonzero(~np.isnan(merged.values[is_complete & ~is_delivered])))
+
+
+def _mark_spans(states: SeriesStates, spans: Sequence[Span]) -> Bools:
+    """Mark the cells that lie in each series' span. A quarter does if its first month does."""
+    if all(span.is_empty for span in spans):
+        return np.zeros(states.values.shape, bool)
+    months_per_period = 12 // states.periods_per_year
+    months = (states.first + np.arange(states.values.shape[1])) * months_per_period
+    firsts, lasts = np.array(spans).T
+    return np.asarray((firsts[:, None] <= months) & (months <= lasts[:, None]))
 
 
 def _match_deletions(stored: SeriesStates, names: Sequence[str], deletions: Sequence[Deletion]) -> Bools:

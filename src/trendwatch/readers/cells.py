@@ -11,6 +11,7 @@ from trendwatch.readers.delivery import Deletion
 from trendwatch.readers.grid import Place
 from trendwatch.readers.periods import Periods
 from trendwatch.readers.release_times import ReleaseTimes
+from trendwatch.readers.scope import UNSTATED, Scope
 
 
 class NoTableError(InputError):
@@ -36,6 +37,7 @@ class Cells:
     units: Mapping[str, str] = field(default_factory=dict)
     notices: Sequence[str] = ()
     release_times: ReleaseTimes | None = None  # only in a vintage file
+    scope: Scope = UNSTATED  # of every series
     withdrawn: Bools | None = None  # where True, a missing value withdraws the stored one
     deletions: Sequence[Deletion] = ()
     in_logs: frozenset[str] = frozenset()  # the series that the file says are studied in logarithms

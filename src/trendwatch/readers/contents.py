@@ -32,16 +32,21 @@ class Part:
         return np.union1d(self.release_times.starts, self._ends[self._ends < NEVER])
 
     @cached_property
+    def _replaced_at(self) -> Ints:
+        """When the next value for the same period was released, or NEVER. The table must have vintages."""
+        assert self.release_times is not None
+        next_is_revision = (np.diff(self.observations.rows) == 0) & (np.diff(self.observations.months) == 0)
+        return np.append(np.where(next_is_revision, self.release_times.starts[1:], NEVER), NEVER)
+
+    @cached_property
     def _ends(self) -> Ints | None:
         """When each value was replaced or withdrawn, or None if the table states no ends."""
         if self.release_times is None or self.release_times.ends is None:
             return None
         stated_ends = self.release_times.ends
-        next_is_revision = (np.diff(self.observations.rows) == 0) & (np.diff(self.observations.months) == 0)
-        replaced_at = np.append(np.where(next_is_revision, self.release_times.starts[1:], NEVER), NEVER)
         # SDMX ends a value's validity a second before the next one begins, which is no withdrawal.
-        is_withdrawn = stated_ends + SECOND < replaced_at
-        return np.where(is_withdrawn, stated_ends, replaced_at)
+        is_withdrawn = stated_ends + SECOND < self._replaced_at
+        return np.where(is_withdrawn, stated_ends, self._replaced_at)
 
     def deliveries(self) -> Iterator[Delivery]:
         """Yield one delivery for each release time, oldest first, with the series that changed then."""
@@ -57,16 +62,25 @@ class Part:
             positions = by_time[bounds[number] : bounds[number + 1]]  # the values released at this time
             has_changed = np.zeros(len(self.observations.names), bool)
             has_changed[series[positions]] = True
-            if self._ends is not None:
-                # With periods of validity, a changed series is given whole, as it stood at this time.
+            if self._ends is None:
+                delivery = self._subset(has_changed, positions)
+            else:
                 has_changed[series[self._ends == time]] = True
-                positions = np.flatnonzero(has_changed[series] & (starts <= time) & (time < self._ends))
-                positions = positions[~np.isnan(self.observations.values[positions])]
-            yield replace(
-                self._subset(has_changed, positions),
-                released_at=to_datetime(time),
-                is_snapshot=self.release_times.is_snapshot,
-            )
+                delivery = self._as_they_stood(has_changed, time, starts, self._ends)
+            yield replace(delivery, released_at=to_datetime(time))
+
+    def _as_they_stood(self, is_included: Bools, time: int, starts: Ints, ends: Ints) -> Delivery:
+        """Return the values of some series that were valid at a time, and NaN for those withdrawn then."""
+        observations = self.observations
+        is_missing = np.isnan(observations.values)
+        is_valid = (starts <= time) & (time < ends) & ~is_missing
+        is_withdrawn = np.where(is_missing, starts == time, (ends == time) & (self._replaced_at > time))
+        positions = np.flatnonzero(is_included[observations.rows] & (is_valid | is_withdrawn))
+
+        delivery = self._subset(is_included, positions)
+        stands = is_valid[positions]
+        values = np.where(stands, delivery.values, np.nan)
+        return replace(delivery, values=values, statuses=np.where(stands, delivery.statuses, b""))
 
     def _subset(self, is_included: Bools, positions: Ints) -> Delivery:
         """Return a delivery of the included series, with the observations at these positions."""
@@ -77,6 +91,7 @@ class Part:
             observations,
             names=[observations.names[row] for row in included],
             spacings=[observations.spacings[row] for row in included],
+            scopes=[observations.scopes[row] for row in included],
             rows=new_rows[observations.rows[positions]],
             months=observations.months[positions],
             values=observations.values[positions],
@@ -110,13 +125,4 @@ class Contents:
     def newest(self) -> Delivery:
         """Return the values that stand after the last release, without those that were withdrawn."""
         merged = reduce(Delivery.merge, self.deliveries())
-        stands = ~np.isnan(merged.values)
-        if stands.all():
-            return merged
-        return replace(
-            merged,
-            rows=merged.rows[stands],
-            months=merged.months[stands],
-            values=merged.values[stands],
-            statuses=merged.statuses[stands],
-        )
+        return merged.with_values(~np.isnan(merged.values))

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Floats, Ints, Records, Texts
+from trendwatch._arrays import Bools, Floats, Ints, Records, Texts
 from trendwatch._errors import InputError
 from trendwatch._periods import FREQUENCIES
+from trendwatch.readers.scope import CHANGES_ONLY, NO_PERIODS, Scope
 
 # A month of any year that the readers accept fits in this many bits.
 _MONTH_BITS = 16
@@ -49,12 +50,13 @@ class Selection(NamedTuple):
 class Delivery:
     """The values of one release, sorted by series and then by month.
 
-    ``names`` and ``spacings`` have one item for each series, and the arrays one for each value. A series may
-    have no values. A NaN withdraws the stored value.
+    The lists have one item for each series, and the arrays one for each value. A series may have no values.
+    A NaN withdraws the stored value.
     """
 
     names: list[str]
     spacings: list[Spacing]
+    scopes: list[Scope]
     rows: Ints  # each value's series, as a position in `names`
     months: Ints  # counted from January of year 0; for a quarter, any of its months
     values: Floats
@@ -63,7 +65,6 @@ class Delivery:
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     released_at: datetime | None = None  # only if the file states it
-    is_snapshot: bool = False  # the series are given whole, whatever mode the user asked for
     deletions: Sequence[Deletion] = ()  # they are applied before the values
     periods_per_year: int | None = None  # the option given with the file
     in_logs: frozenset[str] = frozenset()  # the series that the file says are studied in logarithms
@@ -117,6 +118,7 @@ class Delivery:
             self,
             names=[self.names[row] for row in rows],
             spacings=[self.spacings[row] for row in rows],
+            scopes=[self.scopes[row] for row in rows],
             rows=selection.rows,
             months=selection.periods,
             values=selection.values,
@@ -128,15 +130,33 @@ class Delivery:
         present = set(self.names)
         added = [name for name in names if name not in present]
         spacings = self.spacings + [Spacing.MAYBE_MONTHS] * len(added)
-        return replace(self, names=self.names + added, spacings=spacings)
+        scopes = self.scopes + [CHANGES_ONLY] * len(added)
+        return replace(self, names=self.names + added, spacings=spacings, scopes=scopes)
+
+    def with_values(self, is_kept: Bools) -> "Delivery":
+        """Return a delivery with the same series, and just the values that a mask keeps."""
+        if is_kept.all():
+            return self
+        return replace(
+            self,
+            rows=self.rows[is_kept],
+            months=self.months[is_kept],
+            values=self.values[is_kept],
+            statuses=self.statuses[is_kept],
+        )
 
     def merge(self, later: "Delivery") -> "Delivery":
-        """Lay a later delivery over this one. A snapshot replaces the series that it has whole."""
-        spacing_by_name = dict(zip(self.names + later.names, self.spacings + later.spacings, strict=True))
+        """Lay a later delivery over this one. Where it is complete, its values are the only ones."""
+        all_names = self.names + later.names
+        spacing_by_name = dict(zip(all_names, self.spacings + later.spacings, strict=True))
+        scope_by_name = dict(zip(all_names, self.scopes + later.scopes, strict=True))
         row_by_name = {name: row for row, name in enumerate(spacing_by_name)}
         later_rows = np.array([row_by_name[name] for name in later.names], np.int64)
-        replaced_rows = later_rows if later.is_snapshot else np.zeros(0, np.int64)
-        kept = ~np.isin(self.rows, replaced_rows)
+
+        replaced_spans = np.tile(NO_PERIODS, (len(row_by_name), 1))
+        replaced_spans[later_rows] = np.reshape([scope.complete for scope in later.scopes], (-1, 2))
+        firsts, lasts = replaced_spans.T
+        kept = (self.months < firsts[self.rows]) | (self.months > lasts[self.rows])
 
         # The later values come first, because np.unique finds the first of equal keys.
         rows = np.concatenate([later_rows[later.rows], self.rows[kept]])
@@ -148,6 +168,7 @@ class Delivery:
             later,
             names=list(spacing_by_name),
             spacings=list(spacing_by_name.values()),
+            scopes=list(scope_by_name.values()),
             rows=rows[order],
             months=months[order],
             values=values[order],
@@ -165,6 +186,9 @@ class Delivery:
         """
         rows_by_name = sorted(range(len(self.names)), key=lambda row: self.names[row])
         ordered = self.subset(rows_by_name)
+        # A whole vintage is known by the values that it has, and a list of changes by its withdrawals too.
+        if not any(scope.is_changes_only for scope in self.scopes):
+            ordered = ordered.with_values(~np.isnan(ordered.values))
         digest = hashlib.sha256(json.dumps([str(self.released_at), ordered.names]).encode())
         for array in (ordered.rows, ordered.months, ordered.values):
             digest.update(array.astype("<f8").tobytes())

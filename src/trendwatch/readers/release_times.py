@@ -37,11 +37,12 @@ class ReleaseTimes(NamedTuple):
 
     starts: Ints
     ends: Ints | None = None  # exclusive; without them a value belongs to its own release alone
-    is_snapshot: bool = True  # whether a release gives its series whole, and not just what changed
+    # Whether each release has every value from the first to the last period that the table lists.
+    is_complete: bool = False
 
     def take(self, cells: slice | Bools | Ints) -> "ReleaseTimes":
         ends = None if self.ends is None else self.ends[cells]
-        return ReleaseTimes(self.starts[cells], ends, self.is_snapshot)
+        return ReleaseTimes(self.starts[cells], ends, self.is_complete)
 
 
 def read_times(column: Column, place: Place, options: ReadOptions, days_later: int = 0) -> Ints:

@@ -18,6 +18,7 @@ from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.periods import Periods, read_periods
 from trendwatch.readers.release_times import ReleaseTimes
+from trendwatch.readers.scope import CHANGES_ONLY, UNSTATED
 from trendwatch.readers.sdmx_components import Series
 
 # The actions, by their first letter. Any other, such as Information or Append, counts as Merge.
@@ -131,9 +132,15 @@ def to_cells(layout: str, observations: Observations, options: ReadOptions) -> C
         titles=descriptions.titles,
         units=descriptions.units,
         release_times=observations.release_times.take(kept) if observations.release_times else None,
+        scope=CHANGES_ONLY if _may_be_changes_only(observations) else UNSTATED,
         withdrawn=withdrawn,
         deletions=deletions,
     )
+
+
+def _may_be_changes_only(observations: Observations) -> bool:
+    """Tell whether a message is of a kind that lists changes: a history, or one that deletes something."""
+    return observations.release_times is not None or DELETE in observations.actions.texts
 
 
 def _apply_frequency_codes(periods: Periods, observations: Observations, dated: Ints) -> None:

@@ -12,6 +12,7 @@ from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.delivery import Delivery, observation_keys
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.release_times import ReleaseTimes
+from trendwatch.readers.scope import Scope, Span
 from trendwatch.readers.spacing import find_spacings
 
 # A series is daily or weekly if more than this share of its values follow another day's in the same month.
@@ -53,6 +54,7 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
     observations = Delivery(
         names=list(compress(cells.names, is_usable)),
         spacings=[spacing for spacing in compress(spacings, is_usable) if spacing],
+        scopes=list(compress(_find_scopes(cells), is_usable)),
         rows=series,
         months=cells.periods.months[order],
         values=cells.values[order],
@@ -65,6 +67,20 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
     )
     release_times = cells.release_times.take(order) if cells.release_times else None
     return TidyTable(observations, release_times, notices)
+
+
+def _find_scopes(cells: Cells) -> list[Scope]:
+    """Return each series' scope. A table of whole vintages is complete for the periods that it lists."""
+    count = len(cells.names)
+    if cells.release_times is None or not cells.release_times.is_complete:
+        return [cells.scope] * count
+    months = cells.periods.months
+    firsts = np.full(count, months.max(initial=0))
+    lasts = np.zeros(count, months.dtype)
+    np.minimum.at(firsts, cells.series, months)
+    np.maximum.at(lasts, cells.series, months)
+    listed = map(Span, firsts.tolist(), lasts.tolist())
+    return [cells.scope.combine(Scope(complete=span)) for span in listed]
 
 
 def _drop_other_periods(cells: Cells, kept: Bools, notices: list[str]) -> None:

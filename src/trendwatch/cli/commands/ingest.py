@@ -41,6 +41,7 @@ class _Release(NamedTuple):
 
 @with_reading_flags(frequency=True)
 def ingest(
+    context: typer.Context,
     reading: dict[str, Any],
     files: Annotated[
         list[Path],
@@ -62,7 +63,7 @@ def ingest(
         Mode,
         typer.Option(
             help="merge keeps what a file does not mention. snapshot withdraws the periods that a series "
-            "in the file no longer has."
+            "in the file no longer has. Unless this is given, a file of whole vintages is a snapshot."
         ),
     ] = Mode.MERGE,
     force: Annotated[
@@ -95,7 +96,11 @@ def ingest(
     config = load_config(config_path, db)
     zone = config.timing(dataset).zone
     with as_usage_error():
-        options = IngestOptions(mode.value, check_read_options(reading, zone), force)
+        options = IngestOptions(
+            mode=mode.value if _is_given(context, "mode") else None,
+            reading=check_read_options(reading, zone),
+            force=force,
+        )
     releases = _date_files(files, released_at, zone)
     for release in releases:
         release.file.stat()  # so that a missing file stops the command before any is stored
@@ -112,6 +117,11 @@ def ingest(
         settings_result = pipeline.apply_settings(dataset)
         if settings_result:
             print_result(settings_result)
+
+
+def _is_given(context: typer.Context, parameter: str) -> bool:
+    source = context.get_parameter_source(parameter)
+    return source is not None and source.name != "DEFAULT"
 
 
 def _date_files(files: list[Path], released_at: str | None, zone: tzinfo) -> list[_Release]:

@@ -86,7 +86,7 @@ def read_matrix(body: Body, headings: list[str], values: Floats, options: ReadOp
             errors.append(error)
             continue
         if is_stated or not _is_any_released_early(periods, times, values):
-            possible.append(Matrix(periods, ReleaseTimes(times), series))
+            possible.append(Matrix(periods, ReleaseTimes(times, is_complete=True), series))
 
     if len(possible) == 1:
         return possible[0]
@@ -153,7 +153,7 @@ def read_time_columns(
 ) -> ReleaseTimes | None:
     """Return each cell's release time from columns such as ``released_at``, or None if there are none.
 
-    Periods of validity give every vintage whole. Release times alone may come with just what changed.
+    ALFRED gives every vintage whole. Any other table may have just the rows that changed.
     ``keys`` has the key of each row.
     """
     if options.vintages == "none" or "valid_from" not in plan.by_role:
@@ -166,7 +166,7 @@ def read_time_columns(
         raise InputError(f"{body.place(int(starts.argmax()))}: the release time is missing")
     width = len(plan.values)
     if "valid_to" not in plan.by_role:
-        return ReleaseTimes(np.tile(starts, width), is_snapshot=False)
+        return ReleaseTimes(np.tile(starts, width))
 
     end_column = plan.by_role["valid_to"]
     # ALFRED's realtime_end is the last day on which a value was valid, and our ends are exclusive.
@@ -179,7 +179,7 @@ def read_time_columns(
         )
     if is_alfred:
         _reopen_last_ends(ends, keys)
-    return ReleaseTimes(np.tile(starts, width), np.tile(ends, width))
+    return ReleaseTimes(np.tile(starts, width), np.tile(ends, width), is_complete=is_alfred)
 
 
 def _reopen_last_ends(ends: Ints, keys: Column) -> None:
