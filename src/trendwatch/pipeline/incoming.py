@@ -40,6 +40,7 @@ class IncomingRelease:
     options: IngestOptions
     released_at: datetime | None  # None means that it is dated by its arrival.
     sha256: str
+    reading: str  # Tells apart the releases that different options make of one file.
     label: str  # Messages call the release by this text.
     series_with_alerts: Container[str] | None  # None means all series.
 
@@ -83,14 +84,18 @@ class IncomingFile:
                 released_at = self.timing.release_time(delivery.released_at, now())
                 # A hash of its own values identifies this release in any later file too.
                 sha256 = delivery.digest()
+                reading = ""
             else:
                 released_at = self.timing.release_time(self.given_time, now())
                 sha256 = hashlib.sha256(self.data).hexdigest()
+                reading = self.options.reading.digest()
             label = delivery.source
             if has_several and released_at:
                 label = f"{delivery.source} as of {iso(released_at)}"
             delivery = _within_scope(delivery, self.options.scope)
-            yield IncomingRelease(delivery, self.options, released_at, sha256, label, series_with_alerts)
+            yield IncomingRelease(
+                delivery, self.options, released_at, sha256, reading, label, series_with_alerts
+            )
 
 
 def _within_scope(delivery: Delivery, requested: Scope) -> Delivery:

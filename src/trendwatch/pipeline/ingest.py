@@ -152,6 +152,7 @@ def _add_release(writer: ReleaseWriter, incoming: IncomingRelease, newest: Relea
         times.ingested_at,
         incoming.delivery.source,
         sha256=incoming.sha256,
+        reading=incoming.reading,
         mode=incoming.mode,
         receipt=incoming.options.receipt,
     )

@@ -5,9 +5,15 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import NamedTuple
 
+import numpy as np
+
+from trendwatch._arrays import ROUNDING
 from trendwatch._errors import InputError, withhold_reason
+from trendwatch._periods import first_day
 from trendwatch._times import iso, now
 from trendwatch.pipeline.incoming import IncomingRelease
+from trendwatch.readers.delivery import Delivery
+from trendwatch.storage.past_observations import observations_at
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 
 
@@ -24,22 +30,64 @@ def is_repeat(writer: ReleaseWriter, incoming: IncomingRelease, newest: Release 
     ``newest`` is the newest release that a file brought.
     An old file at a new time is no repeat: it restores that file's values.
     """
-    if newest and incoming.released_at:
-        if incoming.released_at < newest.released_at:
-            is_stored = writer.has_release(sha256=incoming.sha256)
+    time = incoming.released_at
+    if newest and time:
+        if time < newest.released_at:
+            is_stored = _is_older_repeat(writer, incoming, time)
         else:
-            is_stored = writer.has_release(
-                sha256=incoming.sha256, released_at=incoming.released_at, mode=incoming.mode
-            )
+            is_stored = _is_stored_alike(writer, incoming, released_at=time, mode=incoming.mode)
         if is_stored:
             return True
     # A source still serves the file that was retracted, and must not undo the retraction.
-    return incoming.options.is_polled and writer.is_retracted(incoming.sha256)
+    if not incoming.options.is_polled:
+        return False
+    return _was_read_alike(writer, incoming, writer.retracted_readings(incoming.sha256))
+
+
+def _is_older_repeat(writer: ReleaseWriter, incoming: IncomingRelease, time: datetime) -> bool:
+    """Tell whether a release from before the newest one is stored, in this form or in another.
+
+    A history's changed rows, for one, may repeat a part of a release that came whole.
+    """
+    if _is_stored_alike(writer, incoming):
+        return True
+    may_be_stored = incoming.delivery.released_at is not None or writer.has_release(sha256=incoming.sha256)
+    return may_be_stored and _was_known_at(writer, incoming.delivery, time)
+
+
+def _is_stored_alike(writer: ReleaseWriter, incoming: IncomingRelease, **columns: object) -> bool:
+    """Tell whether a release with the same hash, and with these values in ``tw_release``, is stored."""
+    return _was_read_alike(writer, incoming, writer.readings(incoming.sha256, **columns))
+
+
+def _was_read_alike(writer: ReleaseWriter, incoming: IncomingRelease, readings: set[str | None]) -> bool:
+    """Tell whether the file was read the same way before. Another sheet of it is another release."""
+    if incoming.reading in readings:
+        return True
+    # Schema 0001 did not record the options, so there the series have to tell.
+    return None in readings and all(name in writer.series for name in incoming.delivery.names)
+
+
+def _was_known_at(writer: ReleaseWriter, delivery: Delivery, time: datetime) -> bool:
+    """Tell whether the store had just the delivery's values at a time, for the periods that it gives."""
+    if delivery.deletions or not all(name in writer.series for name in delivery.names):
+        return False
+    row_by_name = {name: row for row, name in enumerate(delivery.names)}
+    for names in writer.batches(delivery.names):
+        periods_per_year = writer.series[names[0]].periods_per_year
+        delivered = delivery.select(np.array([row_by_name[name] for name in names]), periods_per_year)
+        known = observations_at(writer, names, time)
+        cells = zip(delivered.rows.tolist(), delivered.periods.tolist(), strict=True)
+        keys = [(names[row], first_day(period, periods_per_year)) for row, period in cells]
+        known_values = np.array([known.get(key) for key in keys], float)
+        if not np.allclose(known_values, delivered.values, rtol=ROUNDING, atol=0, equal_nan=True):
+            return False
+    return True
 
 
 def repeat_notices(writer: ReleaseWriter, incoming: IncomingRelease) -> list[str]:
     """Explain to a person who sends a retracted file again why it is skipped."""
-    if incoming.options.is_polled or not writer.is_retracted(incoming.sha256):
+    if incoming.options.is_polled or not writer.retracted_readings(incoming.sha256):
         return []
     return [f"{incoming.delivery.source} was retracted; only a later time brings it back"]
 

@@ -5,6 +5,8 @@ model takes 0.12 s of CPU time, which would add a sixth to the 0.7 s of a first 
 """
 
 import codecs
+import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import UTC, tzinfo
@@ -40,6 +42,11 @@ class ReadOptions:
     vintages: str | None = None
     # The time zone of release times that have no offset. It comes from the configuration, and is no option.
     zone: tzinfo = UTC
+
+    def digest(self) -> str:
+        """Return a hash of the options that are set. Stores keep it, so it must not change."""
+        given = {name: getattr(self, name) for name in OPTION_NAMES if getattr(self, name)}
+        return hashlib.sha256(json.dumps(given, sort_keys=True).encode()).hexdigest()
 
 
 OPTION_NAMES = tuple(field.name for field in fields(ReadOptions) if field.name != "zone")

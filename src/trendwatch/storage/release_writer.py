@@ -162,6 +162,10 @@ class ReleaseWriter:
         """Return whether the dataset has a release that is not void, with these values in ``tw_release``."""
         return self._has_rows(self._select_release_ids(**columns).where(_IS_NOT_VOID))
 
+    def readings(self, sha256: str, **columns: object) -> set[str | None]:
+        """Return the hashes of the options under which a file is stored, in releases that are not void."""
+        return self._readings_of(self._select_release_ids(sha256=sha256, **columns).where(_IS_NOT_VOID))
+
     def has_received(self, receipt: str) -> bool:
         """Return whether this arrival of a file is stored.
 
@@ -169,11 +173,14 @@ class ReleaseWriter:
         """
         return self._has_rows(self._select_release_ids(receipt=receipt))
 
-    def is_retracted(self, sha256: str) -> bool:
-        """Return whether a release with this hash has been retracted."""
+    def retracted_readings(self, sha256: str) -> set[str | None]:
+        """Return the hashes of the options under which a file was stored and then retracted."""
         retraction = tables.release.alias()
         releases = self._select_release_ids(sha256=sha256)
-        return self._has_rows(releases.join(retraction, retraction.c.retracts == tables.release.c.id))
+        return self._readings_of(releases.join(retraction, retraction.c.retracts == tables.release.c.id))
+
+    def _readings_of(self, releases: sa.Select[Any]) -> set[str | None]:
+        return set(self.connection.scalars(releases.with_only_columns(tables.release.c.reading)))
 
     def _select_release_ids(self, **columns: object) -> sa.Select[Any]:
         return sa.select(tables.release.c.id).filter_by(dataset=self.dataset, **columns)

@@ -204,7 +204,9 @@ PREVIEW = "WITH " + ", ".join(
 )
 
 # The two private views, for queries that are built with SQLAlchemy. Only the columns in use are declared.
-every_release = sa.table("tw_every_release", sa.column("id"), sa.column("dataset"))
+every_release = sa.table(
+    "tw_every_release", sa.column("id"), sa.column("dataset"), sa.column("released_at", Time)
+)
 public_release = sa.table(
     "tw_timed_release",
     sa.column("id"),
