@@ -14,6 +14,7 @@ from trendwatch.config.loader import Config
 from trendwatch.pipeline import release_rules
 from trendwatch.pipeline.incoming import IncomingFile, IncomingRelease, IngestOptions
 from trendwatch.pipeline.merge import Batch, Merger
+from trendwatch.pipeline.numbering import settle_numbering
 from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
 from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.series_settings import choose_frequencies, has_outdated_settings
@@ -96,6 +97,7 @@ def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease) -> 
     delivery = resolve_deletions(incoming.delivery, writer.series)
     if not delivery.names:
         return
+    delivery = settle_numbering(writer, delivery, context.config)
     frequencies = choose_frequencies(writer, delivery, context.config)
     incoming = replace(incoming, delivery=delivery)
     result.frequencies |= frequencies
@@ -132,7 +134,7 @@ def _store_release(
     release = _add_release(writer, incoming, newest)
     writer.add_series(frequencies)
     pending = PendingRelease(context, release, len(delivery.names), incoming.series_with_alerts)
-    pending.add_titles_and_units(delivery)
+    pending.add_metadata(delivery)
 
     merger = Merger(writer, delivery, incoming.options.mode)
     for names in writer.batches(delivery.names):

@@ -12,11 +12,12 @@ from trendwatch.config.loader import Config
 from trendwatch.engine.settings import Settings
 from trendwatch.pipeline.compute import compute_vintages
 from trendwatch.pipeline.merge import Batch
+from trendwatch.pipeline.metadata import changed_metadata
 from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.series_settings import choose_settings, stored_settings
 from trendwatch.readers.delivery import Delivery
 from trendwatch.storage.release_writer import Release, ReleaseWriter
-from trendwatch.storage.series_metadata import changed_metadata, load_metadata, save_metadata
+from trendwatch.storage.series_metadata import load_metadata, save_metadata
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,9 @@ class PendingRelease:
         self._metadata = load_metadata(context.writer)
         self._events = ReleaseEvents(series_with_alerts)
 
-    def add_titles_and_units(self, delivery: Delivery) -> None:
-        """Store the titles and units that differ from the stored ones."""
-        changed = changed_metadata(self._metadata, delivery.names, delivery.titles, delivery.units)
+    def add_metadata(self, delivery: Delivery) -> None:
+        """Store the titles, units and other metadata that differ from the stored ones."""
+        changed = changed_metadata(self._context.writer, self._metadata, delivery)
         save_metadata(self._context.writer, self.release, changed)
         self._metadata |= changed
         self.has_changes |= bool(changed)

@@ -18,11 +18,23 @@ def choose_frequencies(writer: ReleaseWriter, delivery: Delivery, config: Config
     """Return each series' periods per year, or refuse a file that contradicts the settings or the store."""
     frequencies = {}
     for row, name in enumerate(delivery.names):
-        declared = config.rules.declared_frequency(f"{writer.dataset}/{name}") if config.rules else None
-        series = writer.series.get(name)
-        stored = series.periods_per_year if series else None
-        frequencies[name] = delivery.frequency(row, declared, stored)
+        declared = _declared_frequency(writer, name, config)
+        frequencies[name] = delivery.frequency(row, declared, _stored_frequency(writer, name))
     return frequencies
+
+
+def known_frequency(writer: ReleaseWriter, name: str, config: Config) -> int | None:
+    """Return the periods per year that the settings or the store give a series, whatever a file shows."""
+    return _declared_frequency(writer, name, config) or _stored_frequency(writer, name)
+
+
+def _declared_frequency(writer: ReleaseWriter, name: str, config: Config) -> int | None:
+    return config.rules.declared_frequency(f"{writer.dataset}/{name}") if config.rules else None
+
+
+def _stored_frequency(writer: ReleaseWriter, name: str) -> int | None:
+    series = writer.series.get(name)
+    return series.periods_per_year if series else None
 
 
 def stored_settings(writer: ReleaseWriter, name: str) -> Settings | None:

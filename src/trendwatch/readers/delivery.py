@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,14 @@ class Spacing(Enum):
     EVERY_THIRD_MONTH = auto()  # a year or more of values, in a file that has only every third month
     MAYBE_MONTHS = auto()  # too little to overrule what earlier releases had
     MAYBE_QUARTERS = auto()  # likewise
+
+
+class Numbering(StrEnum):
+    """What the last number counts in periods such as 202404 or 2024:4. Stores keep the first two words."""
+
+    MONTHS = "months"
+    QUARTERS = "quarters"
+    OPEN = "open"  # None is above 4. They are read as months, unless the store knows better.
 
 
 class Deletion(NamedTuple):
@@ -64,6 +72,7 @@ class Delivery:
     source: str = ""  # the file's name, for messages
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    numberings: Mapping[str, Numbering] = field(default_factory=dict)
     released_at: datetime | None = None  # only if the file states it
     deletions: Sequence[Deletion] = ()  # they are applied before the values
     periods_per_year: int | None = None  # the option given with the file
@@ -175,6 +184,7 @@ class Delivery:
             statuses=statuses[order],
             titles={**self.titles, **later.titles},
             units={**self.units, **later.units},
+            numberings={**self.numberings, **later.numberings},
             deletions=[*self.deletions, *later.deletions],
             in_logs=self.in_logs | later.in_logs,
         )

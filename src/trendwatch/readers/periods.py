@@ -9,6 +9,7 @@ import numpy as np
 from trendwatch._arrays import Bools, Ints, Records
 from trendwatch._errors import InputError
 from trendwatch._periods import label
+from trendwatch.readers.delivery import Numbering
 from trendwatch.readers.grid import Column, Place, quote_cell
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import (
@@ -39,13 +40,16 @@ class Periods(NamedTuple):
     months: Records
     days: Records
     kinds: Records  # MONTH, QUARTER or OTHER, once the column has settled what NUMBERED means
+    numbering: Numbering | None = None  # None unless the periods are spelled as numbers, such as 202404
 
     def take(self, cells: Ints | Bools) -> "Periods":
-        return Periods(self.months[cells], self.days[cells], self.kinds[cells])
+        return Periods(self.months[cells], self.days[cells], self.kinds[cells], self.numbering)
 
     def tile(self, count: int) -> "Periods":
         """Repeat the whole sequence of periods."""
-        return Periods(np.tile(self.months, count), np.tile(self.days, count), np.tile(self.kinds, count))
+        return Periods(
+            np.tile(self.months, count), np.tile(self.days, count), np.tile(self.kinds, count), self.numbering
+        )
 
 
 def read_periods(column: Column, place: Place, options: ReadOptions) -> Periods:
@@ -57,11 +61,14 @@ def read_periods(column: Column, place: Place, options: ReadOptions) -> Periods:
         has_fractions = (periods.months % 12).any()
         periods.kinds[:] = MONTH if has_fractions else OTHER
     _check_centuries(column.texts, periods, error)
-    _settle_numbered_periods(periods, options.periods_per_year, error)
+    numbering = _settle_numbered_periods(periods, options.periods_per_year, error)
 
     # There is a period for every value of a file, so their types are as small as can be.
     compact = Periods(
-        periods.months.astype(np.int16), periods.days.astype(np.int8), periods.kinds.astype(np.int8)
+        periods.months.astype(np.int16),
+        periods.days.astype(np.int8),
+        periods.kinds.astype(np.int8),
+        numbering,
     )
     return compact.take(column.codes)
 
@@ -128,7 +135,7 @@ def _choose_date_order(candidates: list[Periods], error: TextError) -> Periods:
 
 
 def _has_one_date_per_month(periods: Periods) -> bool:
-    distinct_dates = np.unique(np.column_stack(periods), axis=0)
+    distinct_dates = np.unique(np.column_stack([periods.months, periods.days, periods.kinds]), axis=0)
     return len(distinct_dates) == len(np.unique(periods.months))
 
 
@@ -141,13 +148,16 @@ def _check_centuries(texts: list[str], periods: Periods, error: TextError) -> No
         raise error(positions[0], "starts years of two digits whose centuries cannot be told; write all four")
 
 
-def _settle_numbered_periods(periods: Periods, periods_per_year: int | None, error: TextError) -> None:
-    """Change NUMBERED periods into quarters or months, in place.
+def _settle_numbered_periods(
+    periods: Periods, periods_per_year: int | None, error: TextError
+) -> Numbering | None:
+    """Change NUMBERED periods into quarters or months, in place, and return what their numbers count.
 
     Periods that are numbered 1 to 4, year after year, are quarters: X-13 writes them so. If they are spelled
     as months they are refused, since they may well be quarters too.
     """
-    months, days, kinds = periods
+    months, days, kinds, _ = periods
+    numbering = Numbering.MONTHS if (kinds == NUMBERED).any() else None
     may_be_quarter = (kinds == NUMBERED) | ((kinds == MONTH) & (days == 0))
     years, offsets = np.divmod(months[may_be_quarter], 12)  # the offset of period 1 is 0
 
@@ -157,7 +167,11 @@ def _settle_numbered_periods(periods: Periods, periods_per_year: int | None, err
         if all_numbered and (first_follows_fourth or periods_per_year == 4):
             months[may_be_quarter] = 12 * years + 3 * offsets
             kinds[may_be_quarter] = QUARTER
+            numbering = Numbering.QUARTERS
         elif len(set(offsets)) == 4 and len(set(years)) > 2:
             reason = "starts a column that has only January to April; write 2024-Q1, or set periods_per_year"
             raise error(int(may_be_quarter.argmax()), reason)
+        elif all_numbered:
+            numbering = Numbering.OPEN
     kinds[kinds == NUMBERED] = MONTH
+    return numbering

@@ -51,6 +51,7 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
         raise NoTableError(f"there is no monthly or quarterly series: {notices[-1]}")
     order, series = _keep_series(cells, order, is_usable)
 
+    numbering = cells.periods.numbering
     observations = Delivery(
         names=list(compress(cells.names, is_usable)),
         spacings=[spacing for spacing in compress(spacings, is_usable) if spacing],
@@ -61,6 +62,7 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
         statuses=cells.statuses[order],
         titles=cells.titles,
         units=cells.units,
+        numberings=dict.fromkeys(cells.names, numbering) if numbering else {},
         deletions=cells.deletions,
         periods_per_year=periods_per_year,
         in_logs=cells.in_logs,

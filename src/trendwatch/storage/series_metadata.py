@@ -1,6 +1,6 @@
-"""The titles and units of series, and whether they are retired."""
+"""What describes a series: its title, its unit and the like, and whether it is retired."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -16,14 +16,17 @@ class SeriesMetadata(NamedTuple):
     title: str | None = None
     unit: str | None = None
     is_retired: bool = False
+    base: str | None = None
+    numbering: str | None = None
 
 
 def load_metadata(writer: ReleaseWriter, before: Release | None = None) -> dict[str, SeriesMetadata]:
     """Return the metadata of each series that has any, as it is now or as it was before a release."""
     description = tables.description
     is_not_void = sa.exists().where(every_release.c.id == description.c.release_id)
+    columns = [description.c[field] for field in SeriesMetadata._fields]
     query = (
-        sa.select(tables.series.c.name, description.c.title, description.c.unit, description.c.is_retired)
+        sa.select(tables.series.c.name, *columns)
         .join(description)
         .where(tables.series.c.dataset == writer.dataset, is_not_void)
         .order_by(description.c.release_id)
@@ -31,10 +34,7 @@ def load_metadata(writer: ReleaseWriter, before: Release | None = None) -> dict[
     if before:
         query = query.where(description.c.release_id < before.id)
     # The rows come oldest first, so the newest of each series stays.
-    return {
-        name: SeriesMetadata(title, unit, is_retired)
-        for name, title, unit, is_retired in writer.connection.execute(query)
-    }
+    return {name: SeriesMetadata(*fields) for name, *fields in writer.connection.execute(query)}
 
 
 def save_metadata(writer: ReleaseWriter, release: Release, changed: Mapping[str, SeriesMetadata]) -> None:
@@ -47,22 +47,6 @@ def save_metadata(writer: ReleaseWriter, release: Release, changed: Mapping[str,
         title=[metadata.title for metadata in changed.values()],
         unit=[metadata.unit for metadata in changed.values()],
         is_retired=[metadata.is_retired for metadata in changed.values()],
+        base=[metadata.base for metadata in changed.values()],
+        numbering=[metadata.numbering for metadata in changed.values()],
     )
-
-
-def changed_metadata(
-    known: Mapping[str, SeriesMetadata],
-    names: Sequence[str],
-    titles: Mapping[str, str],
-    units: Mapping[str, str],
-) -> dict[str, SeriesMetadata]:
-    """Return the metadata that a delivery's titles and units change. What it does not state stays."""
-    if not titles and not units:
-        return {}
-    changed = {}
-    for name in names:
-        old = known.get(name, SeriesMetadata())
-        new = old._replace(title=titles.get(name) or old.title, unit=units.get(name) or old.unit)
-        if new != old:
-            changed[name] = new
-    return changed
