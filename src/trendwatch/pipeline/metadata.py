@@ -11,7 +11,7 @@ def changed_metadata(
     writer: ReleaseWriter, known: Mapping[str, SeriesMetadata], delivery: Delivery
 ) -> dict[str, SeriesMetadata]:
     """Return the metadata of each series for which the delivery states something new. The rest stays."""
-    if not (delivery.titles or delivery.units or delivery.numberings):
+    if not (delivery.titles or delivery.units or delivery.bases or delivery.numberings):
         return {}
     changed = {}
     for name in delivery.names:
@@ -19,6 +19,7 @@ def changed_metadata(
         new = old._replace(
             title=delivery.titles.get(name) or old.title,
             unit=delivery.units.get(name) or old.unit,
+            base=delivery.bases.get(name) or old.base,
             numbering=_numbering_to_keep(writer, delivery, name) or old.numbering,
         )
         if new != old:

@@ -35,6 +35,7 @@ class Cells:
     place: Place
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    bases: Mapping[str, str] = field(default_factory=dict)  # base periods stated apart from the units
     notices: Sequence[str] = ()
     release_times: ReleaseTimes | None = None  # only in a vintage file
     scope: Scope = UNSTATED  # of every series

@@ -72,6 +72,7 @@ class Delivery:
     source: str = ""  # the file's name, for messages
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    bases: Mapping[str, str] = field(default_factory=dict)  # base periods stated apart from the units
     numberings: Mapping[str, Numbering] = field(default_factory=dict)
     released_at: datetime | None = None  # only if the file states it
     deletions: Sequence[Deletion] = ()  # they are applied before the values
@@ -184,6 +185,7 @@ class Delivery:
             statuses=statuses[order],
             titles={**self.titles, **later.titles},
             units={**self.units, **later.units},
+            bases={**self.bases, **later.bases},
             numberings={**self.numberings, **later.numberings},
             deletions=[*self.deletions, *later.deletions],
             in_logs=self.in_logs | later.in_logs,

@@ -110,7 +110,8 @@ def _name_single_series(cells: Cells, file_name: str, options: ReadOptions) -> C
         notices.append(f"the series has no name, and is called {name}; series_name sets one")
     titles = {name: cells.titles[old_name]} if old_name in cells.titles else {}
     units = {name: cells.units[old_name]} if old_name in cells.units else {}
-    return replace(cells, names=[name], titles=titles, units=units, notices=notices)
+    bases = {name: cells.bases[old_name]} if old_name in cells.bases else {}
+    return replace(cells, names=[name], titles=titles, units=units, bases=bases, notices=notices)
 
 
 def _name_from_file(file_name: str) -> str:

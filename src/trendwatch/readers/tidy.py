@@ -62,6 +62,7 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
         statuses=cells.statuses[order],
         titles=cells.titles,
         units=cells.units,
+        bases=cells.bases,
         numberings=dict.fromkeys(cells.names, numbering) if numbering else {},
         deletions=cells.deletions,
         periods_per_year=periods_per_year,
