@@ -18,7 +18,7 @@ from trendwatch.pipeline.numbering import settle_numbering
 from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
 from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.series_settings import choose_frequencies, has_outdated_settings
-from trendwatch.pipeline.validation import validate
+from trendwatch.pipeline.validation import Validator
 from trendwatch.pipeline.withdrawals import resolve_deletions
 from trendwatch.readers.files import read_bytes
 from trendwatch.storage.database import Database
@@ -133,15 +133,16 @@ def _store_release(
 
     release = _add_release(writer, incoming, newest)
     writer.add_series(frequencies)
+    validator = Validator(writer, incoming)
     pending = PendingRelease(context, release, len(delivery.names), incoming.series_with_alerts)
     pending.add_metadata(delivery)
 
     merger = Merger(writer, delivery, incoming.options.mode)
     for names in writer.batches(delivery.names):
         batch = merger.merge(names)
-        context.result.notices += validate(batch, incoming.label, force=incoming.options.force)
+        validator.check(batch)
         pending.estimate_and_store(batch)
-    context.result.notices += merger.notices()
+    context.result.notices += validator.finish() + merger.notices()
 
     pending.queue_alerts()
     return pending

@@ -9,15 +9,33 @@ from trendwatch._errors import InputError
 from trendwatch._periods import label, period_of
 from trendwatch._times import now
 from trendwatch.engine.seasonality import looks_seasonal
+from trendwatch.pipeline.incoming import IncomingRelease
 from trendwatch.pipeline.merge import Batch, DeliveredBatch
 from trendwatch.pipeline.rebasing import detect_rebasing
 from trendwatch.storage.latest_state import SeriesStates
+from trendwatch.storage.release_writer import ReleaseWriter
 
 
-def validate(batch: DeliveredBatch, source: str, *, force: bool) -> list[str]:
-    """Raise InputError for what must not be stored, and return notices of what is doubtful."""
-    _refuse_mistyped_years(batch, source)
-    return _check_bases(batch, source, force) + _check_seasonality(batch)
+class Validator:
+    """Checks one release, a batch at a time. It raises InputError for what must not be stored.
+
+    It is made once the release's series are registered, and before any value is loaded or metadata stored.
+    """
+
+    def __init__(self, writer: ReleaseWriter, incoming: IncomingRelease) -> None:
+        self._writer = writer
+        self._incoming = incoming
+        self._notices: list[str] = []
+
+    def check(self, batch: DeliveredBatch) -> None:
+        source = self._incoming.label
+        _refuse_mistyped_years(batch, source)
+        self._notices += _check_bases(batch, source, self._incoming.options.force)
+        self._notices += _check_seasonality(batch)
+
+    def finish(self) -> list[str]:
+        """Return the notices on all the batches together."""
+        return self._notices
 
 
 def seasonal_notices(names: Sequence[str], is_seasonal: Bools) -> list[str]:
