@@ -12,10 +12,14 @@ from trendwatch._config_types import Seconds, Section, check_series_pattern
 from trendwatch._timeouts import call_with_timeout
 
 _TurnEvent = Literal["expected", "flagged", "redated", "confirmed", "reopened", "withdrawn"]
-_OtherEvent = Literal["shock", "large_revision", "overdue", "source_failing", "file_rejected"]
+_OtherEvent = Literal[
+    "shock", "large_revision", "overdue", "source_failing", "file_rejected", "suspect_release"
+]
 
 # What a channel gets if its table has no ``events`` key.
-_DEFAULT_EVENTS = frozenset({"flagged", "shock", "overdue", "source_failing", "file_rejected"})
+_DEFAULT_EVENTS = frozenset(
+    {"flagged", "shock", "overdue", "source_failing", "file_rejected", "suspect_release"}
+)
 
 
 class SendError(Exception):

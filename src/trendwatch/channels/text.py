@@ -50,6 +50,10 @@ _INCIDENT_WORDING = {
         started="A file was rejected, and nothing of it is stored: {detail}",
         cleared="A later file was stored after {subject} was rejected.",
     ),
+    "suspect_release": _IncidentWording(
+        started="A release was stored, but may be wrong: {detail}",
+        cleared="The suspect release from {subject} was retracted, or a later one was stored.",
+    ),
 }
 
 

@@ -14,6 +14,8 @@ def incident_rows(connection: sa.Connection, config: Config, *, include_rejected
     for incident in open_incidents(connection).values():
         if incident.event == "overdue":
             rows.append(StatusRow("dataset", incident.dataset, "overdue", incident.detail))
+        elif incident.event == "suspect_release":
+            rows.append(StatusRow("dataset", incident.dataset, "suspect", incident.detail))
         elif incident.event == "file_rejected" and include_rejected:
             rows.append(StatusRow("source", incident.dataset, "rejected", incident.detail))
         # A configured source shows its failure in its own row.
