@@ -140,7 +140,7 @@ def _store_release(
     merger = Merger(writer, delivery, incoming.options.mode)
     for names in writer.batches(delivery.names):
         batch = merger.merge(names)
-        validator.check(batch)
+        context.result.notices += validator.check(batch)
         pending.estimate_and_store(batch)
     context.result.notices += validator.finish() + merger.notices()
 

@@ -27,11 +27,12 @@ class Validator:
         self._incoming = incoming
         self._notices: list[str] = []
 
-    def check(self, batch: DeliveredBatch) -> None:
+    def check(self, batch: DeliveredBatch) -> list[str]:
+        """Return the notices on one batch."""
         source = self._incoming.label
         _refuse_mistyped_years(batch, source)
         self._notices += _check_bases(batch, source, self._incoming.options.force)
-        self._notices += _check_seasonality(batch)
+        return _check_seasonality(batch)
 
     def finish(self) -> list[str]:
         """Return the notices on all the batches together."""
