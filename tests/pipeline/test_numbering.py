@@ -3,6 +3,7 @@
 import pytest
 
 import trendwatch as tw
+from tests.cases import case
 
 # Each spells the quarters from 2022-Q1 to 2024-Q3.
 SPELLINGS = {
@@ -53,3 +54,9 @@ def test_monthly_series_takes_the_number_for_a_month(office):
     office.ingest(table(["202311", "202312", "202401", "202402", "202403"], 100))
     office.ingest(table(["202404"], 101))
     assert str(office.known("value").index[-1]) == "2024-04"
+
+
+def test_single_new_quarter_leaves_the_second_quarter_alone(office):
+    office.ingest(case("quarter-code-update/full.csv"))
+    office.ingest(case("quarter-code-update/new.csv"))
+    assert office.known("value", name="d/gdp")["2024Q2":].tolist() == [102.3, 104.2, 105.2]

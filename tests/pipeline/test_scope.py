@@ -5,6 +5,7 @@ import json
 import pandas as pd
 import pytest
 
+from tests.cases import case
 from tests.office import as_csv, wave
 from trendwatch.readers.scope import Scope, Span
 
@@ -101,3 +102,17 @@ def test_snapshot_stays_within_what_a_source_asked_for(office):
     result = office.ingest(as_csv(wave(25)[13:]), "2017-02-10", "snapshot", scope=asked)
     assert set(wave(25).index.astype(str)) - set(periods(office)) == {"2016-01"}
     assert "covers only some periods" in result.warnings()[0]
+
+
+@pytest.mark.parametrize("mode", [None, "merge"])
+@pytest.mark.parametrize(
+    ("first", "second", "count"),
+    [
+        ("fred-window-withdraws/full.json", "fred-window-withdraws/recent.json", 60),
+        ("history-plus-updatedafter/first.csv", "history-plus-updatedafter/later.csv", 25),
+    ],
+)
+def test_recent_values_join_the_earlier_ones(office, mode, first, second, count):
+    office.ingest(case(first), mode=mode)
+    office.ingest(case(second), mode=mode)
+    assert office.rows("SELECT count(value), count(DISTINCT series) FROM latest") == [(count, 1)]
