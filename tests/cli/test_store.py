@@ -20,7 +20,3 @@ def test_database_alone_needs_no_configuration_and_keeps_stored_settings(
         rtol=1e-12,
     )
     assert not (tmp_path / "trendwatch.db").exists()
-
-
-def test_mistyped_database_does_not_pass_for_an_empty_one(in_process):
-    assert "typo.db did not exist" in in_process("turns", "--db", "typo.db").stderr

@@ -49,6 +49,7 @@ def test_newer_sqlite_file_keeps_every_byte(tmp_path):
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
 
 
+@pytest.mark.filterwarnings("ignore:.*an empty store is created")
 def test_set_up_that_fails_leaves_nothing(url, monkeypatch):
     monkeypatch.setitem(views.VIEWS, "broken", "SELECT FROM WHERE")
     with pytest.raises(tw.TrendwatchError, match="syntax error"):
@@ -77,6 +78,7 @@ def test_upgrade_waits_for_an_older_daemon_and_serving_never_migrates(office, in
         database.Database(office.url, upgrade=False)
 
 
+@pytest.mark.filterwarnings("ignore:.*an empty store is created")
 def test_first_use_by_several_at_once(url):
     def use(_):
         with tw.connect(url) as store:
@@ -94,6 +96,7 @@ def test_file_that_is_no_database_is_named_and_left_alone(tmp_path):
     assert path.read_text() == "minutes of the meeting\n" * 20
 
 
+@pytest.mark.filterwarnings("ignore:.*an empty store is created")
 def test_path_may_hold_characters_that_urls_escape(tmp_path):
     path = tmp_path / "100% sure? #1.db"
     with tw.connect(path) as store:

@@ -33,6 +33,7 @@ PROMISED = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*an empty store is created")
 def test_new_store_has_the_promised_views(url):
     with tw.connect(url) as store:
         for view, columns in PROMISED.items():

@@ -1,3 +1,4 @@
+import pytest
 import sqlalchemy as sa
 
 import trendwatch as tw
@@ -12,6 +13,7 @@ def view_names(url):
         engine.dispose()
 
 
+@pytest.mark.filterwarnings("ignore:.*an empty store is created")
 def test_views_keep_their_columns_in_order(url):
     facts = []
     with tw.connect(url) as store:

@@ -1,6 +1,7 @@
 """The public way to read a store: ``connect`` and ``Store``, which gives the views as DataFrames."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import date
@@ -9,10 +10,12 @@ from typing import Self
 import pandas as pd
 import sqlalchemy as sa
 
+from trendwatch._errors import TrendwatchWarning
 from trendwatch._times import to_time
 from trendwatch.storage.as_of import read_as_of, read_newest_vintages
-from trendwatch.storage.database import Database
+from trendwatch.storage.database import Database, to_url
 from trendwatch.storage.dataframes import fetch, select
+from trendwatch.storage.existing_store import MissingStoreError, open_existing
 from trendwatch.storage.observation_changes import observation_changes
 from trendwatch.storage.triangles import Triangle, load_triangle
 
@@ -37,6 +40,11 @@ class Store:
     TrendwatchError
         If the database cannot be opened, comes from a newer trendwatch, or needs an upgrade while an older
         daemon is using it.
+
+    Warns
+    -----
+    TrendwatchWarning
+        If there is no store at ``url``. An empty one is then created.
 
     See Also
     --------
@@ -64,7 +72,7 @@ class Store:
     """
 
     def __init__(self, url: str | os.PathLike[str] | sa.URL | Database, *, preview: bool = False) -> None:
-        self._database = url if isinstance(url, Database) else Database(url)
+        self._database = url if isinstance(url, Database) else _open_or_create(url)
         self._preview = preview
 
     def __enter__(self) -> Self:
@@ -78,8 +86,10 @@ class Store:
 
         Examples
         --------
+        After ``trendwatch demo demo``:
+
         >>> import trendwatch as tw
-        >>> store = tw.connect("new.db")
+        >>> store = tw.connect("demo/trendwatch.db")
         >>> store.close()
         """
         self._database.close()
@@ -708,10 +718,15 @@ def connect(url: str | os.PathLike[str] | sa.URL, *, preview: bool = False) -> S
         If the database cannot be opened, comes from a newer trendwatch, or needs an upgrade while an older
         daemon is using it.
 
+    Warns
+    -----
+    TrendwatchWarning
+        If the SQLite file does not exist, or the database holds no store. An empty store is then created,
+        unless a filter turns the warning into an error.
+
     Notes
     -----
-    A SQLite file that does not exist is created. An empty database is set up as an empty store, and a store
-    of an older trendwatch is upgraded.
+    A store of an older trendwatch is upgraded.
 
     Examples
     --------
@@ -725,7 +740,19 @@ def connect(url: str | os.PathLike[str] | sa.URL, *, preview: bool = False) -> S
     0  2008-01    peak  confirmed
     1  2010-01  trough  confirmed
     """
-    return Store(url, preview=preview)
+    return Store(_open_or_create(url), preview=preview)
+
+
+def _open_or_create(location: str | os.PathLike[str] | sa.URL) -> Database:
+    """Open a store, and warn before creating one, since its name may be mistyped."""
+    url = to_url(location)
+    try:
+        return open_existing(url)
+    except MissingStoreError as error:
+        message = f"{error.finding}, so an empty store is created there"
+    # The third frame is the program that called connect or Store.
+    warnings.warn(message, TrendwatchWarning, stacklevel=3)
+    return Database(url)
 
 
 # The other packages use the functions below. They are not methods, because every method of Store is public.

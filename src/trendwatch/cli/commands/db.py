@@ -24,9 +24,12 @@ def backup(
     """
     from trendwatch.config.loader import load_config
     from trendwatch.storage.backup import back_up
+    from trendwatch.storage.existing_store import refuse_missing_store
 
+    url = load_config(config_path, db).database
+    refuse_missing_store(url)
     with progress_bar("Rows") as progress:
-        back_up(load_config(config_path, db).database, file, progress)
+        back_up(url, file, progress)
     print(f"backed up to {file}")
 
 
@@ -59,11 +62,13 @@ def copy(
     from trendwatch.config.loader import load_config
     from trendwatch.storage import backup
     from trendwatch.storage.database import to_url
+    from trendwatch.storage.existing_store import refuse_missing_store
 
     source_url = load_config(config_path, db).database
     target_url = to_url(target)
     if source_url == target_url:
         raise TrendwatchError("the store cannot be copied onto itself")
+    refuse_missing_store(source_url)
     with progress_bar("Rows") as progress:
         row_count = backup.copy(source_url, target_url, progress)
     print(f"copied {row_count:,} rows; now set database in the configuration, and run `trendwatch verify`")

@@ -72,7 +72,7 @@ def serve(
     stop = _event_set_by(signal.SIGTERM, signal.SIGINT)
 
     from trendwatch.config.loader import load_config
-    from trendwatch.storage.database import Database
+    from trendwatch.storage.existing_store import open_existing
     from trendwatch.storage.store import Store
     from trendwatch.web.context import WebContext
     from trendwatch.web.server import serving
@@ -83,7 +83,7 @@ def serve(
             config = replace(config, web=config.web.with_listen(listen))
     config.web.check_exposure()
     log_to_stderr(log_format)
-    with Store(Database(config.database, upgrade=False)) as store, serving(WebContext(store, config)):
+    with Store(open_existing(config.database, upgrade=False)) as store, serving(WebContext(store, config)):
         while not stop.wait(_WAIT_SECONDS):
             pass
 

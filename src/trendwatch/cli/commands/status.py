@@ -16,7 +16,16 @@ def status(
     Also lists what needs attention: series without a trend and why, rejected files, alerts not delivered,
     and settings that match no series.
     """
+    from trendwatch.config.loader import load_config
     from trendwatch.reports import status
+    from trendwatch.storage.existing_store import MissingStoreError
 
-    with open_store(config_path, db, preview) as (store, config):
-        print_table(status.status(store, config), output_format)
+    try:
+        with open_store(config_path, db, preview) as (store, config):
+            table = status.status(store, config)
+    except MissingStoreError as error:
+        if db:
+            raise
+        # After `init`, the configuration names a store that the first release will create.
+        table = status.status_without_store(load_config(config_path), str(error))
+    print_table(table, output_format)

@@ -44,5 +44,7 @@ def verify(
         # Standard output must hold valid CSV or JSON and nothing else.
         print_table(differences, output_format)
         notify(summary)
+    if not result.vintages:
+        notify("the store shows no release, so nothing was verified")
     if result.differences:
         raise typer.Exit(1)

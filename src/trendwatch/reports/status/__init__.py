@@ -1,5 +1,8 @@
 """Describes the state of the service as one table."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import pandas as pd
 import sqlalchemy as sa
 
@@ -8,6 +11,7 @@ from trendwatch.reports.status.channels import channel_rows
 from trendwatch.reports.status.row import StatusRow, to_the_second
 from trendwatch.reports.status.sources import incident_rows, source_rows
 from trendwatch.storage import dashboard_queries
+from trendwatch.storage.database import Database
 from trendwatch.storage.store import Store, reading
 
 
@@ -28,6 +32,19 @@ def status(store: Store, config: Config) -> pd.DataFrame:
 
     rows = dataset_rows + series_rows + _rows_of_unused_rules(config, stored_names)
     with reading(store) as connection:
+        rows += source_and_channel_rows(connection, config, inspect_folders=True)
+    return pd.DataFrame(rows, columns=list(StatusRow._fields))
+
+
+def status_without_store(config: Config, reason: str) -> pd.DataFrame:
+    """Return a row that says why there is no store, and the rows of the sources and the channels."""
+    rows = [StatusRow("store", "database", "missing", reason)]
+    # Those rows are read from a store, so a temporary empty one stands in.
+    with (
+        TemporaryDirectory() as folder,
+        Store(Database(Path(folder) / "empty.db")) as store,
+        reading(store) as connection,
+    ):
         rows += source_and_channel_rows(connection, config, inspect_folders=True)
     return pd.DataFrame(rows, columns=list(StatusRow._fields))
 

@@ -9,7 +9,7 @@ from trendwatch._times import iso
 class StatusRow(NamedTuple):
     """One row of the status table."""
 
-    kind: str  # dataset, series, settings, source or channel
+    kind: str  # store, dataset, series, settings, source or channel
     name: str
     state: str
     detail: str
