@@ -70,3 +70,44 @@ def test_a_channel_has_failed_only_while_its_newest_message_has(office):
         ["other", "ok", "0 sent, 0 pending, 0 failed"],
         ["desk", "ok", "1 sent, 0 pending, 1 failed; last error: error 1; not in the configuration"],
     ]
+
+
+@pytest.mark.parametrize(("event", "state"), [("overdue", "overdue"), ("suspect_release", "suspect")])
+def test_a_dataset_with_an_incident_is_not_also_ok(office, event, state):
+    office.ingest(wave(30), dataset="d")
+    office.ingest(wave(30), dataset="e")
+    with office.database.writing("d") as connection:
+        incidents.start(connection, incidents.Incident("d", event, "", "d", "why"), to_time(THEN))
+    states = [row[:2] for row in rows_of_kind(office, "dataset")]
+    assert states == [["d", "problems"], ["e", "ok"], ["d", state]]
+
+
+def test_a_stopped_series_is_listed_until_it_is_retired(office, in_process):
+    office.ingest(as_csv(wave(48), wave(45, "slow"), wave(30, "old one")))
+    detail = (
+        "no value since 2017-06, 18 months behind its dataset; "
+        "if it has ended: trendwatch retire 'd/old one' --reason TEXT"
+    )
+    assert rows_of_kind(office, "series") == [["d/old one", "stopped", detail]]
+    assert rows_of_kind(office, "dataset")[0][1] == "problems"
+
+    in_process("retire", "d/old one", "--reason", "ended", "--db", office.url)
+    assert rows_of_kind(office, "series") == []
+    assert rows_of_kind(office, "dataset")[0][1] == "ok"
+
+
+def test_only_the_series_that_stopped_last_are_named(office):
+    old_series = [wave(20 + number, f"s{number}") for number in range(25)]
+    office.ingest(as_csv(wave(72), *old_series))
+    *named, rest = rows_of_kind(office, "series")
+    assert [row[0] for row in named] == [f"d/s{number}" for number in range(24, 4, -1)]
+    assert rest[:2] == ["d/*", "stopped"]
+    assert rest[2].startswith("and 5 more")
+
+
+def test_a_stopped_quarterly_series_without_a_trend_has_one_row(office):
+    office.ingest("series,period,value\nq,2015-Q1,1\nq,2015-Q2,2\n")
+    office.ingest(wave(30))
+    ((_, state, detail),) = rows_of_kind(office, "series")
+    assert state == "no trend"
+    assert "stopped: no value since 2015-Q2, 24 months behind" in detail

@@ -7,6 +7,7 @@ an id that came from ``newest_releases``, ``releases`` or ``release``.
 """
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from trendwatch._errors import UnknownNameError
+from trendwatch._times import to_time
 from trendwatch._turns import Event
 from trendwatch.storage.dataframes import fetch, months, select
 from trendwatch.storage.views import history_of
@@ -43,16 +45,25 @@ def newest_releases(connection: sa.Connection) -> dict[str, int]:
     return dict(sorted(zip(frame["dataset"], frame["id"].tolist(), strict=True)))
 
 
-def newest_vintages(connection: sa.Connection, dataset: str) -> pd.DataFrame:
-    """Return the newest vintage of each series of a dataset, with the series' metadata."""
+def newest_vintages(connection: sa.Connection, dataset: str, release_id: int) -> pd.DataFrame:
+    """Return the newest vintage of each series of a dataset up to a release, with the series' metadata."""
     query = f"""
         SELECT {_VINTAGE_COLUMNS} FROM tw_series s CROSS JOIN tw_vintage v
         WHERE s.dataset = :dataset AND v.series_id = s.id AND v.release_id = (
             SELECT r.id FROM tw_timed_release r CROSS JOIN tw_vintage newest
-            WHERE r.dataset = s.dataset AND newest.release_id = r.id AND newest.series_id = s.id
+            WHERE r.dataset = s.dataset AND r.id <= :id
+              AND newest.release_id = r.id AND newest.series_id = s.id
             ORDER BY r.id DESC LIMIT 1)"""
-    vintages = _fetch_typed(connection, query, {"dataset": dataset})
+    vintages = _fetch_typed(connection, query, {"dataset": dataset, "id": release_id})
     return _with_metadata(connection, vintages, dataset)
+
+
+def last_file_time(connection: sa.Connection, dataset: str, release_id: int) -> datetime:
+    """Return the release time of a dataset's last file up to a release, or else the time of that release."""
+    query = """
+        SELECT released_at FROM tw_timed_release WHERE dataset = :dataset AND id <= :id
+        ORDER BY sha256 IS NULL, id DESC LIMIT 1"""
+    return to_time(fetch(connection, query, {"dataset": dataset, "id": release_id})["released_at"].iloc[0])
 
 
 def releases(connection: sa.Connection, condition: str, limit: int, **parameters: Any) -> pd.DataFrame:

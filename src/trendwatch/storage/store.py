@@ -570,7 +570,7 @@ class Store:
         return self._view("anomalies", name, order=["release_id", "event", "period"], since=since)
 
     def incidents(self) -> pd.DataFrame:
-        """Return the incidents: overdue releases, failing sources and rejected files.
+        """Return the incidents: overdue and suspect releases, failing sources and rejected files.
 
         Returns
         -------
@@ -580,7 +580,7 @@ class Store:
             dataset, incident_id
                 The dataset, and an id that rises with each incident.
             event
-                "overdue", "source_failing" or "file_rejected".
+                "overdue", "suspect_release", "source_failing" or "file_rejected".
             subject, detail
                 The dataset, source or file that it concerns, and what is wrong.
             started_at, cleared_at

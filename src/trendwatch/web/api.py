@@ -7,6 +7,8 @@ summaries and descriptions from them.
 from collections.abc import Callable
 from typing import Annotated, Any
 
+import pandas as pd
+import sqlalchemy as sa
 from fastapi import APIRouter, Depends, Query, Response
 
 from trendwatch._errors import InputError
@@ -57,7 +59,17 @@ def releases(request: CurrentListRequest, dataset: str | None = None, since: Tim
 @_list_route("/series", schemas.Series)
 def series(request: CurrentListRequest, dataset: str | None = None) -> Response:
     """Every series, with its frequency, title and unit."""
-    return request.reply_from_view("series", schemas.Series, name=dataset, order_by=[])
+
+    def is_stopped(connection: sa.Connection, page: pd.DataFrame) -> list[bool]:
+        stopped = set()
+        for name in page["dataset"].unique():
+            states = request.context.cache.dataset_series(connection, name)
+            stopped |= {(name, series) for series in states["series"][states["is_stopped"]]}
+        return [key in stopped for key in zip(page["dataset"], page["series"], strict=True)]
+
+    return request.reply_from_view(
+        "series", schemas.Series, name=dataset, order_by=[], computed={"is_stopped": is_stopped}
+    )
 
 
 @_list_route("/values", schemas.Value)

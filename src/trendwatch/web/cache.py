@@ -61,6 +61,12 @@ class QueryCache:
         key = tuple(DatasetRelease(dataset, release_id) for dataset, release_id in newest_releases.items())
         return self._all_series(connection, key)
 
+    def dataset_series(self, connection: sa.Connection, dataset: str) -> pd.DataFrame:
+        """Return a row for each series of one dataset, which must have a public release."""
+        release = DatasetRelease(dataset, dashboard_queries.newest_releases(connection)[dataset])
+        with self._lock:
+            return self._series_by_dataset[dataset](connection, release)
+
     def _join_series_lists(
         self, connection: sa.Connection, releases: tuple[DatasetRelease, ...]
     ) -> pd.DataFrame:

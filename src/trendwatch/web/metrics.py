@@ -48,7 +48,7 @@ _QUERY_GAUGES = [
     ),
     _QueryGauge(
         name="open_incidents",
-        description="Overdue releases, failing sources and rejected files",
+        description="Overdue and suspect releases, failing sources and rejected files",
         query="SELECT dataset, event, count(*) FROM incidents "
         "WHERE cleared_at IS NULL GROUP BY dataset, event",
     ),
@@ -100,9 +100,11 @@ def _series_gauges(context: WebContext, connection: sa.Connection) -> list[Metri
     by_dataset = series[~series["is_retired"]].groupby("dataset", as_index=False)
     active = by_dataset.agg(value=("series", "count"))
     without_trend = by_dataset.agg(value=("problem", "count"))
+    stopped = by_dataset.agg(value=("is_stopped", "sum"))
     return [
         _gauge("series", "Series that are not retired", active),
         _gauge("series_without_trend", "Those that have no trend", without_trend),
+        _gauge("series_stopped", "Those that have stopped while their dataset goes on", stopped),
     ]
 
 

@@ -29,7 +29,7 @@ def overview_page(
     context: CurrentContext,
     search_text: Annotated[str, Query(alias="q")] = "",
     dataset: str = "",
-    show: Literal["", "rising", "falling", "problems", "retired"] = "",
+    show: Literal["", "rising", "falling", "stopped", "problems", "retired"] = "",
     sort: Literal["name", "last_period", "growth", "turn_period"] = "name",
     order: listing.Order = "asc",
     page: Annotated[int, Query(ge=1)] = 1,
@@ -63,6 +63,7 @@ def overview_page(
         search_text=search_text,
         show=show,
         series_counts={name: int(is_shown.sum()) for name, is_shown in filters.items()},
+        with_trend_count=int((filters[""] & ~filters["stopped"] & ~filters["problems"]).sum()),
         series_list=series_list,
         status_rows=status_rows,
     )
@@ -80,11 +81,13 @@ def preload_overview(context: WebContext) -> None:
 def _series_filters(series: pd.DataFrame) -> dict[str, "pd.Series[bool]"]:
     """Return which series are listed for each value of the parameter ``show``."""
     is_active = ~series["is_retired"]
+    is_current = is_active & ~series["is_stopped"]
     direction = series["direction"]
     return {
         "": is_active,
-        "rising": is_active & (direction > 0),
-        "falling": is_active & (direction < 0),
+        "rising": is_current & (direction > 0),
+        "falling": is_current & (direction < 0),
+        "stopped": series["is_stopped"],
         "problems": is_active & direction.isna(),
         "retired": ~is_active,
     }

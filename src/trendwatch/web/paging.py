@@ -1,11 +1,13 @@
 """Answers a request for one of the API's lists with a page of rows, as JSON or CSV."""
 
 import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 from urllib.parse import urlencode
 
 import pandas as pd
+import sqlalchemy as sa
 from fastapi import Query, Request, Response
 from pydantic import BaseModel
 
@@ -25,6 +27,9 @@ _NO_LIMIT = 2**62
 
 # pandas reads these as floats, because they can be missing.
 _NULLABLE_INTEGER_COLUMNS = ("retracts", "phase_length")
+
+# Computes a column that a view lacks, for the rows of one page.
+_ComputedColumn = Callable[[sa.Connection, pd.DataFrame], list[Any]]
 
 _LIMIT_DESCRIPTION = f"Rows on a page: {_DEFAULT_JSON_LIMIT} for JSON, and all for CSV"
 
@@ -64,12 +69,14 @@ class ListRequest:
         order_by: list[str],
         since: str | None = None,
         filters: dict[str, str | None] | None = None,
+        computed: Mapping[str, _ComputedColumn] | None = None,
     ) -> Response:
         """Read one page of a view, with the columns of ``schema``.
 
         ``name`` chooses a dataset or a series, and ``since`` leaves out earlier releases. ``filters`` gives
         the value that some columns must have, where None allows any. The rows are sorted by dataset and
-        series, and then by the SQL terms in ``order_by``.
+        series, and then by the SQL terms in ``order_by``. ``computed`` gives the schema's last columns,
+        if the view lacks them.
         """
         required_values: dict[str, Any] = {
             column: value for column, value in (filters or {}).items() if value is not None
@@ -79,7 +86,8 @@ class ListRequest:
         if since:
             conditions.append("released_at >= :at")
 
-        columns = list(schema.model_fields)
+        computed = computed or {}
+        columns = [column for column in schema.model_fields if column not in computed]
         name_columns = [column for column in ("dataset", "series") if column in columns]
         # One row more than the page holds shows whether another page follows.
         row_limit = (self.limit or _NO_LIMIT) + 1
@@ -91,6 +99,8 @@ class ListRequest:
         with reading(self.context.store) as connection:
             since_time = to_time(since) if since else None
             frame = select(connection, query, name, None, since_time, **required_values)
+            for column, compute in computed.items():
+                frame[column] = compute(connection, frame)
         return self._reply(frame)
 
     def reply_from_frame(self, frame: pd.DataFrame, schema: type[BaseModel]) -> Response:

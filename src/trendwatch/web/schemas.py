@@ -75,6 +75,7 @@ class Series(_OfSeries):
     title: str | None
     unit: str | None
     is_retired: bool
+    is_stopped: bool = Field(description="Whether it ends a year or more before its dataset")
 
 
 class Value(_OfSeries):

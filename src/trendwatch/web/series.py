@@ -14,10 +14,10 @@ from trendwatch.analysis.triangles import settings_of
 from trendwatch.analysis.what_if import what_if_stored
 from trendwatch.engine.turning_points.what_if import WhatIf
 from trendwatch.reports.series_data import SeriesData, load_series_data
-from trendwatch.storage.store import read_triangle
+from trendwatch.storage.store import read_triangle, reading
 from trendwatch.storage.triangles import Triangle
 from trendwatch.web import figures
-from trendwatch.web.context import CurrentContext
+from trendwatch.web.context import CurrentContext, WebContext
 from trendwatch.web.listing import Row
 from trendwatch.web.rendering import render_page
 from trendwatch.web.schemas import Measure
@@ -108,6 +108,7 @@ def series_page(
         request,
         "series.html",
         metadata=data.metadata,
+        current=_current_state(context, dataset, series),
         settings=settings_of(triangle),
         vintages=full_triangle.vintages[["release_id", "released_at"]].to_dict("records"),
         vintage=triangle.vintages[-1:].to_dict("records")[0],
@@ -126,6 +127,14 @@ def series_page(
         revision_statistics=_revision_statistics(triangle, measure, growth=growth),
         revision_causes=_revision_causes(triangle),
     )
+
+
+def _current_state(context: WebContext, dataset: str, series: str) -> Row:
+    """Return the series' row of the overview, which says whether it has stopped."""
+    with reading(context.store) as connection:
+        every_series = context.cache.dataset_series(connection, dataset)
+    (row,) = every_series[every_series["series"] == series].to_dict("records")
+    return row
 
 
 def _what_if_section(triangle: Triangle, value: float | None) -> _WhatIfSection:

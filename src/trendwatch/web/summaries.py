@@ -7,6 +7,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from trendwatch._turns import Event
+from trendwatch.analysis.stopped_series import read_series_states
 from trendwatch.storage import dashboard_queries
 from trendwatch.web import listing
 from trendwatch.web.listing import Excerpt
@@ -41,8 +42,8 @@ class ReleaseDetails:
 
 
 def read_series_list(connection: sa.Connection, newest_release: DatasetRelease) -> pd.DataFrame:
-    """Read the newest vintage of each series of a dataset. The release's id serves only as a cache key."""
-    vintages = dashboard_queries.newest_vintages(connection, newest_release.dataset)
+    """Read the newest vintage of each series of a dataset, and whether the series has stopped."""
+    vintages = read_series_states(connection, newest_release.dataset, newest_release.release_id)
     return listing.with_list_columns(vintages)
 
 
@@ -61,6 +62,9 @@ def read_release_summary(connection: sa.Connection, release_id: int) -> ReleaseS
 def read_release_details(connection: sa.Connection, release: DatasetRelease) -> ReleaseDetails:
     changed_series = dashboard_queries.changed_series(connection, release.dataset, release.release_id)
     changed_series = listing.with_list_columns(changed_series)
+
+    states = read_series_states(connection, release.dataset, release.release_id)
+    changed_series["is_stopped"] = changed_series["series_id"].isin(states["series_id"][states["is_stopped"]])
 
     # The largest revision of each trend, as a percentage of its level where that is positive.
     level = changed_series["last_trend"]

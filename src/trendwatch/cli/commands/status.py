@@ -13,8 +13,8 @@ def status(
 ) -> None:
     """Sum up datasets, sources and channels.
 
-    Also lists what needs attention: series without a trend and why, rejected files, alerts not delivered,
-    and settings that match no series.
+    Also lists what needs attention: series without a trend and why, series that have stopped, overdue and
+    suspect releases, rejected files, alerts not delivered, and settings that match no series.
     """
     from trendwatch.config.loader import load_config
     from trendwatch.reports import status

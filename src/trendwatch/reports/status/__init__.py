@@ -6,33 +6,36 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 import sqlalchemy as sa
 
+from trendwatch.analysis.stopped_series import read_series_states
 from trendwatch.config.loader import Config
 from trendwatch.reports.status.channels import channel_rows
 from trendwatch.reports.status.row import StatusRow, to_the_second
+from trendwatch.reports.status.series import series_rows
 from trendwatch.reports.status.sources import incident_rows, source_rows
-from trendwatch.storage import dashboard_queries
 from trendwatch.storage.database import Database
 from trendwatch.storage.store import Store, reading
 
 
 def status(store: Store, config: Config) -> pd.DataFrame:
     """Return a row for each dataset, source and channel, and for each series or rule that needs attention."""
+    with reading(store) as connection:
+        supply_rows = source_and_channel_rows(connection, config, inspect_folders=True)
+    datasets_with_incidents = {row.name for row in supply_rows if row.kind == "dataset"}
+
     dataset_rows = []
-    series_rows = []
+    problem_rows = []
     stored_names = []
     for key, releases in store.releases().groupby("dataset"):
         dataset = str(key)
         with reading(store) as connection:
-            vintages = dashboard_queries.newest_vintages(connection, dataset)
-        without_trend = _rows_of_series_without_trend(dataset, vintages)
-        state = "problems" if without_trend else "ok"
+            vintages = read_series_states(connection, dataset, int(releases["release_id"].max()))
+        problems = series_rows(vintages)
+        state = "problems" if problems or dataset in datasets_with_incidents else "ok"
         dataset_rows.append(StatusRow("dataset", dataset, state, _describe_dataset(vintages, releases)))
-        series_rows += without_trend
+        problem_rows += problems
         stored_names += [f"{dataset}/{series}" for series in vintages["series"]]
 
-    rows = dataset_rows + series_rows + _rows_of_unused_rules(config, stored_names)
-    with reading(store) as connection:
-        rows += source_and_channel_rows(connection, config, inspect_folders=True)
+    rows = dataset_rows + problem_rows + _rows_of_unused_rules(config, stored_names) + supply_rows
     return pd.DataFrame(rows, columns=list(StatusRow._fields))
 
 
@@ -47,12 +50,6 @@ def status_without_store(config: Config, reason: str) -> pd.DataFrame:
     ):
         rows += source_and_channel_rows(connection, config, inspect_folders=True)
     return pd.DataFrame(rows, columns=list(StatusRow._fields))
-
-
-def _rows_of_series_without_trend(dataset: str, vintages: pd.DataFrame) -> list[StatusRow]:
-    needs_attention = vintages["problem"].notna() & ~vintages["is_retired"]
-    problems = vintages.loc[needs_attention, ["series", "problem"]].to_numpy()
-    return [StatusRow("series", f"{dataset}/{series}", "no trend", problem) for series, problem in problems]
 
 
 def _describe_dataset(vintages: pd.DataFrame, releases: pd.DataFrame) -> str:
