@@ -30,6 +30,30 @@ def to_time(value: str | date, zone: tzinfo = UTC) -> datetime:
         ) from None
 
 
+def is_bare_date(text: str) -> bool:
+    """Say whether a valid time names a day or a month, without a time of day."""
+    try:
+        date.fromisoformat(text.strip())
+    except ValueError:
+        return months_of(text) is not None
+    return True
+
+
+def has_offset(text: str) -> bool:
+    """Say whether a valid time states its offset from UTC."""
+    return not is_bare_date(text) and datetime.fromisoformat(text.strip()).tzinfo is not None
+
+
+def is_utc(zone: tzinfo) -> bool:
+    """Say whether a zone is UTC, which the configuration and Python represent by different objects."""
+    return str(zone) == "UTC"
+
+
+def with_zone(time: datetime, zone: tzinfo) -> str:
+    """Write a time in a zone, as in ``2024-06-05 08:45:00 Europe/Paris``."""
+    return f"{time.astimezone(zone):%Y-%m-%d %H:%M:%S} {zone}"
+
+
 def iso(time: datetime) -> str:
     """Write a time in UTC, as in ``2024-06-05T06:45:00Z``."""
     return time.astimezone(UTC).isoformat().replace("+00:00", "Z")

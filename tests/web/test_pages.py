@@ -51,3 +51,24 @@ def test_the_latest_figures_name_the_interventions(office, visit):
     page = " ".join(visit(office).get("/series/d/a").text.split())
     assert 'Sep 2018 <span class="tag">outlier</span>' in page
     assert 'Mar 2018 <span class="tag">level shift</span>' in page
+
+
+@pytest.mark.slow
+def test_pages_read_and_show_times_in_the_datasets_zone_and_the_api_in_utc(office, visit):
+    office.configure('timezone = "America/New_York"\n[[datasets]]\nname = "d"\ntimezone = "Asia/Tokyo"')
+    office.ingest(wave(30), "2024-05-05T01:00+09:00")
+    office.ingest(wave(31), "2024-06-05T01:00+09:00")
+    client = visit(office)
+    for path in ("/", "/?dataset=d", "/releases", "/releases/2", "/releases/2/report", "/series/d/a"):
+        page = client.get(path).text
+        assert "5 Jun 2024, 01:00" in page, path
+        assert "4 Jun 2024" not in page, path
+        assert "Asia/Tokyo" in page, path
+    assert "As of 2024-06-05 (Asia/Tokyo)" in client.get("/download/d/a?format=svg").text
+
+    for time, vintage in (("2024-06-05 00:59", 1), ("2024-06-05 01:00", 2)):
+        assert f"Vintage {vintage} of 2" in client.get("/series/d/a", params={"as_of": time}).text
+        table = pd.read_csv(io.StringIO(client.get("/download/d/a", params={"as_of": time}).text))
+        assert len(table) == 29 + vintage
+    values = client.get("/api/values", params={"dataset": "d", "series": "a", "as_of": "2024-06-04 16:00"})
+    assert len(values.json()["items"]) == 31

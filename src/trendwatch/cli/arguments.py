@@ -5,12 +5,16 @@ from contextlib import contextmanager
 from datetime import datetime, tzinfo
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from trendwatch._errors import InputError
-from trendwatch._times import to_time
+from trendwatch._times import has_offset, is_utc, iso, to_time, with_zone
+from trendwatch.cli.output import notify
+
+if TYPE_CHECKING:
+    from trendwatch.config.loader import Config
 
 # The largest id or seed that fits a signed 32-bit integer, as the store and the simulator need.
 MAX_INT32 = 2**31 - 1
@@ -49,7 +53,9 @@ NameArgument = Annotated[
 SeriesArgument = Annotated[
     str, typer.Argument(metavar="DATASET/SERIES", help="The series, as in ipi/ipi_cz.")
 ]
-AsOfOption = Annotated[str | None, typer.Option(metavar="TIME", help="From what was known then.")]
+AsOfOption = Annotated[
+    str | None, typer.Option(metavar="TIME", help="From what was known then, in the dataset's time zone.")
+]
 PreviewOption = Annotated[bool, typer.Option("--preview", help="Also show releases that are under embargo.")]
 FormatOption = Annotated[Format, typer.Option("--format", help="table to read; csv or json for every digit.")]
 PlotOption = Annotated[
@@ -92,4 +98,34 @@ def parse_time(text: str | None, zone: tzinfo, flag: str) -> datetime | None:
     if text is None:
         return None
     with as_usage_error(flag):
-        return to_time(text, zone)
+        time = to_time(text, zone)
+    if _depends_on_zone(text, zone):
+        notify(f"{flag} {text} is read in the time zone {zone}")
+    return time
+
+
+def parse_since(text: str | None, config: "Config", name: str | None) -> datetime | None:
+    """Return the time given with ``--since``, for a dataset, a series, or all if ``name`` is None."""
+    from trendwatch.config.time_zones import zone_of
+
+    return parse_time(text, zone_of(config, name), "--since")
+
+
+def parse_as_of(text: str | None, config: "Config", name: str) -> datetime | None:
+    """Return the time given with ``--as-of``, for a dataset or a series."""
+    from trendwatch.config.time_zones import as_of_time, zone_of
+
+    if text is None:
+        return None
+    with as_usage_error("--as-of"):
+        time = as_of_time(config, name, text)
+    zone = zone_of(config, name)
+    is_moved_to_release_time = time != to_time(text, zone)
+    if is_moved_to_release_time or _depends_on_zone(text, zone):
+        notify(f"--as-of {text} is read as {with_zone(time, zone)}, or {iso(time)}")
+    return time
+
+
+def _depends_on_zone(text: str, zone: tzinfo) -> bool:
+    """Say whether a time means something other than it would in UTC, in which tables print theirs."""
+    return not has_offset(text) and not is_utc(zone)

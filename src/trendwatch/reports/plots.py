@@ -8,12 +8,14 @@ import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+
+from trendwatch._times import is_utc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -156,10 +158,13 @@ def _draw_share_of_turns_detected(axes: "Axes", turns: pd.DataFrame, style: _Lin
     axes.plot(delays, 100 * is_detected.mean(axis=0), **style)
 
 
-def draw_series(store: "Store", name: str, time: datetime | None, years: int, style: str) -> bytes:
+def draw_series(
+    store: "Store", name: str, time: datetime | None, years: int, style: str, zone: tzinfo = UTC
+) -> bytes:
     """Return a picture of the data, trend and turns of a series as known at ``time``.
 
     It covers the last ``years``, or the whole series if that is 0. ``style`` is "png", "svg" or "pdf".
+    The date of the release is given in ``zone``.
     """
     from trendwatch.reports.series_data import load_series_data
     from trendwatch.storage.store import read_triangle
@@ -172,7 +177,7 @@ def draw_series(store: "Store", name: str, time: datetime | None, years: int, st
 
     title = _text_or_empty(data.metadata["title"])
     unit = _text_or_empty(data.metadata["unit"])
-    release_day = f"{triangle.vintages['released_at'].iloc[-1]:%Y-%m-%d}"
+    release_day = _describe_day(triangle.vintages["released_at"].iloc[-1], zone)
     heading = textwrap.shorten(title or name, _MAX_TITLE_LENGTH)
     subheading = f"{name}, as of {release_day}" if title else f"As of {release_day}"
 
@@ -188,6 +193,11 @@ def draw_series(store: "Store", name: str, time: datetime | None, years: int, st
         axes.ticklabel_format(useOffset=False, scilimits=(-6, 12))
         _use_integer_ticks(axes)
     return stream.getvalue()
+
+
+def _describe_day(time: datetime, zone: tzinfo) -> str:
+    day = f"{time.astimezone(zone):%Y-%m-%d}"
+    return day if is_utc(zone) else f"{day} ({zone})"
 
 
 def _text_or_empty(value: object) -> str:

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Response
 
-from trendwatch._times import to_time
+from trendwatch.config.time_zones import as_of_time, zone_of
 from trendwatch.reports.export import export
 from trendwatch.reports.plots import draw_series
 from trendwatch.web.context import CurrentContext
@@ -34,9 +34,9 @@ def download_series(
 ) -> Response:
     """Send a file. ``triangle`` asks a table for every vintage of a measure; ``years`` limits a picture."""
     name = f"{dataset}/{series}"
-    time = to_time(as_of, context.config.timezone) if as_of else None
+    time = as_of_time(context.config, name, as_of) if as_of else None
     if file_format in ("png", "svg"):
-        content = draw_series(context.store, name, time, years, file_format)
+        content = draw_series(context.store, name, time, years, file_format, zone_of(context.config, name))
     else:
         is_triangle = triangle is not None
         content = export(

@@ -68,6 +68,7 @@ def release_list_page(
     return render_page(
         request,
         "releases.html",
+        dataset=dataset,
         releases=releases[:_RELEASES_PER_PAGE],
         page=page,
         has_older=len(releases) > _RELEASES_PER_PAGE,
@@ -89,7 +90,12 @@ def release_page(
         matching = listing.search(contents.changed_series, search_text)
         series_list = listing.sorted_page(connection, matching, sort=sort, order=order, number=page)
     return render_page(
-        request, "release.html", contents=contents, series_list=series_list, search_text=search_text
+        request,
+        "release.html",
+        dataset=contents.release["dataset"],
+        contents=contents,
+        series_list=series_list,
+        search_text=search_text,
     )
 
 
@@ -114,7 +120,9 @@ def report(context: WebContext, dataset: str | None, release_id: int | None) -> 
             raise UnknownNameError(f"release {release_id} belongs to {actual_dataset}, not {dataset}")
         rows = listing.rows_with_sparklines(connection, contents.changed_series)
     series_list = Excerpt(rows=rows, total=len(rows))
-    return render_report(context.config, "release.html", contents=contents, series_list=series_list)
+    return render_report(
+        context.config, "release.html", dataset=actual_dataset, contents=contents, series_list=series_list
+    )
 
 
 def latest_releases(

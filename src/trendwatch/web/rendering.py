@@ -4,15 +4,18 @@ Every template can use these variables, besides those of its page:
 
 ``root``
     The address of the dashboard, without a final slash. In a report it may be None, and nothing is a link.
-``zone``, ``local_time(time)``, ``local_day(time)``
-    The configured time zone, and functions that write a time in it.
+``dataset``
+    The dataset that the page is about. It is empty for a page about all of them, or none.
+``zone``, ``zone_of(dataset)``
+    The time zone of the page's dataset, or else the office's; and a function that gives any dataset's.
+``local_time(time)``, ``local_day(time)``
+    Functions that write a time in the page's zone, or in the one given as ``zone=``.
 ``is_report``
     Whether the result is a file to keep, which has no forms and carries its own styles as ``inline_css``.
 ``link(**changes)``
     The address of this page with some parameters changed. None removes one. A report has no such function.
 """
 
-from datetime import tzinfo
 from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode
@@ -24,6 +27,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from trendwatch._version import __version__
 from trendwatch.config.loader import Config
+from trendwatch.config.time_zones import zone_of
 from trendwatch.config.web import series_path
 from trendwatch.web import formatting
 
@@ -50,11 +54,14 @@ _environment.tests["known"] = pd.notna
 _environment.globals |= {"series_path": series_path, "urlencode": urlencode, "version": __version__}
 
 
-def render_page(request: Request, template: str, *, status: int = 200, **variables: object) -> HTMLResponse:
+def render_page(
+    request: Request, template: str, *, status: int = 200, dataset: str = "", **variables: object
+) -> HTMLResponse:
     """Answer a request with a page of the dashboard."""
     html = _render(
         template,
-        zone=request.app.state.context.config.timezone,
+        config=request.app.state.context.config,
+        dataset=dataset,
         root=_relative_root(request),
         is_report=False,
         link=partial(_link, request),
@@ -64,11 +71,12 @@ def render_page(request: Request, template: str, *, status: int = 200, **variabl
     return HTMLResponse(html, status)
 
 
-def render_report(config: Config, template: str, **variables: object) -> str:
+def render_report(config: Config, template: str, *, dataset: str, **variables: object) -> str:
     """Return a page as one HTML file that needs no other."""
     return _render(
         template,
-        zone=config.timezone,
+        config=config,
+        dataset=dataset,
         root=config.web.public_url,
         is_report=True,
         inline_css=(STATIC_FOLDER / "site.css").read_text("utf-8"),
@@ -76,10 +84,13 @@ def render_report(config: Config, template: str, **variables: object) -> str:
     )
 
 
-def _render(template: str, *, zone: tzinfo, **variables: object) -> str:
+def _render(template: str, *, config: Config, dataset: str, **variables: object) -> str:
+    zone = zone_of(config, dataset)
     return _environment.get_template(template).render(
         variables,
+        dataset=dataset,
         zone=zone,
+        zone_of=partial(zone_of, config),
         local_time=partial(formatting.format_time, zone=zone),
         local_day=partial(formatting.format_day, zone=zone),
     )

@@ -7,11 +7,11 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import InputError
-from trendwatch._times import to_time
 from trendwatch.analysis.revision_causes import split_by_cause
 from trendwatch.analysis.revision_statistics import statistics_of
 from trendwatch.analysis.triangles import settings_of
 from trendwatch.analysis.what_if import what_if_stored
+from trendwatch.config.time_zones import as_of_time, zone_of
 from trendwatch.engine.turning_points.what_if import WhatIf
 from trendwatch.reports.series_data import SeriesData, load_series_data
 from trendwatch.storage.store import read_triangle, reading
@@ -88,9 +88,9 @@ def series_page(
     ``measure`` and ``growth`` choose what the tables of revisions are about. ``value`` is a next value that
     the reader wants to try.
     """
-    zone = context.config.timezone
+    zone = zone_of(context.config, dataset)
     full_triangle = read_triangle(context.store, f"{dataset}/{series}")
-    time = to_time(as_of, zone) if as_of else None
+    time = as_of_time(context.config, dataset, as_of) if as_of else None
     triangle = full_triangle.until(time, release)
     data = load_series_data(context.store, triangle)
     charted = data.last_years(years)
@@ -107,6 +107,7 @@ def series_page(
     return render_page(
         request,
         "series.html",
+        dataset=dataset,
         metadata=data.metadata,
         current=_current_state(context, dataset, series),
         settings=settings_of(triangle),

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Measure, PreviewOption, parse_time
+from trendwatch.cli.arguments import ConfigOption, DatabaseOption, Measure, PreviewOption, parse_as_of
 from trendwatch.cli.store import open_store
 
 
@@ -54,7 +54,7 @@ def export(
         raise typer.BadParameter("the format xlsx goes with an --output that ends in .xlsx")
 
     with open_store(config_path, db, preview) as (store, config):
-        time = parse_time(as_of, config.timezone, "--as-of")
+        time = parse_as_of(as_of, config, name)
         data = export.export(store, name, time, measure, triangle, file_format)
     if output:
         output.write_bytes(data)

@@ -12,7 +12,7 @@ from trendwatch.cli.arguments import (
     PreviewOption,
     SeriesArgument,
     check_plot_path,
-    parse_time,
+    parse_as_of,
 )
 from trendwatch.cli.store import open_store
 
@@ -32,9 +32,10 @@ def plot(
     db: DatabaseOption = None,
 ) -> None:
     """Draw a series with its trend, band and turns."""
+    from trendwatch.config.time_zones import zone_of
     from trendwatch.reports.plots import draw_series
 
     image_format = output.suffix.removeprefix(".").lower()
     with open_store(config_path, db, preview) as (store, config):
-        time = parse_time(as_of, config.timezone, "--as-of")
-        output.write_bytes(draw_series(store, name, time, years, image_format))
+        time = parse_as_of(as_of, config, name)
+        output.write_bytes(draw_series(store, name, time, years, image_format, zone_of(config, name)))

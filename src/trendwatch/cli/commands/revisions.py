@@ -13,7 +13,7 @@ from trendwatch.cli.arguments import (
     Measure,
     NameArgument,
     PreviewOption,
-    parse_time,
+    parse_since,
 )
 from trendwatch.cli.store import open_store
 from trendwatch.cli.tables import print_table
@@ -76,7 +76,7 @@ def revisions(
         raise typer.BadParameter("only the trend's revisions are split", param_hint="--measure")
 
     with open_store(config_path, db, preview) as (store, config):
-        start = parse_time(since, config.timezone, "--since")
+        start = parse_since(since, config, name)
         if table is Table.CHANGES:
             frame = store.revisions(name, since=start)
         elif table is Table.SPLIT:

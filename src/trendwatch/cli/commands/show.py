@@ -1,10 +1,11 @@
 """``trendwatch show`` prints one stored series with its trend."""
 
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from trendwatch._times import with_zone
 from trendwatch.cli.arguments import (
     ConfigOption,
     DatabaseOption,
@@ -12,7 +13,7 @@ from trendwatch.cli.arguments import (
     FormatOption,
     PreviewOption,
     SeriesArgument,
-    parse_time,
+    parse_as_of,
 )
 from trendwatch.cli.output import notify
 from trendwatch.cli.store import open_store
@@ -29,7 +30,9 @@ def show(
     as_of: Annotated[
         str | None,
         typer.Option(
-            metavar="TIME", help="Show what was known then, as 2024-06-05 (at 00:00) or '2024-06-05 08:45'."
+            metavar="TIME",
+            help="Show what was known then, as '2024-06-05 08:45' in the dataset's time zone. A date alone "
+            "means 00:00, or the dataset's release_time.",
         ),
     ] = None,
     last: Annotated[int | None, typer.Option(metavar="N", min=1, help="Only the last N periods.")] = None,
@@ -43,24 +46,26 @@ def show(
     is_final says that new periods will no longer move the trend there; revised data still can. Elsewhere
     the final trend will lie between revision_lower and revision_upper 4 times in 5.
     """
+    from trendwatch.config.time_zones import zone_of
+
     if "/" not in name:
         raise typer.BadParameter(f"name a series with its dataset, as in ipi/ipi_cz, not {name!r}")
     with open_store(config_path, db, preview) as (store, config):
-        time = parse_time(as_of, config.timezone, "--as-of")
+        time = parse_as_of(as_of, config, name)
         frame = store.as_of(name, time)
         vintages = store.vintages(name)
-    _explain_missing_trend(name, vintages, time)
+    _explain_missing_trend(name, vintages, time, zone_of(config, name))
     if last:
         frame = frame.tail(last)
     print_table(frame[_COLUMNS], output_format)
 
 
-def _explain_missing_trend(name: str, vintages: "pd.DataFrame", time: datetime | None) -> None:
+def _explain_missing_trend(name: str, vintages: "pd.DataFrame", time: datetime | None, zone: tzinfo) -> None:
     """Give a notice if the series was not yet released at that time, or could not be smoothed."""
     released = vintages if time is None else vintages[vintages["released_at"] <= time]
     if released.empty:
         first_release_time = vintages["released_at"].iloc[0]
-        notify(f"{name} was first released at {first_release_time:%Y-%m-%d %H:%M:%S} UTC")
+        notify(f"{name} was first released at {with_zone(first_release_time, zone)}")
         return
     problem = released["problem"].iloc[-1]
     if isinstance(problem, str):

@@ -12,7 +12,7 @@ from trendwatch.cli.arguments import (
     FormatOption,
     NameArgument,
     PreviewOption,
-    parse_time,
+    parse_since,
 )
 from trendwatch.cli.store import open_store
 from trendwatch.cli.tables import print_table
@@ -53,7 +53,7 @@ def turns(
     the chance that the final trend has the turn within 2 periods, and the phase is the one that it ends.
     """
     with open_store(config_path, db, preview) as (store, config):
-        start = parse_time(since, config.timezone, "--since")
+        start = parse_since(since, config, name)
         frame = store.turning_points(name)
 
     if states:

@@ -14,7 +14,7 @@ from trendwatch.cli.arguments import (
     FormatOption,
     PreviewOption,
     SeriesArgument,
-    parse_time,
+    parse_as_of,
 )
 from trendwatch.cli.output import notify
 from trendwatch.cli.store import open_store
@@ -53,7 +53,7 @@ def what_if(
 
     with open_store(config_path, db, preview) as (store, config):
         triangle = read_triangle(store, name)
-        time = parse_time(as_of, config.timezone, "--as-of")
+        time = parse_as_of(as_of, config, name)
         result = what_if_stored(triangle.until(time), value)
 
     scenarios = [f"{next_value:.7g} ({scenario})" for scenario, next_value in result.values.items()]
