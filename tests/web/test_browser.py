@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import trendwatch as tw
 from tests.conftest import unavailable
-from tests.office import Office, wave
+from tests.office import Office, as_csv, wave
 from tests.web.offices import HOSTILE, fill
 
 expect.set_options(timeout=30_000)
@@ -135,3 +135,20 @@ def test_a_plot_opens_in_the_browser_with_its_name_as_text(page, office, in_proc
     in_process("plot", f"d/{HOSTILE}", "-o", "a.svg", "--db", office.url)
     page.goto((tmp_path / "a.svg").as_uri())
     expect(page.get_by_text(HOSTILE)).to_be_attached()
+
+
+@pytest.mark.slow
+def test_a_series_named_with_dots_has_its_page_and_downloads(browser, visit, tmp_path):
+    file_names = {"..": "_.csv", ".": "_.csv", "a/../b": "a_.._b.csv", "%2e%2e": "%2e%2e.csv"}
+    with Office(f"sqlite:///{tmp_path}/dots.db", tmp_path) as office, browser.new_page() as page:
+        office.ingest(as_csv(*(wave(30, name) for name in file_names)))
+        url = str(visit(office).base_url)
+        for name, file_name in file_names.items():
+            page.goto(url)
+            page.locator("#series").get_by_role("link", name=name, exact=True).click()
+            page.get_by_role("link", name="2 years").click()
+            expect(page.locator("h1")).to_have_text(name)
+            assert "Trend" in drawn(page, "trend")
+            with page.expect_download() as download:
+                page.get_by_text("Data and trend, CSV").click()
+            assert download.value.suggested_filename == file_name

@@ -86,6 +86,12 @@ def is_loopback(host: str) -> bool:
 def series_path(dataset: str, series: str) -> str:
     """Return the path of a series' page.
 
-    The slashes of a name are escaped too, or a browser would take a part such as .. out of it.
+    Browsers remove the segments . and .. from a path, even if their dots are escaped. So the slashes of a
+    name are escaped, and so is the slash before a name that is such a segment. The server unescapes them.
     """
-    return f"/series/{quote(dataset)}/{quote(series, safe='')}"
+    separator = "%2F" if series in (".", "..") else "/"
+    escaped_name = quote(series, safe="")
+    if escaped_name.endswith("."):
+        # In the text of an alert, a final dot would be taken for the end of a sentence.
+        escaped_name = escaped_name.removesuffix(".") + "%2E"
+    return f"/series/{quote(dataset)}{separator}{escaped_name}"

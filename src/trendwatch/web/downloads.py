@@ -1,5 +1,6 @@
 """Serves one series as a file: a table, a revision triangle or a picture."""
 
+import re
 from typing import Annotated, Literal
 from urllib.parse import quote
 
@@ -18,6 +19,15 @@ _MEDIA_TYPES = {
     "png": "image/png",
     "svg": "image/svg+xml",
 }
+
+# These could not be in a file's name on Windows, or would lead out of its folder, or hide it.
+_UNSAFE_IN_FILE_NAME = re.compile(r'[/\\:*?"<>|]|^\.+')
+
+# Windows takes a file of such a name for a device, whatever its extension.
+_DEVICE_NAME = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\.|$)", re.IGNORECASE)
+
+# File systems allow a name 255 bytes. The rest is left for the kind of table and the extension.
+_MAX_STEM_BYTES = 200
 
 router = APIRouter()
 
@@ -43,7 +53,17 @@ def download_series(
             context.store, name, time, measure=triangle, is_triangle=is_triangle, file_format=file_format
         )
 
-    stem = f"{series}-{triangle}-triangle" if triangle else series
+    stem = _safe_file_stem(series)
+    if triangle:
+        stem += f"-{triangle}-triangle"
     quoted_file_name = quote(f"{stem}.{file_format}", safe="")
     headers = {"content-disposition": f"attachment; filename*=UTF-8''{quoted_file_name}"}
     return Response(content, headers=headers, media_type=_MEDIA_TYPES[file_format])
+
+
+def _safe_file_stem(series: str) -> str:
+    """Return a series' name in a form that any system can give to a file."""
+    stem = _UNSAFE_IN_FILE_NAME.sub("_", series)
+    if _DEVICE_NAME.match(stem):
+        stem = f"_{stem}"
+    return stem.encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
