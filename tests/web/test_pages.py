@@ -72,3 +72,13 @@ def test_pages_read_and_show_times_in_the_datasets_zone_and_the_api_in_utc(offic
         assert len(table) == 29 + vintage
     values = client.get("/api/values", params={"dataset": "d", "series": "a", "as_of": "2024-06-04 16:00"})
     assert len(values.json()["items"]) == 31
+
+
+@pytest.mark.slow
+def test_the_sentences_on_a_retraction_stand_apart(office, visit, in_process):
+    office.ingest(wave(30))
+    office.ingest(wave(31))
+    in_process("retract", "d", "--reason", "a wrong file", "--db", office.url)
+    page = " ".join(visit(office).get("/releases/3").text.split())
+    assert ". It retracts release 2. <a" in page
+    assert ">Reason: a wrong file</p>" in page
