@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
-from cronsim import CronSim
+from trendwatch.config.cron import next_tick
 
 _MIDNIGHT = time(0, 0)
 
@@ -21,23 +21,20 @@ class ReleaseTiming:
         Without a time of day, ``given`` stands. With one, a bare date (a local midnight) moves to that time
         of day, and a file that states no time waits for the next such time.
         """
-        local = (given or now).astimezone(self.zone)
         if self.time_of_day is None:
             return given
-        if given is not None and local.time() != _MIDNIGHT:
-            return given
-        same_day = self._combine(local.date(), self.time_of_day)
-        if given is not None or same_day >= now:
-            return same_day
-        return self._combine(local.date() + timedelta(days=1), self.time_of_day)
+        day = (given or now).astimezone(self.zone).date()
+        if given is not None:
+            # Where the clocks jump over midnight, as in Santiago, a bare date shows as 01:00.
+            is_bare_date = given.astimezone(UTC) == self._combine(day, _MIDNIGHT)
+            return self._combine(day, self.time_of_day) if is_bare_date else given
+        # A jump of the clocks can move yesterday's time into today.
+        times = [self._combine(day + timedelta(days), self.time_of_day) for days in (-1, 0, 1)]
+        return min(candidate for candidate in times if candidate >= now)
 
     def next_scheduled_time(self, schedule: str, after: datetime) -> datetime:
-        """Return the next time of a cron schedule in this zone.
-
-        APScheduler's own trigger differs from cron: it numbers the weekdays otherwise, among other things.
-        """
-        ticks = CronSim(schedule, after.astimezone(self.zone))
-        return next(ticks).astimezone(UTC)
+        """Return the next time of a cron schedule in this zone."""
+        return next_tick(schedule, self.zone, after)
 
     def _combine(self, day: date, time_of_day: time) -> datetime:
         return datetime.combine(day, time_of_day, self.zone).astimezone(UTC)
