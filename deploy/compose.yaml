@@ -1,6 +1,10 @@
 # In this folder, put POSTGRES_PASSWORD and TRENDWATCH_TOKEN in .env (openssl rand -hex 24), and then:
-#   sudo install --directory --owner 10001 --group "$(id -g)" --mode 770 inbox
+#   sudo install --directory --owner 10001 --group "$(id -g)" --mode 2770 \
+#     inbox inbox/main inbox/main/archive inbox/main/rejected
 #   docker compose up --detach
+#
+# Copy releases into inbox/main. The container runs as user 10001, so they must be readable by all (mode 644).
+# The folders keep other users out. Make those of any further inbox in the same way.
 
 services:
   trendwatch:

@@ -1,5 +1,6 @@
 """The files in deploy/, each under its own tool."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -79,3 +80,27 @@ def test_containers_configuration_is_valid(monkeypatch):
     config = load_config(DEPLOY / "trendwatch.toml", sending=True)
     config.web.check_exposure()
     assert (config.database.password, config.web.token.get_secret_value()) == ("word", "word")
+
+
+@pytest.mark.skipif(sys.platform != "linux" or os.geteuid() != 0, reason="it acts as other users")
+def test_compose_header_lets_the_operator_and_the_container_share_the_inbox(tmp_path):
+    operator = 1234
+    stranger = 4321
+    container = int(re.search(r"^USER (\d+)", (DEPLOY / "Dockerfile").read_text("utf-8"), re.MULTILINE)[1])
+    header = (DEPLOY / "compose.yaml").read_text("utf-8").replace("\\\n#", "")
+    setup = re.search(r"sudo (.*)", header)[1].replace("$(id -g)", str(operator))
+    mount = re.search(r"- \./inbox:(.*)", header)[1]
+    inbox = "inbox" + re.search(f'path = "{mount}(.*)"', (DEPLOY / "trendwatch.toml").read_text("utf-8"))[1]
+
+    def succeeds(user, command):
+        identity = {"user": user, "group": user, "extra_groups": [], "umask": 0o022}
+        return subprocess.run(command, shell=True, cwd=tmp_path, **identity).returncode == 0
+
+    tmp_path.chmod(0o755)
+    assert succeeds(0, setup)
+    assert succeeds(container, f"mkdir -p {inbox}/archive {inbox}/rejected")
+    assert succeeds(operator, f"echo 1 > {inbox}/a.csv && echo 2 > {inbox}/b.csv")
+    assert succeeds(container, f"cat {inbox}/a.csv && mv {inbox}/a.csv {inbox}/archive")
+    assert succeeds(container, f"mv {inbox}/b.csv {inbox}/rejected && echo why > {inbox}/rejected/note")
+    assert succeeds(operator, f"mv {inbox}/rejected/b.csv {inbox} && rm -f {inbox}/rejected/note")
+    assert not succeeds(stranger, f"cat {inbox}/b.csv")
