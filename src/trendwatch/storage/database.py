@@ -1,10 +1,10 @@
 """Opens a store, brings its schema up to date, and hands out transactions."""
 
+import logging
 import os
 import re
 import threading
 import time
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -15,7 +15,11 @@ from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._version import __version__
 from trendwatch.storage import views
 from trendwatch.storage.connections import create_postgresql_engine, create_sqlite_engine
+from trendwatch.storage.first_version_daemon import is_first_version_running
 from trendwatch.storage.running_daemon import is_daemon_running
+from trendwatch.storage.store_schema import find_store_schema, lock_key
+
+logger = logging.getLogger(__name__)
 
 # Every migration, oldest first. Knowing them here spares each command the import of Alembic.
 SCHEMA_VERSIONS = ("0001", "0002")
@@ -77,6 +81,7 @@ class Database:
 
     ``name`` is the file's path, or the URL without its password, for use in messages. ``found_version`` is
     the schema version that the store had when it was opened, or None if it had no schema.
+    ``schema`` is the PostgreSQL schema that holds the store, and None on SQLite.
     """
 
     def __init__(self, location: str | os.PathLike[str] | sa.URL, *, upgrade: bool = True) -> None:
@@ -93,6 +98,7 @@ class Database:
         self._writer_mutex = threading.Lock() if self.is_sqlite else nullcontext()
         self._dry_run_connection: sa.Connection | None = None
         self.found_version: str | None = None
+        self.schema: str | None = None
         try:
             self._ensure_current_schema(upgrade)
         except BaseException:
@@ -163,7 +169,7 @@ class Database:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             elif subject:
-                key = (_WRITER_LOCK_PREFIX << 32) | zlib.crc32(subject.encode())
+                key = (_WRITER_LOCK_PREFIX << 32) | lock_key(self.schema, subject)
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({key})")
             yield connection
 
@@ -180,12 +186,18 @@ class Database:
 
     def _find_version(self, connection: sa.Connection) -> str | None:
         """Return the schema version, or None for a database that holds no store yet."""
-        if not sa.inspect(connection).has_table("alembic_version"):
+        if not sa.inspect(connection).has_table("alembic_version", self.schema):
             return None
         return self._check_version(connection)
 
     def _ensure_current_schema(self, may_upgrade: bool) -> None:
         with self.reading() as connection:
+            if not self.is_sqlite:
+                self.schema = find_store_schema(connection)
+                if self.schema is None:
+                    raise TrendwatchError(
+                        f"database {self.name}: no schema on the search path exists and is open to this user"
+                    )
             self.found_version = self._find_version(connection)
         if self.found_version == SCHEMA_VERSIONS[-1]:
             return
@@ -218,8 +230,10 @@ class Database:
             self.found_version = self._find_version(connection)
             if self.found_version == SCHEMA_VERSIONS[-1]:
                 return
+            if self.schema:
+                self._confine_to_schema(connection, self.schema)
             if self.found_version:
-                if is_daemon_running(connection):
+                if self._is_older_daemon_running(connection):
                     raise TrendwatchError(
                         f"database {self.name} needs an upgrade, but a daemon of an older trendwatch is "
                         "using it. Stop that first. The database was not changed."
@@ -229,6 +243,22 @@ class Database:
             config.set_main_option("script_location", "trendwatch:alembic")
             command.upgrade(config, "head")
             views.install(connection)
+
+    def _confine_to_schema(self, connection: sa.Connection, schema: str) -> None:
+        """Keep the migrations from finding, and so changing, another store on the search path."""
+        if not self.found_version and sa.inspect(connection).has_table("tw_release"):
+            logger.warning(
+                "database %s: a new store is created in schema %s. To use the store that is further along "
+                "the search path, put its schema first",
+                self.name,
+                schema,
+            )
+        connection.execute(sa.select(sa.func.set_config("search_path", sa.func.quote_ident(schema), True)))
+
+    def _is_older_daemon_running(self, connection: sa.Connection) -> bool:
+        if self.found_version == SCHEMA_VERSIONS[0] and not self.is_sqlite:
+            return is_first_version_running(connection)
+        return is_daemon_running(connection)
 
 
 def _check_sqlite_path(path: str, *, must_exist: bool) -> None:

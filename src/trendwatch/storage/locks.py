@@ -5,7 +5,6 @@ they divide its datasets among them by advisory locks.
 """
 
 import threading
-import zlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,14 +14,14 @@ import sqlalchemy as sa
 from trendwatch._errors import TrendwatchError
 from trendwatch.storage.database import Database
 from trendwatch.storage.running_daemon import (
+    OFFER_LOCK_CLASS,
     RUNNING_LOCK_CLASS,
     AdvisoryLock,
     advisory_locks,
+    daemon_pids,
     lock_sqlite_store,
 )
-
-# A daemon holds a shared lock of this class for each dataset that it offers to poll.
-_OFFER_LOCK_CLASS = 0x747702
+from trendwatch.storage.store_schema import lock_key
 
 # A daemon holds an exclusive lock of this class for a source while it polls that source.
 _POLLING_LOCK_CLASS = 0x747703
@@ -70,9 +69,9 @@ class DaemonLocks:
             return
         with self._session() as connection:
             self._offer(connection, set(datasets))
-            pollers = _assign_datasets(advisory_locks(connection, _OFFER_LOCK_CLASS))
+            pollers = _assign_datasets(self._locks_on_store(connection, OFFER_LOCK_CLASS))
             our_pid = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
-            self.datasets = {name for name in datasets if pollers.get(_lock_key(name)) == our_pid}
+            self.datasets = {name for name in datasets if pollers.get(self._key(name)) == our_pid}
 
     @contextmanager
     def polling(self, source_key: str) -> Iterator[bool]:
@@ -83,7 +82,7 @@ class DaemonLocks:
         if self._database.is_sqlite:
             yield True
             return
-        lock = f"{_POLLING_LOCK_CLASS}, {_lock_key(source_key)}"
+        lock = f"{_POLLING_LOCK_CLASS}, {self._key(source_key)}"
         with self._session() as connection:
             is_acquired = bool(connection.exec_driver_sql(f"SELECT pg_try_advisory_lock({lock})").scalar())
         try:
@@ -93,6 +92,14 @@ class DaemonLocks:
                 # If the connection is lost, the lock has gone with it.
                 with suppress(TrendwatchError), self._session() as connection:
                     connection.exec_driver_sql(f"SELECT pg_advisory_unlock({lock})")
+
+    def _key(self, name: str = "") -> int:
+        return lock_key(self._database.schema, name)
+
+    def _locks_on_store(self, connection: sa.Connection, lock_class: int) -> list[AdvisoryLock]:
+        """Return the locks of one class that this store's daemons hold."""
+        pids = daemon_pids(connection, self._database.schema)
+        return [lock for lock in advisory_locks(connection, lock_class) if lock.pid in pids]
 
     def _take_lock_file(self) -> None:
         is_acquired = self._lock_file.enter_context(lock_sqlite_store(self._database.name, create=True))
@@ -107,7 +114,7 @@ class DaemonLocks:
         """Take and release locks, so that this daemon offers exactly these datasets."""
         for name in self._offered ^ datasets:
             function = "pg_advisory_lock_shared" if name in datasets else "pg_advisory_unlock_shared"
-            connection.exec_driver_sql(f"SELECT {function}({_OFFER_LOCK_CLASS}, {_lock_key(name)})")
+            connection.exec_driver_sql(f"SELECT {function}({OFFER_LOCK_CLASS}, {self._key(name)})")
         self._offered = datasets
 
     @contextmanager
@@ -120,7 +127,7 @@ class DaemonLocks:
                         self._connection = self._database.connect_without_transaction()
                         self._connection.exec_driver_sql(_SET_IDLE_TIMEOUT)
                         self._connection.exec_driver_sql(
-                            f"SELECT pg_advisory_lock_shared({RUNNING_LOCK_CLASS}, 0)"
+                            f"SELECT pg_advisory_lock_shared({RUNNING_LOCK_CLASS}, {self._key()})"
                         )
                     yield self._connection
             except TrendwatchError:
@@ -145,8 +152,3 @@ def _assign_datasets(offers: Iterable[AdvisoryLock]) -> dict[int, int]:
         pollers[key] = poller
         dataset_counts[poller] += 1
     return pollers
-
-
-def _lock_key(name: str) -> int:
-    """Hash a name to 31 bits, since the key of an advisory lock is a signed 32-bit integer."""
-    return zlib.crc32(name.encode()) >> 1

@@ -13,9 +13,14 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-# An advisory lock is named by two numbers, a lock class and a key. Every running daemon shares key 0 of this
-# class.
+from trendwatch.storage.store_schema import find_store_schema, lock_key
+
+# An advisory lock is named by two numbers, a lock class and a key. The running daemons of a store share one
+# key of this class.
 RUNNING_LOCK_CLASS = 0x747701
+
+# A daemon holds a shared lock of this class for each dataset that it offers to poll.
+OFFER_LOCK_CLASS = 0x747702
 
 # A daemon holds the lock file for as long as it runs. A command that asks whether one runs holds it for an
 # instant. So only a file that stays locked through half a second of attempts shows a daemon.
@@ -33,12 +38,18 @@ class AdvisoryLock(NamedTuple):
 def is_daemon_running(connection: sa.Connection) -> bool:
     """Return whether a daemon is using the store behind a connection."""
     if connection.dialect.name != "sqlite":
-        return bool(advisory_locks(connection, RUNNING_LOCK_CLASS))
+        return bool(daemon_pids(connection, find_store_schema(connection)))
     try:
         with lock_sqlite_store(str(connection.engine.url.database), create=False) as is_acquired:
             return not is_acquired
     except FileNotFoundError:
         return False
+
+
+def daemon_pids(connection: sa.Connection, schema: str | None) -> set[int]:
+    """Return the server processes that hold the locks of the daemons on one PostgreSQL store."""
+    key = lock_key(schema)
+    return {lock.pid for lock in advisory_locks(connection, RUNNING_LOCK_CLASS) if lock.key == key}
 
 
 def advisory_locks(connection: sa.Connection, lock_class: int) -> list[AdvisoryLock]:
