@@ -10,8 +10,6 @@ from tests.server import Server
 from trendwatch._times import now
 from trendwatch.daemon import incidents, poller, scheduler
 from trendwatch.pipeline import release_rules
-from trendwatch.storage import incidents as stored_incidents
-from trendwatch.storage.incidents import Incident
 
 
 @pytest.fixture
@@ -84,37 +82,6 @@ def test_rejected_file_is_told_with_its_reason_to_those_who_follow_the_dataset(o
 
 def inbox(dataset, path, extra=""):
     return f'[[sources]]\ndataset = "{dataset}"\ntype = "inbox"\npath = "{path}"\n{extra}\n'
-
-
-def test_clear_orphans_clears_only_the_incidents_of_the_datasets_former_sources(office):
-    office.configure(LOG_CHANNEL + inbox("d", "moved") + inbox("d", "kept") + inbox("e", "removed"))
-    moved, kept, removed = (source.key for source in office.config.sources)
-    orphans = [
-        Incident("d", "source_failing", moved, "moved", "it is not a folder"),
-        Incident("d", "file_rejected", moved, "a.csv", "it is empty"),
-    ]
-    others = [
-        Incident("d", "source_failing", kept, "kept", "it is not a folder"),
-        Incident("d", "file_rejected", kept, "b.csv", "it is empty"),
-        Incident("d", "overdue", "", "d", "no new data"),
-        Incident("e", "source_failing", removed, "removed", "it is not a folder"),
-    ]
-    with office.database.writing("incidents") as connection:
-        for incident in orphans + others:
-            stored_incidents.start(connection, incident, now())
-
-    # Another path makes another source. Another time between polls does not.
-    office.configure(LOG_CHANNEL + inbox("d", "elsewhere") + inbox("d", "kept", 'every = "1m"'))
-    for _ in range(2):
-        incidents.clear_orphans(office.pipeline, "d")
-
-    with office.database.reading() as connection:
-        assert list(stored_incidents.open_incidents(connection).values()) == others
-    events = [event for message in office.messages() for event in message["data"]["events"]]
-    assert [(event["event"], event["subject"], event["state"]) for event in events] == [
-        ("source_failing", "moved", "cleared"),
-        ("file_rejected", "a.csv", "cleared"),
-    ]
 
 
 def test_source_that_is_mended_by_changing_it_clears_its_incident_at_the_next_start(office, tmp_path):

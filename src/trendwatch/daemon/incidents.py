@@ -26,6 +26,8 @@ _DEFAULT_OVERDUE_AFTER = {12: timedelta(days=60), 4: timedelta(days=150)}
 # The source key of an incident that concerns a whole dataset.
 _NO_SOURCE = ""
 
+_SOURCE_REMOVED = "its source is no longer configured"
+
 
 def check_overdue(pipeline: Pipeline, dataset: str) -> None:
     """Start the dataset's ``overdue`` incident if it has had no new data for too long, or else clear it."""
@@ -77,13 +79,9 @@ def clear_for_source(pipeline: Pipeline, source: Source, event: str) -> None:
     )
 
 
-def clear_orphans(pipeline: Pipeline, dataset: str) -> None:
-    """Clear the dataset's incidents whose source is no longer configured.
-
-    A source that was mended by changing its table has a new key, and would never clear the old key's.
-    """
-    current_keys = {source.key for source in pipeline.config.sources} | {_NO_SOURCE}
-    _clear(pipeline, dataset, lambda incident: incident.source_key not in current_keys)
+def clear_orphan(pipeline: Pipeline, orphan: Incident) -> None:
+    """Clear an incident whose source is no longer configured, with a message that gives this reason."""
+    _clear(pipeline, orphan.dataset, lambda incident: incident == orphan, detail=_SOURCE_REMOVED)
 
 
 def _start(pipeline: Pipeline, incident: Incident) -> bool:
@@ -106,8 +104,11 @@ def _is_open(connection: sa.Connection, incident: Incident) -> bool:
     return any(other._replace(detail=incident.detail) == incident for other in open_incidents.values())
 
 
-def _clear(pipeline: Pipeline, dataset: str, is_over: Callable[[Incident], bool]) -> None:
-    """Clear the dataset's open incidents that ``is_over`` selects, and queue their messages."""
+def _clear(pipeline: Pipeline, dataset: str, is_over: Callable[[Incident], bool], detail: str = "") -> None:
+    """Clear the dataset's open incidents that ``is_over`` selects, and queue their messages.
+
+    A ``detail`` replaces the incident's own in the messages.
+    """
     # Usually nothing has to be written, and reading takes no lock.
     with pipeline.database.reading() as connection:
         open_incidents = stored_incidents.open_incidents(connection, dataset)
@@ -117,4 +118,5 @@ def _clear(pipeline: Pipeline, dataset: str, is_over: Callable[[Incident], bool]
         for incident_id, incident in stored_incidents.open_incidents(connection, dataset).items():
             if is_over(incident):
                 stored_incidents.clear(connection, incident_id, now())
-                queue_incident(connection, incident, "cleared", pipeline.config)
+                reported = incident._replace(detail=detail or incident.detail)
+                queue_incident(connection, reported, "cleared", pipeline.config)

@@ -48,10 +48,7 @@ class Job:
 
 
 def apply_configuration(pipeline: Pipeline, stop: Event) -> None:
-    """Bring the store in line with a configuration that may have changed.
-
-    Series whose settings differ get a new vintage, and the incidents of former sources are cleared.
-    """
+    """Give a new vintage to the stored series whose settings the configuration has changed."""
     with pipeline.database.reading() as connection:
         stored_datasets = datasets(connection)
     for dataset in stored_datasets:
@@ -60,8 +57,6 @@ def apply_configuration(pipeline: Pipeline, stop: Event) -> None:
         result = pipeline.apply_settings(dataset)
         if result:
             result.log()
-    for dataset in polled_datasets(pipeline):
-        incidents.clear_orphans(pipeline, dataset)
 
 
 def create_alert_jobs(pipeline: Pipeline, stop: Event) -> list[Job]:

@@ -14,6 +14,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from trendwatch._times import now
 from trendwatch.daemon.jobs import Job, apply_configuration, create_alert_jobs, polled_datasets
 from trendwatch.daemon.memory import trim_memory
+from trendwatch.daemon.orphans import OrphanClearer, watched_names
 from trendwatch.daemon.poller import Poller
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.locks import DaemonLocks
@@ -26,6 +27,9 @@ _ASSIGNMENT_INTERVAL_SECONDS = 1
 
 # If the configuration could not be applied to the store, that is tried again this often.
 _CONFIGURATION_RETRY_SECONDS = 10
+
+# Another daemon that is gone for this long is not just restarting, and its incidents may be cleared.
+_ORPHAN_INTERVAL_SECONDS = 30
 
 # Memory is freed after a release, and there is no hurry to return it.
 _TRIM_INTERVAL_SECONDS = 10
@@ -49,6 +53,7 @@ _JOB_DEFAULTS = {
 def run_once(pipeline: Pipeline, stop: Event) -> bool:
     """Poll every source and send the messages that are due. Return False if any of that work failed."""
     with closing(DaemonLocks(pipeline.database)) as locks:
+        OrphanClearer(pipeline, locks).clear()
         apply_configuration(pipeline, stop)
 
         pollers_by_dataset = defaultdict(list)
@@ -85,6 +90,7 @@ class Scheduler:
 
     def start(self) -> None:
         """Assign the datasets and apply the configuration, and then start repeating all jobs."""
+        orphan_clearer = OrphanClearer(self._pipeline, self._locks)
         setup_jobs = [
             Job("sharing the work", self._assign_datasets, _ASSIGNMENT_INTERVAL_SECONDS),
             Job("applying the settings", self._apply_configuration_once, _CONFIGURATION_RETRY_SECONDS),
@@ -94,6 +100,7 @@ class Scheduler:
 
         jobs = [
             *setup_jobs,
+            Job("clearing old incidents", orphan_clearer.clear, _ORPHAN_INTERVAL_SECONDS),
             Job("the pulse", self._record_heartbeat, _HEARTBEAT_INTERVAL_SECONDS),
             Job("the trim", trim_memory, _TRIM_INTERVAL_SECONDS),
             *create_alert_jobs(self._pipeline, self._stop),
@@ -153,6 +160,7 @@ class Scheduler:
         """Agree with the other daemons on which datasets this one polls, and log any change."""
         assigned_before = self._locks.datasets
         self._locks.offer_datasets(set(polled_datasets(self._pipeline)))
+        self._locks.watch(watched_names(self._pipeline.config))  # A lost connection has dropped these too.
         assigned = self._locks.datasets
         if assigned != assigned_before and not self._pipeline.database.is_sqlite:
             logger.info("this daemon now polls: %s", ", ".join(sorted(assigned)) or "nothing")

@@ -26,6 +26,9 @@ from trendwatch.storage.store_schema import lock_key
 # A daemon holds an exclusive lock of this class for a source while it polls that source.
 _POLLING_LOCK_CLASS = 0x747703
 
+# A daemon holds a shared lock of this class for each source and dataset whose incidents it looks after.
+_WATCH_LOCK_CLASS = 0x747704
+
 # The server ends the session of a daemon that has frozen, or whose machine has gone, and so frees its locks.
 # The query does nothing on a server that lacks the setting.
 _SET_IDLE_TIMEOUT = (
@@ -43,7 +46,7 @@ class DaemonLocks:
     def __init__(self, database: Database) -> None:
         self.datasets: set[str] = set()
         self._database = database
-        self._offered: set[str] = set()
+        self._shared_names: dict[int, set[str]] = {}  # by lock class
         self._lock_file = ExitStack()
         self._connection: sa.Connection | None = None
         self._connection_mutex = threading.Lock()
@@ -59,7 +62,7 @@ class DaemonLocks:
             self._connection.invalidate()  # Back in the pool, it would keep its locks.
             self._connection.close()
         self._connection = None
-        self._offered = set()
+        self._shared_names = {}
         self.datasets = set()
 
     def offer_datasets(self, datasets: Collection[str]) -> None:
@@ -68,10 +71,26 @@ class DaemonLocks:
             self.datasets = set(datasets)
             return
         with self._session() as connection:
-            self._offer(connection, set(datasets))
+            self._hold_shared(connection, OFFER_LOCK_CLASS, set(datasets))
             pollers = _assign_datasets(self._locks_on_store(connection, OFFER_LOCK_CLASS))
             our_pid = connection.exec_driver_sql("SELECT pg_backend_pid()").scalar()
             self.datasets = {name for name in datasets if pollers.get(self._key(name)) == our_pid}
+
+    def watch(self, names: set[str]) -> None:
+        """Show the other daemons that this one looks after the incidents of these sources and datasets."""
+        if self._database.is_sqlite:
+            self._shared_names[_WATCH_LOCK_CLASS] = names
+            return
+        with self._session() as connection:
+            self._hold_shared(connection, _WATCH_LOCK_CLASS, names)
+
+    def find_unwatched(self, names: set[str]) -> set[str]:
+        """Return those of the names that no daemon of the store watches."""
+        if self._database.is_sqlite:
+            return names - self._shared_names.get(_WATCH_LOCK_CLASS, set())
+        with self._session() as connection:
+            watched_keys = {lock.key for lock in self._locks_on_store(connection, _WATCH_LOCK_CLASS)}
+        return {name for name in names if self._key(name) not in watched_keys}
 
     @contextmanager
     def polling(self, source_key: str) -> Iterator[bool]:
@@ -110,12 +129,12 @@ class DaemonLocks:
                 "several can share a PostgreSQL database"
             )
 
-    def _offer(self, connection: sa.Connection, datasets: set[str]) -> None:
-        """Take and release locks, so that this daemon offers exactly these datasets."""
-        for name in self._offered ^ datasets:
-            function = "pg_advisory_lock_shared" if name in datasets else "pg_advisory_unlock_shared"
-            connection.exec_driver_sql(f"SELECT {function}({OFFER_LOCK_CLASS}, {self._key(name)})")
-        self._offered = datasets
+    def _hold_shared(self, connection: sa.Connection, lock_class: int, names: set[str]) -> None:
+        """Take and release shared locks of one class, so that this daemon holds exactly these."""
+        for name in self._shared_names.get(lock_class, set()) ^ names:
+            function = "pg_advisory_lock_shared" if name in names else "pg_advisory_unlock_shared"
+            connection.exec_driver_sql(f"SELECT {function}({lock_class}, {self._key(name)})")
+        self._shared_names[lock_class] = names
 
     @contextmanager
     def _session(self) -> Iterator[sa.Connection]:
