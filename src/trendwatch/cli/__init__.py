@@ -9,11 +9,13 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from trendwatch._errors import TrendwatchError
+from trendwatch._escaping import escape_controls
 from trendwatch._version import __version__
 from trendwatch.cli.commands import (
     alerts,
@@ -65,7 +67,20 @@ _COMMANDS = (
 # cycles among all that the libraries load takes a fifth of a short command's time.
 _GC_THRESHOLD = 200_000
 
+
+class _Commands(TyperGroup):
+    """The group of all commands. It escapes the names that a refused argument's message quotes."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except typer.BadParameter as error:
+            error.message = escape_controls(error.message)
+            raise
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -104,11 +119,15 @@ def main() -> None:
     try:
         app(prog_name="trendwatch")
     except TrendwatchError as error:
-        sys.exit(f"Error: {error}")
+        _exit_with_error(str(error))
     except OSError as error:
         if error.filename:
-            sys.exit(f"Error: {os.fsdecode(error.filename)}: {error.strerror}")
-        sys.exit(f"Error: {error}")
+            _exit_with_error(f"{os.fsdecode(error.filename)}: {error.strerror}")
+        _exit_with_error(str(error))
+
+
+def _exit_with_error(message: str) -> NoReturn:
+    sys.exit(f"Error: {escape_controls(message)}")
 
 
 def _tune_memory() -> None:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from trendwatch._escaping import escape_controls
+
 if TYPE_CHECKING:
     from trendwatch.pipeline.result import IngestResult
 
 
 def notify(notice: str) -> None:
-    print(f"Notice: {notice}", file=sys.stderr)
+    print(f"Notice: {escape_controls(notice)}", file=sys.stderr)
 
 
 @contextmanager
@@ -34,11 +36,11 @@ def print_ingest_result(result: "IngestResult", *, preview: bool = False) -> Non
     if preview or not embargo_notice:
         print_ingest_summary(result, "stored")
     if embargo_notice:
-        print(embargo_notice, flush=True)
+        print(escape_controls(embargo_notice), flush=True)
 
 
 def print_ingest_summary(result: "IngestResult", verb: str) -> None:
     """Print the counts and warnings of an ingest, whether or not it is under embargo."""
-    print(result.summary(verb), flush=True)
+    print(escape_controls(result.summary(verb)), flush=True)
     for warning in result.warnings():
         notify(warning)
