@@ -1,14 +1,15 @@
 """Sends the messages in the outbox: each at least once, and in order within a channel."""
 
 import logging
-from datetime import timedelta
+from datetime import UTC, timedelta
 from threading import Event
 
 import sqlalchemy as sa
 
 from trendwatch._timeouts import backoff_seconds
 from trendwatch._times import now
-from trendwatch.channels import Channel, SendError
+from trendwatch.channels import Alert, Channel, SendError
+from trendwatch.config.loader import Config
 from trendwatch.storage import outbox
 from trendwatch.storage.database import Database
 
@@ -24,11 +25,11 @@ _LONGEST_WAIT_SECONDS = 600
 _IMPOSSIBLE_WAIT = timedelta(days=2)
 
 
-def dispatch(database: Database, channel: Channel, stop: Event) -> None:
+def dispatch(database: Database, channel: Channel, stop: Event, config: Config | None = None) -> None:
     """Send a channel's messages that are due, oldest first.
 
     No message overtakes one that waits for a retry. Otherwise the withdrawal of a turn could arrive before
-    the turn itself.
+    the turn itself. ``config`` gives the datasets' time zones, which are otherwise UTC.
     """
     while not stop.is_set():
         with outbox.claim(database, channel.name) as claim:
@@ -37,8 +38,9 @@ def dispatch(database: Database, channel: Channel, stop: Event) -> None:
             message, connection = claim
             if _is_waiting_for_retry(message):
                 return
+            zone = config.timing(message.dataset).zone if config else UTC
             try:
-                channel.send_with_timeout(message.alert_id, message.payload)
+                channel.send_with_timeout(Alert(message.alert_id, message.payload, zone))
             except SendError as error:
                 _record_failure(database, connection, channel, message, error)
                 continue

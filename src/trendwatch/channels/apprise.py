@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from pydantic import SecretStr, field_validator
 
-from trendwatch.channels.base import Channel, SendError
+from trendwatch.channels.base import Alert, Channel, SendError
 from trendwatch.channels.text import render_text
 
 if TYPE_CHECKING:
@@ -51,9 +51,9 @@ class AppriseChannel(Channel):
             )
         return url
 
-    def send(self, alert_id: str, payload: str) -> None:
-        text = render_text(payload)
-        body = "\n\n".join([*text.paragraphs, f"trendwatch {alert_id}"])
+    def send(self, alert: Alert) -> None:
+        text = render_text(alert.payload, alert.zone)
+        body = "\n\n".join([*text.paragraphs, f"trendwatch {alert.id}"])
         warnings: list[str] = []
         _logged_warnings.set(warnings)
         # Apprise escapes the body for a service that takes HTML only if it is declared to be text.

@@ -2,9 +2,10 @@
 
 import math
 from abc import abstractmethod
+from datetime import UTC, tzinfo
 from fnmatch import fnmatchcase
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field, StrictBool, field_validator
 
@@ -20,6 +21,14 @@ _OtherEvent = Literal[
 _DEFAULT_EVENTS = frozenset(
     {"flagged", "shock", "overdue", "source_failing", "file_rejected", "suspect_release"}
 )
+
+
+class Alert(NamedTuple):
+    """A message to send."""
+
+    id: str
+    payload: str  # JSON text
+    zone: tzinfo = UTC  # of its dataset, for the dates in a text for people
 
 
 class SendError(Exception):
@@ -81,14 +90,14 @@ class Channel(Subscription):
 
     timeout: Seconds = Field(15.0, gt=0)
 
-    def send_with_timeout(self, alert_id: str, payload: str) -> None:
+    def send_with_timeout(self, alert: Alert) -> None:
         """Call ``send``, and raise SendError if it takes longer than ``timeout``."""
         timeout_error = SendError(f"no whole answer in {self.timeout:g} s")
-        call_with_timeout(lambda _abandoned: self.send(alert_id, payload), self.timeout, timeout_error)
+        call_with_timeout(lambda _abandoned: self.send(alert), self.timeout, timeout_error)
 
     @abstractmethod
-    def send(self, alert_id: str, payload: str) -> None:
-        """Send a message, given as JSON text, or raise SendError."""
+    def send(self, alert: Alert) -> None:
+        """Send a message, or raise SendError."""
 
 
 def _dataset_pattern(pattern: str) -> str:

@@ -2,9 +2,14 @@
 
 import calendar
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, tzinfo
 from typing import Any, NamedTuple
+
+from trendwatch._times import to_time
+from trendwatch.channels.escaping import escape_controls
 
 # A longer message is not read, and chat services cut it off.
 _MAX_EVENTS = 30
@@ -15,6 +20,9 @@ _MAX_WHOLE_NUMBER = 1e15
 
 # A smaller percentage gets a second decimal, so that it does not read as 0.0%.
 _MIN_PERCENT_WITH_ONE_DECIMAL = 0.1
+
+# A time in UTC that stands as a word in an incident's detail, and so is no part of a file's name.
+_UTC_TIME = re.compile(r"(?<= )\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z(?=[.,;)]?( |$))")
 
 # One item of a payload's list of events.
 _Event = Mapping[str, Any]
@@ -28,6 +36,33 @@ class MessageText(NamedTuple):
 
     title: str
     paragraphs: list[str]
+
+
+class Paragraph(NamedTuple):
+    """One event in plain words. A short message may do without the series' title and the link."""
+
+    statement: str
+    series: str = ""  # as dataset/series
+    series_title: str = ""
+    link: str = ""
+
+    def __str__(self) -> str:
+        name = f"{self.series_title} ({self.series})" if self.series_title else self.series
+        text = f"{name}: {self.statement}" if name else self.statement
+        return escape_controls(f"{text} {self.link}".rstrip())
+
+
+class Outline(NamedTuple):
+    """What a message has to say, before it is fitted to a service. The most important event comes first."""
+
+    title: str
+    paragraphs: list[Paragraph]
+    event_count: int = 1  # including the events that have no paragraph
+
+    def describe_rest(self, listed_count: int) -> list[str]:
+        """Return the sentence that counts the events that are not listed, if there are any."""
+        left_out = self.event_count - listed_count
+        return [f"And {left_out:,} less important {_pluralize('one', left_out)}."] if left_out else []
 
 
 class _IncidentWording(NamedTuple):
@@ -57,37 +92,50 @@ _INCIDENT_WORDING = {
 }
 
 
-def render_text(payload: str) -> MessageText:
-    """Return a title for the message, and a paragraph for each of its events."""
+def render_text(payload: str, zone: tzinfo = UTC) -> MessageText:
+    """Return a title for the message, and a paragraph for each of its events. Dates are in ``zone``."""
+    outline = outline_message(payload, zone)
+    paragraphs = [str(paragraph) for paragraph in outline.paragraphs]
+    return MessageText(outline.title, paragraphs + outline.describe_rest(len(paragraphs)))
+
+
+def outline_message(payload: str, zone: tzinfo) -> Outline:
+    """Return the parts of the message's text. Dates are in ``zone``."""
     data = json.loads(payload)["data"]
     dataset = data["dataset"]
     events = data["events"]
     if dataset is None:
-        return MessageText("trendwatch: a test", ["This is a test of the channel. No series has turned."])
+        paragraph = Paragraph("This is a test of the channel. No series has turned.")
+        return Outline("trendwatch: a test", [paragraph])
     if events[0]["event"] in _INCIDENT_WORDING:
-        return _render_incident(dataset, events[0])
-    return _render_release(dataset, data["released_at"], events)
+        return _outline_incident(dataset, events[0], zone)
+    return _outline_release(dataset, to_time(data["released_at"]).astimezone(zone), events)
 
 
-def _render_incident(dataset: str, event: _Event) -> MessageText:
+def _outline_incident(dataset: str, event: _Event, zone: tzinfo) -> Outline:
     wording = _INCIDENT_WORDING[event["event"]]
     title = f"{dataset}: {event['event'].replace('_', ' ')}"
     if event["state"] == "cleared":
-        return MessageText(f"{title}, cleared", [wording.cleared.format_map(event)])
-    return MessageText(title, [wording.started.format_map(event)])
+        return Outline(f"{title}, cleared", [Paragraph(wording.cleared.format_map(event))])
+    detail = _UTC_TIME.sub(lambda match: _to_local_time(match[0], zone), event["detail"])
+    return Outline(title, [Paragraph(wording.started.format(subject=event["subject"], detail=detail))])
 
 
-def _render_release(dataset: str, released_at: str, events: Sequence[_Event]) -> MessageText:
+def _to_local_time(text: str, zone: tzinfo) -> str:
+    """Return a time in UTC as "2024-06-05 00:00 CEST". It stays as it is where the zone is UTC."""
+    try:
+        time = datetime.fromisoformat(text).astimezone(zone)
+    except (ValueError, OverflowError):  # The detail may quote a wrong time from a file.
+        return text
+    return f"{time:%Y-%m-%d %H:%M %Z}" if time.utcoffset() else text
+
+
+def _outline_release(dataset: str, released_at: datetime, events: Sequence[_Event]) -> Outline:
     """Describe the first events, which are the most important ones, and count all of them in the title."""
     paragraphs = [_describe_event(dataset, event) for event in events[:_MAX_EVENTS]]
-    left_out = len(events) - len(paragraphs)
-    if left_out:
-        paragraphs.append(f"And {left_out:,} less important ones.")
-
     counts = Counter(_event_noun(event) for event in events)
     summary = ", ".join(f"{count:,} {_pluralize(noun, count)}" for noun, count in counts.items())
-    release_day = released_at.partition("T")[0]
-    return MessageText(f"{dataset}, release of {release_day}: {summary}", paragraphs)
+    return Outline(f"{dataset}, release of {released_at.date()}: {summary}", paragraphs, len(events))
 
 
 def _event_noun(event: _Event) -> str:
@@ -108,12 +156,8 @@ def _is_cleared_revision(event: _Event) -> bool:
     return event.get("state") == "cleared"
 
 
-def _describe_event(dataset: str, event: _Event) -> str:
+def _describe_event(dataset: str, event: _Event) -> Paragraph:
     """Return an event's paragraph: the series, what happened to it, and the link to its page."""
-    name = f"{dataset}/{event['series']}"
-    if event["title"]:
-        name = f"{event['title']} ({name})"
-
     if _is_turn(event):
         description = _describe_turn(event)
     elif _is_cleared_revision(event):
@@ -123,8 +167,9 @@ def _describe_event(dataset: str, event: _Event) -> str:
     else:
         description = _describe_shock(event)
 
-    link = event["url"] or ""
-    return f"{name}: {description} {link}".rstrip()
+    # A title from a spreadsheet's cell may have several lines.
+    title = " ".join((event["title"] or "").splitlines())
+    return Paragraph(description, f"{dataset}/{event['series']}", title, link=event["url"] or "")
 
 
 def _describe_turn(event: _Event) -> str:
@@ -144,8 +189,10 @@ def _describe_turn(event: _Event) -> str:
     }
     sentence = clauses[event["event"]]
     if event["event"] != "confirmed":
-        certainty = "confirmed" if event["state"] == "confirmed" else f"{event['probability']:.0%} likely"
-        sentence += f" ({certainty})"
+        if event["state"] == "confirmed":
+            sentence += " (confirmed)"
+        elif event["probability"] is not None:
+            sentence += f" ({event['probability']:.0%} likely)"
 
     phase = describe_phase(event)
     return f"{sentence}. It ends {phase}." if phase else f"{sentence}."

@@ -9,7 +9,7 @@ from http import HTTPStatus
 from pydantic import HttpUrl, SecretStr, field_validator
 
 from trendwatch._http import USER_AGENT, retry_after_seconds, status_line
-from trendwatch.channels.base import Channel, SendError
+from trendwatch.channels.base import Alert, Channel, SendError
 
 _DAY_SECONDS = 86400
 
@@ -38,11 +38,11 @@ class WebhookChannel(Channel):
         _decode_secret(secret)
         return secret
 
-    def send(self, alert_id: str, payload: str) -> None:
+    def send(self, alert: Alert) -> None:
         import httpx
 
-        body = payload.encode()
-        headers = self._headers(alert_id, body)
+        body = alert.payload.encode()
+        headers = self._headers(alert.id, body)
         url = str(self.url)
         try:
             # The reply is streamed, so that its body is never waited for.

@@ -20,6 +20,7 @@ class Message(NamedTuple):
 
     id: int  # its place in the queue
     alert_id: str  # the id that the receiver sees
+    dataset: str
     payload: str
     attempts: int
     due_at: datetime

@@ -48,13 +48,16 @@ def alerts(
         return
     from trendwatch.channels.text import render_text
 
-    with open_store(config_path, db) as (store, _):
+    with open_store(config_path, db) as (store, config):
         messages = store.alerts()
     if state:
         messages = messages[messages["state"] == state]
     if channel:
         messages = messages[messages["channel"] == channel]
-    subjects = [subject for subject, _ in map(render_text, messages["payload"])]
+    subjects = [
+        render_text(payload, config.timing(dataset).zone).title
+        for dataset, payload in zip(messages["dataset"], messages["payload"], strict=True)
+    ]
     print_table(messages.assign(subject=subjects)[_COLUMNS], output_format)
 
 
@@ -103,7 +106,7 @@ def send_test(
 ) -> None:
     """Send a test message now, past the queue. Nothing is stored."""
     from trendwatch.alerts.messages import build_test_message
-    from trendwatch.channels import SendError
+    from trendwatch.channels import Alert, SendError
     from trendwatch.config.loader import load_config
     from trendwatch.storage.outbox import new_alert_id
 
@@ -119,7 +122,7 @@ def send_test(
     has_failed = False
     for name in names or channels:
         try:
-            channels[name].send_with_timeout(new_alert_id(), build_test_message())
+            channels[name].send_with_timeout(Alert(new_alert_id(), build_test_message()))
             print(f"{name}: sent")
         except SendError as error:
             print(f"{name}: not delivered: {error}")
