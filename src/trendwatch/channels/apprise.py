@@ -3,16 +3,13 @@
 import logging
 import re
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from functools import cached_property
 from urllib.parse import unquote
 
 from pydantic import SecretStr, field_validator
 
 from trendwatch.channels.base import Alert, Channel, SendError
-from trendwatch.channels.text import render_text
-
-if TYPE_CHECKING:
-    import apprise
+from trendwatch.channels.text import outline_message
 
 # A shorter part of an address is no secret, and masking it would garble ordinary words.
 _MIN_SECRET_LENGTH = 4
@@ -45,19 +42,37 @@ class AppriseChannel(Channel):
     @field_validator("url")
     @classmethod
     def _check_is_one_service(cls, url: SecretStr) -> SecretStr:
-        if len(_create_notifier(url)) != 1:
+        from apprise import Apprise
+
+        if len(Apprise(url.get_secret_value())) != 1:
             raise ValueError(
                 "must be one Apprise address, such as mailtos://user:password@host?to=desk@example.org"
             )
         return url
 
+    @cached_property
+    def time_limit(self) -> float:
+        """The ``timeout``. Its default gives way to a longer ``cto`` or ``rto`` in the address."""
+        from trendwatch.channels.apprise_service import create_service
+
+        if "timeout" in self.model_fields_set:
+            return self.timeout
+        service = create_service(self.url.get_secret_value(), self.timeout)
+        return max(self.timeout, *service.request_timeout)
+
     def send(self, alert: Alert) -> None:
-        text = render_text(alert.payload, alert.zone)
-        body = "\n\n".join([*text.paragraphs, f"trendwatch {alert.id}"])
+        from apprise import Apprise
+
+        from trendwatch.channels.apprise_service import create_service, fit_to_service
+
+        service = create_service(self.url.get_secret_value(), self.time_limit)
+        message = fit_to_service(
+            service, outline_message(alert.payload, alert.zone), f"trendwatch {alert.id}"
+        )
         warnings: list[str] = []
         _logged_warnings.set(warnings)
         # Apprise escapes the body for a service that takes HTML only if it is declared to be text.
-        is_sent = _create_notifier(self.url).notify(body, text.title, body_format="text")
+        is_sent = Apprise(service).notify(message.body, message.title, body_format="text")
         if not is_sent:
             reason = "; ".join(warnings) or "the service did not take the message"
             raise SendError(self._redact(reason))
@@ -70,10 +85,3 @@ class AppriseChannel(Channel):
             if len(part) >= _MIN_SECRET_LENGTH:
                 text = text.replace(part, "***").replace(unquote(part), "***")
         return text
-
-
-def _create_notifier(url: SecretStr) -> "apprise.Apprise":
-    import apprise
-
-    asset = apprise.AppriseAsset(app_id="trendwatch", app_desc="trendwatch", async_mode=False)
-    return apprise.Apprise(url.get_secret_value(), asset=asset)

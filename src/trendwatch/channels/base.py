@@ -90,10 +90,15 @@ class Channel(Subscription):
 
     timeout: Seconds = Field(15.0, gt=0)
 
+    @cached_property
+    def time_limit(self) -> float:
+        """The seconds that one attempt may take."""
+        return self.timeout
+
     def send_with_timeout(self, alert: Alert) -> None:
-        """Call ``send``, and raise SendError if it takes longer than ``timeout``."""
-        timeout_error = SendError(f"no whole answer in {self.timeout:g} s")
-        call_with_timeout(lambda _abandoned: self.send(alert), self.timeout, timeout_error)
+        """Call ``send``, and raise SendError if it takes longer than ``time_limit``."""
+        timeout_error = SendError(f"no whole answer in {self.time_limit:g} s")
+        call_with_timeout(lambda _abandoned: self.send(alert), self.time_limit, timeout_error)
 
     @abstractmethod
     def send(self, alert: Alert) -> None:

@@ -59,6 +59,11 @@ class Outline(NamedTuple):
     paragraphs: list[Paragraph]
     event_count: int = 1  # including the events that have no paragraph
 
+    def render(self) -> MessageText:
+        """Return the text in full."""
+        paragraphs = [str(paragraph) for paragraph in self.paragraphs]
+        return MessageText(self.title, paragraphs + self.describe_rest(len(paragraphs)))
+
     def describe_rest(self, listed_count: int) -> list[str]:
         """Return the sentence that counts the events that are not listed, if there are any."""
         left_out = self.event_count - listed_count
@@ -94,9 +99,7 @@ _INCIDENT_WORDING = {
 
 def render_text(payload: str, zone: tzinfo = UTC) -> MessageText:
     """Return a title for the message, and a paragraph for each of its events. Dates are in ``zone``."""
-    outline = outline_message(payload, zone)
-    paragraphs = [str(paragraph) for paragraph in outline.paragraphs]
-    return MessageText(outline.title, paragraphs + outline.describe_rest(len(paragraphs)))
+    return outline_message(payload, zone).render()
 
 
 def outline_message(payload: str, zone: tzinfo) -> Outline:
