@@ -92,6 +92,18 @@ def test_message_that_is_refused_for_a_day_makes_way(desk, receiver):
     assert desk.send(400) == [("failed", 3), ("sent", 1)]
 
 
+def test_outage_does_not_count_towards_the_day_of_a_refused_message(desk, receiver):
+    receiver.replies = [(503, {}), (400, {})]
+    desk.send()
+    assert desk.send(3 * 86400) == [("pending", 2), ("pending", 0)]
+
+
+def test_unexpected_error_is_recorded_and_loses_no_message(desk, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", "missing.pem")
+    assert desk.send() == desk.send() == [("pending", 1), ("pending", 0)]
+    assert desk.office.store.alerts()["last_error"][0].startswith("FileNotFoundError")
+
+
 def test_crash_after_sending_sends_again(desk, receiver, monkeypatch):
     with monkeypatch.context() as patched:
         patched.setattr(dispatcher.outbox, "record_attempt", lambda *_, **__: 1 / 0)

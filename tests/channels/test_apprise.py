@@ -1,34 +1,12 @@
 """Messages for people, through a real mail server and a real HTTP receiver."""
 
-import email
-import email.policy
 import json
-import socket
 from threading import Event
-from types import SimpleNamespace
-
-import pytest
-from aiosmtpd.controller import Controller
 
 from tests.office import wave
 from trendwatch.alerts.dispatcher import dispatch
 
 NAME = "<b>Cafés & co</b>"
-
-
-@pytest.fixture
-def mail():
-    async def keep(server, session, envelope):
-        box.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-        return "250 OK"
-
-    box = []
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    server = Controller(SimpleNamespace(handle_DATA=keep), "127.0.0.1", port)
-    server.start()
-    yield SimpleNamespace(box=box, url=f"mailto://127.0.0.1:{port}?from=tw@example.org&to=desk@example.org")
-    server.stop()
 
 
 def channel(url):
@@ -44,7 +22,7 @@ def turn_and_send(office, url):
 
 
 def test_mail_says_what_turned_and_names_stay_text(office, mail):
-    alert = turn_and_send(office, mail.url)
+    alert = turn_and_send(office, mail.url())
     (message,) = mail.box
     assert (alert["state"], message["to"]) == ("sent", "desk@example.org")
     assert message["subject"].endswith("1 flagged turn")
@@ -70,7 +48,9 @@ def test_http_service_that_fails_is_retried_and_its_secret_is_kept(office, recei
 
 
 def test_trial_message_reaches_each_channel_and_reports_a_failure(in_process, mail, receiver, tmp_path):
-    (tmp_path / "trendwatch.toml").write_text(channel(mail.url).replace('desk"', 'mail"') + receiver.channel)
+    (tmp_path / "trendwatch.toml").write_text(
+        channel(mail.url()).replace('desk"', 'mail"') + receiver.channel
+    )
     assert in_process("alerts", "test").stdout == "mail: sent\ndesk: sent\n"
     assert (mail.box[0]["subject"], json.loads(receiver.requests[0].body)["type"]) == (
         "trendwatch: a test",

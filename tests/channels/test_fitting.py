@@ -8,7 +8,7 @@ import pytest
 import requests
 
 from tests.channels.payloads import incident, payload, turn
-from trendwatch.channels import Alert
+from trendwatch.channels import Alert, Recipient
 from trendwatch.channels.apprise import AppriseChannel
 from trendwatch.channels.fitting import Limits, fit_message
 from trendwatch.channels.text import outline_message
@@ -52,7 +52,7 @@ def posted(monkeypatch):
 
 
 def send(url, *events):
-    AppriseChannel(name="desk", type="apprise", url=url).send(Alert(ALERT_ID, payload(*events)))
+    AppriseChannel(name="desk", type="apprise", url=url).send(Alert(ALERT_ID, payload(*events)), Recipient())
 
 
 @pytest.mark.parametrize("events", EVENTS)

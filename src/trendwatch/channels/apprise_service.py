@@ -1,13 +1,14 @@
-"""Sets up the Apprise plugin for an address, and asks it for its limits.
+"""Sets up the Apprise plugin for an address, and asks it for its targets and limits.
 
 Apprise is slow to import, so this module is imported only to send.
 """
 
-from typing import Any
+from typing import Any, TypeGuard
 
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, OverflowMode
 from apprise.conversion import convert_between
 from apprise.plugins import url_to_dict
+from apprise.plugins.email import NotifyEmail
 from apprise.utils.parse import parse_urls
 
 from trendwatch.channels.fitting import FittedMessage, Limits, fit_message
@@ -44,6 +45,28 @@ def parse_address(url: str) -> dict[str, Any]:
     """Return the arguments that an address gives to its plugin."""
     candidates = parse_urls(url)  # type: ignore[no-untyped-call]
     return next(filter(None, map(url_to_dict, candidates)))
+
+
+def is_mail(service: NotifyBase) -> TypeGuard[NotifyEmail]:
+    """Return whether the plugin is that for mail, and has a valid address. Its subclasses send otherwise."""
+    return type(service) is NotifyEmail and bool(service.targets)
+
+
+def list_targets(url: str) -> list[str]:
+    """Return the targets of an address, such as chats, or none if they cannot be sent to one by one."""
+    targets = parse_address(url).get("targets")
+    if not isinstance(targets, list) or not all(isinstance(target, str) for target in targets):
+        return []
+    targets = list(dict.fromkeys(targets))
+    # A plugin's length is the number of requests that it makes. The lengths do not add up if it sends in
+    # batches, or drops a target as invalid. Given that target alone, it might send to a default instead.
+    try:
+        lengths = [len(create_service(url, timeout=1, targets=[target])) for target in targets]
+    except Exception:  # Plugins raise errors of many classes for arguments that they refuse.
+        return []
+    if not all(lengths) or sum(lengths) != len(create_service(url, timeout=1)):
+        return []
+    return targets
 
 
 def fit_to_service(service: NotifyBase, outline: Outline, signature: str) -> FittedMessage:

@@ -5,12 +5,14 @@ from abc import abstractmethod
 from datetime import UTC, tzinfo
 from fnmatch import fnmatchcase
 from functools import cached_property
+from http import HTTPStatus
 from typing import Literal, NamedTuple
 
 from pydantic import Field, StrictBool, field_validator
 
 from trendwatch._config_types import Seconds, Section, check_series_pattern
 from trendwatch._timeouts import call_with_timeout
+from trendwatch.channels.escaping import escape_controls
 
 _TurnEvent = Literal["expected", "flagged", "redated", "confirmed", "reopened", "withdrawn"]
 _OtherEvent = Literal[
@@ -21,6 +23,26 @@ _OtherEvent = Literal[
 _DEFAULT_EVENTS = frozenset(
     {"flagged", "shock", "overdue", "source_failing", "file_rejected", "suspect_release"}
 )
+
+# A message that its receiver refuses must not hold up the later ones for ever. It still gets a day,
+# because receivers also answer 400 to a wrong secret.
+REFUSAL_SECONDS = 86400
+
+# For how many seconds a message is tried again, by the receiver's status. After any other status it is
+# tried until it gets through.
+_GIVE_UP_AFTER: dict[int, float] = {
+    HTTPStatus.GONE: 0,  # The receiver asks us to stop.
+    HTTPStatus.BAD_REQUEST: REFUSAL_SECONDS,
+    HTTPStatus.REQUEST_ENTITY_TOO_LARGE: REFUSAL_SECONDS,
+    HTTPStatus.UNPROCESSABLE_ENTITY: REFUSAL_SECONDS,
+}
+
+
+class Recipient(NamedTuple):
+    """One of those to whom a channel sends. The default stands for the whole channel."""
+
+    key: str = ""  # such as a mail address; it may be a secret
+    label: str = ""  # what errors and the log call it
 
 
 class Alert(NamedTuple):
@@ -34,14 +56,31 @@ class Alert(NamedTuple):
 class SendError(Exception):
     """A message could not be sent.
 
-    It is tried again until ``give_up_after`` seconds have passed since its first attempt. The next attempt
-    comes no sooner than in ``retry_after`` seconds.
+    It is tried again until it has been refused for ``give_up_after`` seconds. The next attempt comes no
+    sooner than in ``retry_after`` seconds. With ``is_outage``, the channel's other recipients would fail too.
     """
 
-    def __init__(self, reason: str, *, give_up_after: float = math.inf, retry_after: float = 0.0) -> None:
+    def __init__(
+        self,
+        reason: str,
+        *,
+        give_up_after: float = math.inf,
+        retry_after: float = 0.0,
+        is_outage: bool = False,
+    ) -> None:
         super().__init__(reason)
+        self.reason = reason
         self.give_up_after = give_up_after
         self.retry_after = retry_after
+        self.is_outage = is_outage
+
+    def __str__(self) -> str:
+        return escape_controls(self.reason)
+
+
+def give_up_after_status(status: int) -> float:
+    """Return for how many seconds a message is tried again after an HTTP status."""
+    return _GIVE_UP_AFTER.get(status, math.inf)
 
 
 class Subscription(Section):
@@ -95,14 +134,31 @@ class Channel(Subscription):
         """The seconds that one attempt may take."""
         return self.timeout
 
-    def send_with_timeout(self, alert: Alert) -> None:
-        """Call ``send``, and raise SendError if it takes longer than ``time_limit``."""
+    @cached_property
+    def recipients(self) -> tuple[Recipient, ...]:
+        """Those who get each message. A failure for one of them does not concern the others."""
+        return (Recipient(),)
+
+    def send_with_timeout(self, alert: Alert, recipient: Recipient) -> None:
+        """Call ``send``, and raise SendError if it fails in any way or takes longer than ``time_limit``."""
         timeout_error = SendError(f"no whole answer in {self.time_limit:g} s")
-        call_with_timeout(lambda _abandoned: self.send(alert), self.time_limit, timeout_error)
+        try:
+            call_with_timeout(lambda _abandoned: self.send(alert, recipient), self.time_limit, timeout_error)
+        except Exception as error:
+            # An error that is not recorded would be tried again every second, and would not show in status.
+            failure = error if isinstance(error, SendError) else SendError(f"{type(error).__name__}: {error}")
+            failure.reason = self.redact(failure.reason)
+            if recipient.label and not failure.is_outage:
+                failure.reason = f"{recipient.label}: {failure.reason}"
+            raise failure from None
+
+    def redact(self, text: str) -> str:
+        """Mask the channel's secrets in the reason for a failure."""
+        return text
 
     @abstractmethod
-    def send(self, alert: Alert) -> None:
-        """Send a message, or raise SendError."""
+    def send(self, alert: Alert, recipient: Recipient) -> None:
+        """Send a message to one of ``recipients``, or raise SendError."""
 
 
 def _dataset_pattern(pattern: str) -> str:

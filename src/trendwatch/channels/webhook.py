@@ -2,28 +2,12 @@
 
 import base64
 import hmac
-import math
 import time
-from http import HTTPStatus
 
 from pydantic import HttpUrl, SecretStr, field_validator
 
 from trendwatch._http import USER_AGENT, retry_after_seconds, status_line
-from trendwatch.channels.base import Alert, Channel, SendError
-
-_DAY_SECONDS = 86400
-
-# For how many seconds a message is tried again, by the receiver's status. After any other status it is
-# tried until it gets through.
-_GIVE_UP_AFTER: dict[int, float] = {
-    # The receiver asks us to stop.
-    HTTPStatus.GONE: 0,
-    # These blame the message, which must not hold up the later ones for ever. It still gets a day,
-    # because receivers also answer 400 to a wrong secret.
-    HTTPStatus.BAD_REQUEST: _DAY_SECONDS,
-    HTTPStatus.REQUEST_ENTITY_TOO_LARGE: _DAY_SECONDS,
-    HTTPStatus.UNPROCESSABLE_ENTITY: _DAY_SECONDS,
-}
+from trendwatch.channels.base import Alert, Channel, Recipient, SendError, give_up_after_status
 
 
 class WebhookChannel(Channel):
@@ -38,7 +22,7 @@ class WebhookChannel(Channel):
         _decode_secret(secret)
         return secret
 
-    def send(self, alert: Alert) -> None:
+    def send(self, alert: Alert, recipient: Recipient) -> None:
         import httpx
 
         body = alert.payload.encode()
@@ -53,7 +37,7 @@ class WebhookChannel(Channel):
             raise SendError(f"{type(error).__name__}: {error}") from None
         raise SendError(
             status_line(reply.status_code),
-            give_up_after=_GIVE_UP_AFTER.get(reply.status_code, math.inf),
+            give_up_after=give_up_after_status(reply.status_code),
             retry_after=retry_after_seconds(reply.headers),
         )
 

@@ -4,33 +4,45 @@ import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from trendwatch._times import now
-from trendwatch.storage import bulk_insert, tables
+from trendwatch.storage import alert_progress, bulk_insert, tables
+from trendwatch.storage.alert_progress import Progress, digest_recipient
 from trendwatch.storage.database import Database
 from trendwatch.storage.release_writer import Release
 from trendwatch.storage.views import public_release
 
 
 class Message(NamedTuple):
-    """A pending row of ``tw_alert``."""
+    """A row of ``tw_alert``, without its payload."""
 
     id: int  # its place in the queue
     alert_id: str  # the id that the receiver sees
     dataset: str
-    payload: str
+    state: str
     attempts: int
     due_at: datetime
-    first_attempt_at: datetime | None
+    first_attempt_at: datetime | None  # of those that the receiver refused
+    last_error: str | None
+    recipients: str | None
+
+    def progress(self, recipient: str) -> Progress:
+        """Return how far the message has got with one recipient."""
+        if self.recipients is None:
+            due_at = self.due_at if self.attempts else None
+            return Progress(self.state, self.attempts, due_at, self.first_attempt_at, self.last_error)
+        digest = digest_recipient(self.alert_id, recipient)
+        return alert_progress.decode(self.recipients).get(digest, Progress())
 
 
 class Claim(NamedTuple):
     """A message that this daemon alone may send."""
 
     message: Message
+    payload: str
     connection: sa.Connection | None  # on PostgreSQL, the transaction that locks its row
 
 
@@ -98,69 +110,110 @@ def forget(connection: sa.Connection, release_id: int) -> None:
         connection.execute(sa.delete(table).filter_by(release_id=release_id))
 
 
-@contextmanager
-def claim(database: Database, channel: str) -> Iterator[Claim | None]:
-    """Claim a channel's oldest pending message during a ``with`` block.
+def load_queue(database: Database, channel: str) -> list[Message]:
+    """Return a channel's pending messages, oldest first. One under embargo is left out, and holds up none."""
+    with database.reading() as connection:
+        return [Message(*row) for row in connection.execute(_select_queue(channel))]
 
-    The block gets None if there is no such message, or if another daemon is sending it. A message under
-    embargo is passed over, and so holds up no other.
+
+def _select_messages() -> "sa.Select[*tuple[Any, ...]]":
+    return sa.select(*(tables.alert.c[name] for name in Message._fields))
+
+
+def _select_queue(channel: str) -> "sa.Select[*tuple[Any, ...]]":
+    alert = tables.alert
+    is_public = alert.c.release_id.is_(None) | sa.exists().where(public_release.c.id == alert.c.release_id)
+    return (
+        _select_messages().filter_by(channel=channel, state="pending").where(is_public).order_by(alert.c.id)
+    )
+
+
+@contextmanager
+def claim(database: Database, channel: str, message_id: int | None = None) -> Iterator[Claim | None]:
+    """Claim a pending message during a ``with`` block, by default the channel's oldest.
+
+    The block gets None if there is no such message, or if another daemon is sending it.
     """
     alert = tables.alert
-    columns = [alert.c[name] for name in Message._fields]
-    pending = sa.select(*columns).filter_by(channel=channel, state="pending")
-    is_public = alert.c.release_id.is_(None) | sa.exists().where(public_release.c.id == alert.c.release_id)
-    with database.reading() as connection:
-        oldest = connection.execute(pending.where(is_public).order_by(alert.c.id).limit(1)).first()
-
-    if oldest is None:
-        yield None
-    elif database.is_sqlite:  # A SQLite store has no other daemon.
-        yield Claim(Message(*oldest), connection=None)
+    oldest_id = (
+        _select_queue(channel).with_only_columns(alert.c.id).limit(1).correlate(None).scalar_subquery()
+    )
+    query = _select_messages().add_columns(alert.c.payload)
+    query = query.filter_by(id=oldest_id if message_id is None else message_id, state="pending")
+    if database.is_sqlite:  # A SQLite store has no other daemon.
+        with database.reading() as connection:
+            row = connection.execute(query).first()
+        yield Claim(Message(*row[:-1]), row.payload, connection=None) if row else None
     else:
         with database.writing(None) as connection:
-            lock_row = pending.filter_by(id=oldest.id).with_for_update(skip_locked=True)
-            locked = connection.execute(lock_row).first()
-            yield Claim(Message(*locked), connection) if locked else None
+            row = connection.execute(query.with_for_update(skip_locked=True)).first()
+            yield Claim(Message(*row[:-1]), row.payload, connection) if row else None
 
 
 def retry(database: Database, alert_ids: Sequence[str]) -> None:
-    """Make messages due at once, and restart the time for which they are tried."""
+    """Make messages due at once, and restart the time for which they are tried.
+
+    A message goes only to the recipients who lack it, unless all of them have it.
+    """
     with database.writing("alerts") as connection:
         for alert_id in alert_ids:
-            statement = (
-                sa.update(tables.alert)
-                .filter_by(alert_id=alert_id)
-                .values(state="pending", due_at=now(), first_attempt_at=None, sent_at=None)
-            )
-            connection.execute(statement)
+            for row in connection.execute(
+                _select_messages().filter_by(alert_id=alert_id).with_for_update()
+            ).all():
+                recipients = _restart_recipients(Message(*row))
+                statement = (
+                    sa.update(tables.alert)
+                    .filter_by(id=row.id)
+                    .values(
+                        state="pending",
+                        due_at=now(),
+                        first_attempt_at=None,
+                        sent_at=None,
+                        recipients=recipients,
+                    )
+                )
+                connection.execute(statement)
+
+
+def _restart_recipients(message: Message) -> str | None:
+    if message.recipients is None or message.state == "sent":
+        return None
+    progress_by_digest = alert_progress.decode(message.recipients)
+    for digest, progress in progress_by_digest.items():
+        if progress.state != "sent":
+            progress_by_digest[digest] = Progress("pending", progress.attempts, error=progress.error)
+    return alert_progress.encode(progress_by_digest)
 
 
 def record_attempt(
-    database: Database,
-    message: Message,
-    held: sa.Connection | None,
-    at: datetime,
-    error: str | None,
-    retry_at: datetime | None,
+    database: Database, claim: Claim, recipients: Sequence[str], changes: Mapping[str, Progress], at: datetime
 ) -> None:
-    """Record one attempt to send a message. ``held`` is the connection of its claim.
-
-    Without an error the message is sent. With one it stays pending until ``retry_at``, or has failed if that
-    is None.
-    """
-    outcome: dict[str, object]
-    if error is None:
-        outcome = {"state": "sent", "sent_at": at}
-    elif retry_at:
-        outcome = {"last_error": error, "due_at": retry_at}
-    else:
-        outcome = {"last_error": error, "state": "failed"}
-    alert = tables.alert
-    statement = (
-        sa.update(alert)
-        .filter_by(id=message.id, state="pending")
-        .values(attempts=alert.c.attempts + 1, first_attempt_at=message.first_attempt_at or at, **outcome)
-    )
-    transaction = nullcontext(held) if held else database.writing(None)
+    """Record the progress of some recipients, and sum up the message's state over all of the channel's."""
+    transaction = nullcontext(claim.connection) if claim.connection else database.writing(None)
     with transaction as connection:
-        connection.execute(statement)
+        # On SQLite a claim locks nothing, and `alerts retry` may have changed the row.
+        row = connection.execute(_select_messages().filter_by(id=claim.message.id)).first()
+        if row is not None:
+            values = _columns_after(Message(*row), recipients, changes, at)
+            connection.execute(sa.update(tables.alert).filter_by(id=row.id).values(values))
+
+
+def _columns_after(
+    message: Message, recipients: Sequence[str], changes: Mapping[str, Progress], at: datetime
+) -> dict[str, object]:
+    current = {
+        digest_recipient(message.alert_id, recipient): changes.get(recipient) or message.progress(recipient)
+        for recipient in recipients
+    }
+    # A recipient who is removed from the channel and then put back does not get the message again.
+    earlier = alert_progress.decode(message.recipients or "{}")
+    summary = alert_progress.sum_up(list(current.values()))
+    return {
+        "state": summary.state,
+        "attempts": max(summary.attempts, message.attempts),
+        "due_at": summary.due_at or message.due_at,
+        "first_attempt_at": summary.refused_at,
+        "sent_at": at if summary.state == "sent" else None,
+        "last_error": summary.error or message.last_error,
+        "recipients": alert_progress.encode(earlier | current) if any(recipients) else None,
+    }

@@ -14,6 +14,8 @@ from trendwatch.cli.tables import print_table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from trendwatch.channels import Channel
+
 app = typer.Typer(rich_markup_mode=None)
 
 _COLUMNS = ["alert_id", "channel", "state", "attempts", "due_at", "sent_at", "subject", "last_error"]
@@ -105,10 +107,7 @@ def send_test(
     db: DatabaseOption = None,
 ) -> None:
     """Send a test message now, past the queue. Nothing is stored."""
-    from trendwatch.alerts.messages import build_test_message
-    from trendwatch.channels import Alert, SendError
     from trendwatch.config.loader import load_config
-    from trendwatch.storage.outbox import new_alert_id
 
     config = load_config(config_path, db, sending=True)
     channels = {channel.name: channel for channel in config.channels}
@@ -119,13 +118,25 @@ def send_test(
         raise TrendwatchError("the configuration has no [[channels]]")
 
     log_to_stderr()
-    has_failed = False
-    for name in names or channels:
-        try:
-            channels[name].send_with_timeout(Alert(new_alert_id(), build_test_message()))
-            print(f"{name}: sent")
-        except SendError as error:
-            print(f"{name}: not delivered: {error}")
-            has_failed = True
-    if has_failed:
+    successes = [_send_test_to(channels[name]) for name in names or channels]
+    if not all(successes):
         raise typer.Exit(1)
+
+
+def _send_test_to(channel: "Channel") -> bool:
+    """Send a test to each recipient of a channel, print the outcome, and return whether all got it."""
+    from trendwatch.alerts.messages import build_test_message
+    from trendwatch.channels import Alert, SendError
+    from trendwatch.storage.outbox import new_alert_id
+
+    alert = Alert(new_alert_id(), build_test_message())
+    errors = []
+    for recipient in channel.recipients:
+        try:
+            channel.send_with_timeout(alert, recipient)
+        except SendError as error:
+            errors.append(str(error))
+            if error.is_outage:
+                break
+    print(f"{channel.name}: not delivered: {'; '.join(errors)}" if errors else f"{channel.name}: sent")
+    return not errors
