@@ -52,7 +52,7 @@ def test_name_or_wrong_time_in_a_detail_stays(detail):
 def test_control_characters_in_the_name_of_a_file_are_escaped(state):
     name = "é\x1b[2J\r\n\x9b\u202e\udcff.csv"
     (paragraph,) = render_text(payload(incident("file_rejected", f"{name}: empty", name, state))).paragraphs
-    assert r"é\x1b[2J\r\n\x9b\u202e\udcff.csv" in paragraph
+    assert r"é\x1b[2J\r\n\x9b\u202e\xff.csv" in paragraph
 
 
 def test_series_is_named_on_one_line():

@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple
 from pydantic import Field, StrictBool, field_validator
 
 from trendwatch._config_types import Seconds, Section, check_series_pattern
+from trendwatch._escaping import escape_controls
 from trendwatch._timeouts import call_with_timeout
-from trendwatch.channels.escaping import escape_controls
 
 _TurnEvent = Literal["expected", "flagged", "redated", "confirmed", "reopened", "withdrawn"]
 _OtherEvent = Literal[

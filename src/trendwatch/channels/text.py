@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, tzinfo
 from typing import Any, NamedTuple
 
+from trendwatch._escaping import escape_controls
 from trendwatch._times import to_time
-from trendwatch.channels.escaping import escape_controls
 
 # A longer message is not read, and chat services cut it off.
 _MAX_EVENTS = 30
