@@ -27,8 +27,14 @@ def test_each_target_gets_a_request_of_its_own(url):
 
 @pytest.mark.parametrize(
     "url",
-    [f"{CLICKSEND}?batch=yes", f"{TELEGRAM}/100/200/!", "json://127.0.0.1/a/b"],
-    ids=["batch", "invalid target", "path"],
+    [
+        f"{CLICKSEND}?batch=yes",
+        f"{TELEGRAM}/100/200/!",
+        "json://127.0.0.1/a/b",
+        "mastodon://token@127.0.0.1/@prices/@desk",
+        "dingtalk://12345678/15551230001/15551230002",
+    ],
+    ids=["batch", "invalid target", "path", "mastodon", "dingtalk"],
 )
 def test_address_that_cannot_be_divided_stays_whole(url):
     assert list_targets(url) == []

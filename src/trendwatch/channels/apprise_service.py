@@ -24,6 +24,9 @@ _TITLE_MARKUP = {
 # What Discord's plugin adds to each name in ``ping=``, at most.
 _PING_MARKUP = "👉 <@&>"
 
+# The targets of these plugins are people whom one post mentions. Sending to each would repeat the post.
+_PLUGINS_THAT_MENTION = {"NotifyDingTalk", "NotifyMastodon"}
+
 
 def create_service(url: str, timeout: float, **changes: object) -> NotifyBase:
     """Return the plugin for an address. ``timeout`` is the default of its ``cto`` and ``rto``."""
@@ -54,6 +57,9 @@ def is_mail(service: NotifyBase) -> TypeGuard[NotifyEmail]:
 
 def list_targets(url: str) -> list[str]:
     """Return the targets of an address, such as chats, or none if they cannot be sent to one by one."""
+    service = create_service(url, timeout=1)
+    if type(service).__name__ in _PLUGINS_THAT_MENTION:
+        return []
     targets = parse_address(url).get("targets")
     if not isinstance(targets, list) or not all(isinstance(target, str) for target in targets):
         return []
@@ -64,7 +70,7 @@ def list_targets(url: str) -> list[str]:
         lengths = [len(create_service(url, timeout=1, targets=[target])) for target in targets]
     except Exception:  # Plugins raise errors of many classes for arguments that they refuse.
         return []
-    if not all(lengths) or sum(lengths) != len(create_service(url, timeout=1)):
+    if not all(lengths) or sum(lengths) != len(service):
         return []
     return targets
 
