@@ -2,9 +2,11 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
 from threading import Event
 
+import httpx
 import pytest
 
 from tests.office import Office
@@ -13,6 +15,8 @@ from trendwatch.alerts import dispatcher
 from trendwatch.alerts.messages import build_test_message
 from trendwatch.reports.status import status
 from trendwatch.storage import outbox
+from trendwatch.web.context import WebContext
+from trendwatch.web.server import serving
 
 GOOD = "good@example.org"
 BAD = "bad@example.org"
@@ -83,6 +87,25 @@ def test_recipient_who_has_to_wait_catches_up_in_order(desk, mail, reply):
     assert desk.send(600) == ["sent", "sent"]
     assert mail.ids(BAD) == mail.ids(GOOD) == desk.ids
     assert desk.status().state == "ok"
+
+
+@pytest.mark.slow
+def test_dashboard_and_metrics_show_the_refused_recipient(desk, mail):
+    mail.replies[BAD] = UNKNOWN_USER
+    desk.configure(mail.url(BOTH))
+    desk.send()
+    config = replace(desk.office.config, web=desk.office.config.web.with_listen("127.0.0.1:0"))
+    with serving(WebContext(desk.office.store, config)) as url, httpx.Client(base_url=url) as client:
+        assert f"2 failed; last error: {BAD}: SMTP 550" in client.get("/").text
+        assert 'trendwatch_alerts{channel="desk",state="failed"} 2.0' in client.get("/metrics").text
+
+
+def test_trial_message_reaches_the_others_and_names_the_refused_recipient(desk, mail, in_process):
+    mail.replies[BAD] = UNKNOWN_USER
+    desk.configure(mail.url(BOTH))
+    desk.office.configure(desk.table)
+    assert in_process("alerts", "test", status=1).stdout.startswith(f"desk: not delivered: {BAD}: SMTP 550")
+    assert len(mail.mails[GOOD]) == 1
 
 
 def test_copies_go_out_once_and_blind_ones_stay_hidden(desk, mail):
@@ -177,6 +200,7 @@ def test_two_daemons_send_each_message_once_and_in_order(desk, mail, tmp_path):
     assert mail.ids(GOOD) == desk.ids
 
 
+@pytest.mark.slow
 def test_failing_target_of_another_service_holds_up_no_other(desk, receiver):
     receiver.status = 200
     receiver.replies = [(403, {})]
