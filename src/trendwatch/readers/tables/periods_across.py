@@ -206,7 +206,7 @@ def _name_rows(table: _Table, stub: dict[int, Column], key_columns: tuple[str, .
 def _choose_keys(headings: list[str], stub: dict[int, Column], key_columns: tuple[str, ...]) -> list[int]:
     """Return the columns of the stub that name the series."""
     if key_columns:
-        return [find_key_column(name, headings[: len(stub)]) for name in key_columns]
+        return [_find_given_key(name, headings, stub) for name in key_columns]
     series_column = _find_role("series", headings, stub)
     if series_column is not None:
         return [series_column]
@@ -214,6 +214,14 @@ def _choose_keys(headings: list[str], stub: dict[int, Column], key_columns: tupl
     # Titles, units and notes are keys only where there is nothing else.
     likely = [column for column in filled if role_of(headings[column]) in (None, "key", *PERIOD_ROLES)]
     return drop_label_columns(likely, headings) or filled
+
+
+def _find_given_key(name: str, headings: list[str], stub: dict[int, Column]) -> int:
+    """Return the column of the stub that an item of ``key_columns`` names."""
+    stub_headings = [heading if column in stub else "" for column, heading in enumerate(headings)]
+    if name in headings and name not in stub_headings:
+        raise InputError(f"key_columns has {name!r}, but that column holds years or values")
+    return find_key_column(name, stub_headings)
 
 
 def _name_single_series(table: _Table, stub: dict[int, Column]) -> str:
