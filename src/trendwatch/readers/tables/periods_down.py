@@ -12,6 +12,7 @@ them the cells are counted column after column.
 """
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -47,6 +48,8 @@ _NO_VALUES = "there are periods, and no values beside them"
 
 # More notices of skipped rows would bury the other notices.
 _MAX_ROW_NOTICES = 5
+
+_Mark = TypeVar("_Mark", str, bool)
 
 
 @dataclass(frozen=True)
@@ -206,9 +209,7 @@ def _to_cells(table: _Table, parsed: ParsedNumbers, options: ReadOptions) -> Cel
         titles=descriptions.titles,
         units=descriptions.units,
         release_times=release_times,
-        in_logs=frozenset(
-            table.header.names[column] for column in plan.values if table.header.in_logs[column]
-        ),
+        in_logs=frozenset(series.spread([table.header.in_logs[column] for column in plan.values])),
     )
 
 
@@ -241,16 +242,16 @@ class _Series:
         column_starts = self.column_keys.codes.astype(np.int32) * len(self.row_keys.texts)
         return np.add.outer(column_starts, self.row_keys.codes.astype(np.int32)).ravel()
 
-    def spread(self, texts: list[str]) -> dict[str, str]:
-        """Give each series the text of its column, if that has one. ``texts`` has one for each column."""
+    def spread(self, marks: list[_Mark]) -> dict[str, _Mark]:
+        """Give each series the text or flag of its column, if that has one. Each column has an item."""
         codes = self.column_keys.codes.tolist()
-        text_by_code = {code: text for code, text in zip(codes, texts, strict=True) if text}
+        mark_by_code = {code: mark for code, mark in zip(codes, marks, strict=True) if mark}
         count = len(self.row_keys.texts)
-        text_by_name = {}
-        for code, text in text_by_code.items():
+        mark_by_name = {}
+        for code, mark in mark_by_code.items():
             for name in self.names[code * count : (code + 1) * count]:
-                text_by_name[name] = text
-        return text_by_name
+                mark_by_name[name] = mark
+        return mark_by_name
 
 
 def _join_keys(row_key: str, column_key: str) -> str:
