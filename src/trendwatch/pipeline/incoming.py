@@ -8,6 +8,7 @@ from datetime import datetime
 from trendwatch._config_types import Mode
 from trendwatch._times import iso, now
 from trendwatch.config.release_time import ReleaseTiming
+from trendwatch.pipeline.identity import Renaming
 from trendwatch.pipeline.withdrawals import applied_mode
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
@@ -73,12 +74,12 @@ class IncomingFile:
             )
         return notices
 
-    def releases(self, writer: ReleaseWriter) -> Iterator[IncomingRelease]:
-        """Yield the file's releases, oldest first."""
+    def releases(self, writer: ReleaseWriter, renaming: Renaming) -> Iterator[IncomingRelease]:
+        """Yield the file's releases, oldest first, with each series under the name that the store has."""
         has_several = self.release_count > 1
         # When several releases bring a new series, its turns in them are its past, and cause no alerts.
         series_with_alerts = set(writer.series) if has_several else None
-        for delivery in self.contents.deliveries():
+        for delivery in map(renaming.apply, self.contents.deliveries()):
             uses_stated_time = delivery.released_at is not None and (has_several or self.given_time is None)
             if uses_stated_time:
                 released_at = self.timing.release_time(delivery.released_at, now())

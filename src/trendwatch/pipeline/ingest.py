@@ -12,6 +12,7 @@ from functools import partial
 from trendwatch._times import now
 from trendwatch.config.loader import Config
 from trendwatch.pipeline import release_rules
+from trendwatch.pipeline.identity import identify_series
 from trendwatch.pipeline.incoming import IncomingFile, IncomingRelease, IngestOptions
 from trendwatch.pipeline.merge import Batch, Merger
 from trendwatch.pipeline.numbering import settle_numbering
@@ -58,7 +59,9 @@ class Pipeline:
             writer = ReleaseWriter(connection, dataset)
             if options.receipt and writer.has_received(options.receipt):
                 return replace(result, repeats=1, notices=[])
-            for number, incoming in enumerate(file.releases(writer)):
+            renaming = identify_series(writer, contents, options.reading)
+            result.notices += renaming.notices
+            for number, incoming in enumerate(file.releases(writer, renaming)):
                 # A writer caches the dataset's series, so each release needs a new one.
                 writer = ReleaseWriter(connection, dataset)
                 progress = partial(self._report_progress, number, file.release_count)

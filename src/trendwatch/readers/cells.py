@@ -12,6 +12,7 @@ from trendwatch.readers.grid import Place
 from trendwatch.readers.periods import Periods
 from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.scope import UNSTATED, Scope
+from trendwatch.readers.series_keys import SeriesKey
 
 
 class NoTableError(InputError):
@@ -36,6 +37,7 @@ class Cells:
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     bases: Mapping[str, str] = field(default_factory=dict)  # base periods stated apart from the units
+    keys: Mapping[str, SeriesKey] = field(default_factory=dict)  # of the series that have more than a name
     notices: Sequence[str] = ()
     release_times: ReleaseTimes | None = None  # only in a vintage file
     scope: Scope = UNSTATED  # of every series

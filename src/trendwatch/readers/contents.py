@@ -1,7 +1,7 @@
 """All that a file holds, and its division into one delivery for each release."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, reduce
@@ -12,6 +12,7 @@ import numpy as np
 from trendwatch._arrays import Bools, Ints
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.release_times import EPOCH, NEVER, SECOND, ReleaseTimes, to_datetime
+from trendwatch.readers.series_keys import SeriesKey
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,7 @@ class Contents:
     source: str  # the file's name
     parts: Sequence[Part]  # no series is in two of them, and either all have release times or none has
     notices: Sequence[str]
+    keys: Mapping[str, SeriesKey]  # of the series that have more than a name, and of those that are deleted
 
     @cached_property
     def times(self) -> list[datetime]:

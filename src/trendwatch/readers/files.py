@@ -12,6 +12,7 @@ from trendwatch.readers.formats import Table, find_tables
 from trendwatch.readers.limits import check_bytes
 from trendwatch.readers.names import UNNAMED, clean_series_name
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.series_keys import SeriesKey
 from trendwatch.readers.tidy import tidy
 
 # What is taken off a file's name to make a series' name, which must be the same in every release.
@@ -28,10 +29,10 @@ def read_bytes(data: bytes, name: str, options: ReadOptions | None = None) -> Co
     try:
         check_bytes(len(data))
         tables = _choose_tables(list(find_tables(data, options)), options.sheet)
-        parts, notices = _read_tables(tables, name, options)
+        contents = _read_tables(tables, name, options)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    return Contents(name, parts, [f"{name}: {notice}" for notice in notices])
+    return replace(contents, notices=[f"{name}: {notice}" for notice in contents.notices])
 
 
 def _choose_tables(tables: list[Table], sheet: str | None) -> list[Table]:
@@ -47,10 +48,11 @@ def _choose_tables(tables: list[Table], sheet: str | None) -> list[Table]:
     return chosen
 
 
-def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> tuple[list[Part], list[str]]:
-    """Return the tables that hold series, and the notices. The others are skipped, unless all would be."""
+def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> Contents:
+    """Read the tables that hold series. The others are skipped, unless all would be."""
     parts = []
     notices = []
+    keys: dict[str, SeriesKey] = {}
     skip_reasons: dict[str, str] = {}  # by table
     table_by_series: dict[str, str] = {}
     for table in tables:
@@ -70,6 +72,7 @@ def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> t
             Part(prefix + cells.layout, observations, release_times if observations.values.size else None)
         )
         notices += [prefix + notice for notice in table_notices]
+        keys |= cells.keys
 
     filled = [part for part in parts if part.observations.names or part.observations.deletions]
     if skip_reasons and not filled:
@@ -78,7 +81,7 @@ def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> t
     for name, reason in skip_reasons.items():
         notices.append(reason.replace(f"{name}:", f"{name} is skipped:", 1))
     # A file without series keeps one empty part, so that it still gives a delivery.
-    return filled or parts[:1], notices
+    return Contents(file_name, filled or parts[:1], notices, keys)
 
 
 def _check_series_are_new(names: list[str], table_name: str, table_by_series: Mapping[str, str]) -> None:
@@ -111,7 +114,7 @@ def _name_single_series(cells: Cells, file_name: str, options: ReadOptions) -> C
     titles = {name: cells.titles[old_name]} if old_name in cells.titles else {}
     units = {name: cells.units[old_name]} if old_name in cells.units else {}
     bases = {name: cells.bases[old_name]} if old_name in cells.bases else {}
-    return replace(cells, names=[name], titles=titles, units=units, bases=bases, notices=notices)
+    return replace(cells, names=[name], titles=titles, units=units, bases=bases, keys={}, notices=notices)
 
 
 def _name_from_file(file_name: str) -> str:

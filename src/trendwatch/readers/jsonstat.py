@@ -21,6 +21,7 @@ from trendwatch.readers.numbers import Numbers
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.periods import read_periods
+from trendwatch.readers.series_keys import SeriesKey
 
 _LAYOUT = "JSON-stat"
 
@@ -95,6 +96,7 @@ def _read_dataset(dataset: Any, options: ReadOptions) -> Cells:
         place=place,
         titles=descriptions.titles,
         units=descriptions.units,
+        keys=_series_keys(names, dimensions),
     )
 
 
@@ -140,6 +142,15 @@ def _series_names(dimensions: list[_Dimension], cell_count: int, place: Place) -
     if not keys:
         keys = [Column(np.zeros(cell_count, np.int64), ["value"])]
     return clean_series_names(Column.combine(keys, name_from_keys), place)
+
+
+def _series_keys(names: Column, dimensions: list[_Dimension]) -> dict[str, SeriesKey]:
+    _, first_cells = np.unique(names.codes, return_index=True)
+    return {
+        name: SeriesKey(tuple(dimension.code_at(cell) for dimension in dimensions), has_dimensions=True)
+        for name, cell in zip(names.texts, first_cells.tolist(), strict=True)
+        if dimensions
+    }
 
 
 def _period_column(time: _Dimension) -> Column:
