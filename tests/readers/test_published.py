@@ -96,5 +96,5 @@ def test_listed_refusals(real_data, file, cause):
 
 def test_eurostat_file_without_its_broken_row(real_data, read):
     frame = read((real_data / "files/eurostat_tsv/ei_isen_m.tsv").read_bytes().rpartition(b"\n")[0] + b"\n")
-    values = frame.loc[frame["series"] == "NSA,IS-CEL-GWH,AL", "value"].tolist()
+    values = frame.loc[frame["series"] == "NSA.IS-CEL-GWH.AL", "value"].tolist()
     assert (len(values), values[0], values[-1]) == (52, 588.34, 563.197)

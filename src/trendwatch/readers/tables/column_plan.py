@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +14,7 @@ from trendwatch.readers.numbers import is_missing
 from trendwatch.readers.period_spellings import is_period
 from trendwatch.readers.tables.body import Body, KindCounts
 from trendwatch.readers.tables.header import Header
-from trendwatch.readers.tables.key_columns import drop_label_columns, find_key_column
+from trendwatch.readers.tables.key_columns import drop_label_columns, find_key_column, holds_attributes
 
 # Text that is no remark, but what is left of a number or of a failed calculation.
 _DAMAGED_NUMBER = re.compile(r"\W*\d|#|Err:|\W*inf(inity)?\W*$", re.IGNORECASE)
@@ -26,12 +27,23 @@ _FULL_DATE_LENGTH = 10
 
 
 @dataclass
+class OtherKeys:
+    """The key columns that the same table would have with other rows, or under earlier rules."""
+
+    shorter: list[list[int]] = field(default_factory=list)  # with fewer series
+    longer: list[list[int]] = field(default_factory=list)  # with more series, the longest first
+    full: list[int] | None = None  # every column that may be a key, but for the unit
+    former: list[int] | None = None  # with the columns of attributes, as version 0.1 chose them
+
+
+@dataclass
 class ColumnPlan:
     """The columns of a table whose periods run down, by what they are for."""
 
     is_long: bool  # there is one column of values, and its heading, such as "value", names no series
     values: list[int] = field(default_factory=list)
     keys: list[int] = field(default_factory=list)  # their texts together name a row's series
+    other_keys: OtherKeys | None = None  # None if the user or a column of whole names chose the keys
     statuses: dict[int, int] = field(default_factory=dict)  # by the column of values that they belong to
     by_role: dict[str, int] = field(default_factory=dict)  # title, unit, scale, valid_from and valid_to
     labels: list[int] = field(default_factory=list)  # text that describes the series, where no title does
@@ -74,10 +86,11 @@ class _Planner:
         plan = self._plan
         for column in self._roles:
             self._classify(column)
+        attributes = [column for column in self._text_columns if self._holds_attributes(column)]
         if not plan.keys:
-            plan.keys = self._choose_keys()
+            self._plan_keys(attributes)
         for column in self._text_columns:
-            if column not in plan.keys:
+            if column not in plan.keys and column not in attributes:
                 self._classify_remaining_text(column)
         plan.values.sort()
         return plan
@@ -145,21 +158,59 @@ class _Planner:
             return self._value_column
         return self._plan.values[-1]
 
-    def _choose_keys(self) -> list[int]:
-        """Return the column of series' names, or else those before the values and any more if needed."""
+    def _holds_attributes(self, column: int) -> bool:
+        return holds_attributes(self._header.headings[column], self._body.column(column))
+
+    def _plan_keys(self, attributes: list[int]) -> None:
+        """Enter the column of series' names in the plan, or else the columns that tell the series apart."""
+        plan = self._plan
         for column in self._text_columns:
             if self._roles[column] == "series":
-                return [column]
+                plan.keys = [column]
+                return
 
         # After the values, a column with empty cells holds remarks.
-        first_value = min(self._plan.values, default=0)
-        candidates = [
+        filled = [
             column
             for column in self._text_columns
-            if column < first_value or all(self._body.column(column).texts)
+            if self._precedes_values(column) or all(self._body.column(column).texts)
         ]
-        candidates = drop_label_columns(candidates, self._header.headings)
-        keys = [column for column in candidates if column < first_value or self._roles[column] == "key"]
+        with_attributes = drop_label_columns(filled, self._header.headings)
+        candidates = [column for column in with_attributes if column not in attributes]
+        plan.keys = self._choose_keys(candidates)
+        plan.other_keys = self._find_other_keys(candidates)
+        if candidates != with_attributes:
+            with suppress(InputError):  # Version 0.1 refused the table, and so gave no name.
+                plan.other_keys.former = self._choose_keys(with_attributes)
+
+    def _precedes_values(self, column: int) -> bool:
+        return column < min(self._plan.values, default=0)
+
+    def _first_keys(self, candidates: list[int]) -> list[int]:
+        """Return the candidates that are keys even where they are not needed to tell rows apart."""
+        return [
+            column for column in candidates if self._precedes_values(column) or self._roles[column] == "key"
+        ]
+
+    def _find_other_keys(self, candidates: list[int]) -> OtherKeys:
+        """Return the other results that ``_choose_keys`` can have for these columns."""
+        first = self._first_keys(candidates)
+        full = first + [column for column in candidates if column not in first]
+        choices = [first, full]
+        if "unit" in self._plan.by_role:
+            with_unit = [*full, self._plan.by_role["unit"]]
+            # In the order of the columns, this is the key that SDMX gives.
+            choices += [sorted(with_unit), with_unit]
+        chosen = set(self._plan.keys)
+        return OtherKeys(
+            shorter=[columns for columns in choices if set(columns) < chosen],
+            longer=[columns for columns in reversed(choices) if set(columns) > chosen],
+            full=full if set(full) > chosen else None,
+        )
+
+    def _choose_keys(self, candidates: list[int]) -> list[int]:
+        """Return the candidates before the values, and any more that are needed to tell the rows apart."""
+        keys = self._first_keys(candidates)
         if self._tell_rows_apart([]):
             return self._keys_where_no_period_repeats(keys, candidates)
 

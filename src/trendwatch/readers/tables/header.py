@@ -38,6 +38,8 @@ class Header:
 
     headings: list[str]  # the row that heads the periods; these texts may give a column its role
     names: list[str]  # what a column's series would be called; often the same as its heading
+    short_names: list[str]  # the names in one row, as they are where none repeats
+    long_names: list[str]  # the names with every level of the header, as they are where some repeat
     titles: list[str]
     units: list[str]
     is_status: list[bool]  # whether some header row calls the column a status
@@ -92,7 +94,9 @@ def read_header(body: Body, value_columns: Sequence[int]) -> Header | None:
     _check_no_values(body, rows, heading_row, value_columns)
 
     levels = _name_levels(rows, name_row, candidates[0], value_columns)
-    names = _read_names(name_row, levels, value_columns)
+    short_names = [clean_text(cell) for cell in name_row.cells]
+    long_names = _join_levels(levels) if len(levels) > 1 else short_names
+    names = list(short_names if _are_distinct(short_names, value_columns) else long_names)
     other_rows = [row for row in rows if row is not name_row]
     titles = _read_titles(other_rows, value_columns, body.width)
     # The ABS gives its original, adjusted and trend series one title, and their type in a row of its own.
@@ -104,6 +108,8 @@ def read_header(body: Body, value_columns: Sequence[int]) -> Header | None:
     return Header(
         headings=heading_row.cells,
         names=names,
+        short_names=short_names,
+        long_names=long_names,
         titles=titles,
         units=_read_units(other_rows, value_columns, body.width),
         is_status=[any(role_of(row.cells[column]) == "status" for row in candidates) for column in columns],
@@ -119,6 +125,8 @@ def single_series_header(body: Body, value_column: int, name: str) -> Header:
     return Header(
         headings=names,
         names=names,
+        short_names=names,
+        long_names=names,
         titles=[""] * body.width,
         units=[""] * body.width,
         is_status=[False] * body.width,
@@ -172,13 +180,14 @@ def _name_levels(
     return levels
 
 
-def _read_names(name_row: _Row, levels: list[_Row], value_columns: Sequence[int]) -> list[str]:
-    """Return the names in one row or, if some repeat or are missing, the levels joined by slashes."""
-    names = [clean_text(cell) for cell in name_row.cells]
+def _are_distinct(names: list[str], value_columns: Sequence[int]) -> bool:
+    """Tell whether every column of values has a name, and none has another's."""
     value_names = [names[column] for column in value_columns]
-    are_distinct = all(value_names) and len(set(value_names)) == len(value_names)
-    if are_distinct or len(levels) < 2:
-        return names
+    return all(value_names) and len(set(value_names)) == len(value_names)
+
+
+def _join_levels(levels: list[_Row]) -> list[str]:
+    """Return each column's headings, joined by slashes."""
     # A heading of an upper level spans the empty cells after it.
     upper_levels = [fill_forward(row.cells) for row in levels[:-1]]
     columns = zip(*upper_levels, levels[-1].cells, strict=True)

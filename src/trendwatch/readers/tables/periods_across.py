@@ -13,16 +13,15 @@ from trendwatch._errors import InputError
 from trendwatch.readers.attributes import last_text_by_series, override_statuses, read_statuses
 from trendwatch.readers.cells import Cells, NoTableError, empty_cells
 from trendwatch.readers.grid import Column, Grid, Place
-from trendwatch.readers.headings import PERIOD_ROLES, role_of
-from trendwatch.readers.names import UNNAMED, clean_series_names, name_from_keys
+from trendwatch.readers.headings import role_of
+from trendwatch.readers.names import UNNAMED
 from trendwatch.readers.numbers import EMPTY, MISSING, NUMBER, WORDS, Numbers, ParsedNumbers, is_number
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import is_month_or_quarter, is_period, is_year, period_suffix
 from trendwatch.readers.periods import read_periods
-from trendwatch.readers.tables.header import fill_forward
-from trendwatch.readers.tables.key_columns import drop_label_columns, find_key_column
 from trendwatch.readers.tables.period_axis import PeriodAxis
 from trendwatch.readers.tables.row_checks import check_field_counts, may_be_damaged_period, period_error
+from trendwatch.readers.tables.stub import RowNames, Stub, find_role, name_rows
 
 _LAYOUT = "table with periods across"
 
@@ -69,7 +68,7 @@ def read(grid: Grid, axis: PeriodAxis, options: ReadOptions) -> Cells:
 
     stub = {column: grid.column(column, table.rows) for column in range(table.columns[0])}
     years = stub.pop(_find_year_column(stub)) if table.has_years_down else None
-    names = _name_rows(table, stub, options.key_columns)
+    names, keys = _name_rows(table, stub, options.key_columns)
     periods = read_periods(
         _spell_periods(table, years), lambda cell: table.header_place(table.columns[cell % width]), options
     )
@@ -83,6 +82,7 @@ def read(grid: Grid, axis: PeriodAxis, options: ReadOptions) -> Cells:
         place=place,
         titles=_describe_series("title", table, stub, names),
         units=_describe_series("unit", table, stub, names),
+        keys=keys,
         notices=notices,
     )
 
@@ -187,41 +187,13 @@ def _spell_periods(table: _Table, years: Column | None) -> Column:
     return Column.combine([cell_years, cell_labels], join)
 
 
-def _name_rows(table: _Table, stub: dict[int, Column], key_columns: tuple[str, ...]) -> Column:
-    """Return the name of each row's series."""
-    keys = _choose_keys(table.headings, stub, key_columns)
-    if not keys:
-        return Column(np.zeros(table.rows.size, np.int64), [_name_single_series(table, stub)])
-
-    # An outer key holds for the empty cells beneath it.
-    levels = [fill_forward(stub[column].to_list()) for column in keys[:-1]]
-    levels.append(stub[keys[-1]].to_list())
-    keys_repeat = len(set(zip(*levels, strict=True))) < table.rows.size
-    if keys_repeat and table.has_whole_periods_in_header:
-        levels.insert(0, _section_headings(table))
-    names = Column.of([name_from_keys(parts) for parts in zip(*levels, strict=True)])
-    return clean_series_names(names, table.grid.places(table.rows))
-
-
-def _choose_keys(headings: list[str], stub: dict[int, Column], key_columns: tuple[str, ...]) -> list[int]:
-    """Return the columns of the stub that name the series."""
-    if key_columns:
-        return [_find_given_key(name, headings, stub) for name in key_columns]
-    series_column = _find_role("series", headings, stub)
-    if series_column is not None:
-        return [series_column]
-    filled = [column for column, cells in stub.items() if any(cells.texts)]
-    # Titles, units and notes are keys only where there is nothing else.
-    likely = [column for column in filled if role_of(headings[column]) in (None, "key", *PERIOD_ROLES)]
-    return drop_label_columns(likely, headings) or filled
-
-
-def _find_given_key(name: str, headings: list[str], stub: dict[int, Column]) -> int:
-    """Return the column of the stub that an item of ``key_columns`` names."""
-    stub_headings = [heading if column in stub else "" for column, heading in enumerate(headings)]
-    if name in headings and name not in stub_headings:
-        raise InputError(f"key_columns has {name!r}, but that column holds years or values")
-    return find_key_column(name, stub_headings)
+def _name_rows(table: _Table, stub: dict[int, Column], key_columns: tuple[str, ...]) -> RowNames:
+    sections = _section_headings(table) if table.has_whole_periods_in_header else None
+    if row_names := name_rows(
+        Stub(table.headings, stub, sections), key_columns, table.grid.places(table.rows)
+    ):
+        return row_names
+    return RowNames(Column(np.zeros(table.rows.size, np.int64), [_name_single_series(table, stub)]), {})
 
 
 def _name_single_series(table: _Table, stub: dict[int, Column]) -> str:
@@ -240,18 +212,14 @@ def _section_headings(table: _Table) -> list[str]:
     """Return, for each row of values, the first text in the nearest row without values above it."""
     other_rows = np.setdiff1d(table.grid.filled_rows(), table.rows)
     nearest_rows = other_rows[np.searchsorted(other_rows, table.rows) - 1]
-    return [
-        next(filter(None, table.grid.row(row))) if row > table.header_row else ""
-        for row in nearest_rows.tolist()
-    ]
+    headings = {
+        row: next(filter(None, table.grid.row(row))) if row > table.header_row else ""
+        for row in np.unique(nearest_rows).tolist()
+    }
+    return [headings[row] for row in nearest_rows.tolist()]
 
 
 def _describe_series(role: str, table: _Table, stub: dict[int, Column], names: Column) -> dict[str, str]:
     """Return each series' text in the stub's column of titles or of units, if it has that column."""
-    column = _find_role(role, table.headings, stub)
+    column = find_role(role, table.headings, stub)
     return {} if column is None else last_text_by_series(names, stub[column])
-
-
-def _find_role(role: str, headings: list[str], stub: dict[int, Column]) -> int | None:
-    """Return the first column of the stub whose heading has a role."""
-    return next((column for column in stub if role_of(headings[column]) == role), None)

@@ -12,6 +12,8 @@ them the cells are counted column after column.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
@@ -32,10 +34,12 @@ from trendwatch.readers.numbers import Numbers, ParsedNumbers, is_number
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.periods import read_periods
 from trendwatch.readers.release_times import ReleaseTimes
+from trendwatch.readers.series_keys import SeriesKey
 from trendwatch.readers.tables import vintages
 from trendwatch.readers.tables.body import Body, KindCounts, count_kinds
-from trendwatch.readers.tables.column_plan import ColumnPlan, plan_columns
+from trendwatch.readers.tables.column_plan import ColumnPlan, OtherKeys, plan_columns
 from trendwatch.readers.tables.header import Header, check_distinct, read_header, single_series_header
+from trendwatch.readers.tables.key_columns import table_key
 from trendwatch.readers.tables.period_axis import PeriodAxis
 from trendwatch.readers.tables.row_checks import (
     check_field_counts,
@@ -208,6 +212,7 @@ def _to_cells(table: _Table, parsed: ParsedNumbers, options: ReadOptions) -> Cel
         place=_cell_places(body.place, body.height),
         titles=descriptions.titles,
         units=descriptions.units,
+        keys={} if matrix else _find_keys(table, series),
         release_times=release_times,
         in_logs=frozenset(series.spread([table.header.in_logs[column] for column in plan.values])),
     )
@@ -247,7 +252,7 @@ class _Series:
         codes = self.column_keys.codes.tolist()
         mark_by_code = {code: mark for code, mark in zip(codes, marks, strict=True) if mark}
         count = len(self.row_keys.texts)
-        mark_by_name = {}
+        mark_by_name: dict[str, _Mark] = {}
         for code, mark in mark_by_code.items():
             for name in self.names[code * count : (code + 1) * count]:
                 mark_by_name[name] = mark
@@ -258,6 +263,48 @@ def _join_keys(row_key: str, column_key: str) -> str:
     if row_key:
         return name_from_keys([row_key, column_key])
     return column_key or UNNAMED
+
+
+def _find_keys(table: _Table, series: _Series) -> dict[str, SeriesKey]:
+    """Return the keys of the series whose names depend on what else the table holds."""
+    other_keys = table.plan.other_keys
+    if other_keys is None:
+        return {}
+    if not table.plan.keys and other_keys == OtherKeys():
+        return _keys_from_header_levels(table)
+
+    last_rows = np.zeros(len(series.row_keys.texts), np.int64)
+    last_rows[series.row_keys.codes] = np.arange(table.body.height)  # of several assignments, the last stays
+    keys = {}
+    for name, (heading, row) in zip(
+        series.names, product(table.value_names, last_rows.tolist()), strict=True
+    ):
+        name_by = partial(_name_by_columns, table, heading, row)
+        keys[name] = table_key(
+            name,
+            shorter=list(map(name_by, other_keys.shorter)),
+            longer=list(map(name_by, other_keys.longer)),
+            full_name=name_by(other_keys.full),
+            former_name=name_by(other_keys.former),
+        )
+    return keys
+
+
+def _name_by_columns(table: _Table, heading: str, row: int, columns: list[int] | None) -> str:
+    """Return the name that other key columns would give the series of a row and a column of values."""
+    if columns is None:
+        return ""
+    row_key = name_from_keys([table.body.column(column).at(row) for column in columns])
+    return _join_keys(row_key, "" if table.plan.is_long and columns else heading)
+
+
+def _keys_from_header_levels(table: _Table) -> dict[str, SeriesKey]:
+    header = table.header
+    return {
+        name: table_key(name, shorter=[header.short_names[column]], longer=[header.long_names[column]])
+        for name, column in zip(table.value_names, table.plan.values, strict=True)
+        if header.short_names[column] != header.long_names[column]
+    }
 
 
 def _describe_series(table: _Table, series: _Series) -> Descriptions:
