@@ -9,11 +9,12 @@ The entry point is ``files.read_bytes``. A file takes this path:
    - ``delimited`` (CSV and the like), ``workbook``, ``parquet`` and ``json_records`` first make a
      ``grid.Grid`` of text. The package ``tables`` then works out its layout, with the help of ``headings``.
    - ``sdmx_ml``, ``sdmx_json`` and ``tables.sdmx_csv`` gather a message's observations. ``sdmx`` applies its
-     deletions, and ``sdmx_components`` knows its keys and attributes.
+     deletions, ``sdmx_components`` knows its attributes, and ``sdmx_keys`` its keys.
    - ``jsonstat`` reads its cube directly.
 
    All of them convert text with the same modules: ``numbers``, ``periods`` (for a column, and
    ``period_spellings`` for one cell), ``release_times``, ``names`` and ``attributes``.
+   ``series_keys`` holds what else identifies a series, by which the pipeline finds it in the store.
 3. ``tidy`` sorts the cells, refuses conflicting values, and skips what is neither monthly nor quarterly.
    ``spacing`` notes what the periods show of each series' frequency.
 4. ``files`` puts the tables together as ``contents.Contents``, which yields one ``delivery.Delivery`` for

@@ -20,6 +20,7 @@ from trendwatch.readers.periods import Periods, read_periods
 from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.scope import CHANGES_ONLY, UNSTATED
 from trendwatch.readers.sdmx_components import Series
+from trendwatch.readers.sdmx_keys import series_keys
 
 # The actions, by their first letter. Any other, such as Information or Append, counts as Merge.
 DELETE = "D"
@@ -131,6 +132,7 @@ def to_cells(layout: str, observations: Observations, options: ReadOptions) -> C
         place=place,
         titles=descriptions.titles,
         units=descriptions.units,
+        keys={} if options.key_columns else series_keys(series_names.to_list(), observations.series),
         release_times=observations.release_times.take(kept) if observations.release_times else None,
         scope=CHANGES_ONLY if _may_be_changes_only(observations) else UNSTATED,
         withdrawn=withdrawn,

@@ -1,12 +1,12 @@
 """The components that SDMX describes a series with: the dimensions of its key, and its attributes."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from trendwatch._errors import InputError
 from trendwatch.readers.attributes import unit_with_scale
 from trendwatch.readers.names import clean_text
+from trendwatch.readers.series_keys import SeriesKey
 
 # The ids that publishers give each component, the preferred one first.
 TIME_IDS = ("TIME_PERIOD", "TIME")
@@ -15,18 +15,7 @@ SERIES_KEY_IDS = ("SERIES_KEY", "KEY", "IDBANK")  # each identifies a series by 
 TITLE_IDS = ("TITLE", "TITLE_EN", "TITLE_TS", "BBK_TITLE", "TITLE_FR", "TITLE_COMPL")
 UNIT_IDS = ("UNIT_MEASURE", "UNIT", "BBK_UNIT")
 _SCALE_IDS = ("UNIT_MULT", "POWERCODE", "BBK_UNIT_MULT")
-_FREQUENCY_IDS = ("FREQ", "FREQUENCY")
-
-_ATTRIBUTE_ID = re.compile(
-    r"(BBK_|OBS_|TITLE|COMMENT|COMPIL|PUBL_|SOURCE_|DISS_|CONF_|NAT_TITLE|LAST.UPDATE|EMBARGO).*|DECIMALS|"
-    r"TIME_FORMAT|TIME_PER_COLLECT|COLLECTION|COVERAGE|BREAKS|BASE_PER|BASE_YEAR|REFERENCEPERIOD|UNIT_MULT|"
-    r"UNIT_INDEX_BASE|POWERCODE|DATA_COMP|DOM_SER_IDS|AVAILABILITY|UPDATED|PREPARED|ACTION"
-)
-
-
-def is_known_attribute(component_id: str) -> bool:
-    """Return whether a component is known to be no dimension, even without the message's structure file."""
-    return bool(_ATTRIBUTE_ID.fullmatch(component_id))
+_FREQUENCY_IDS = ("FREQ", "FREQUENCY", "BBK_STD_FREQ")
 
 
 @dataclass(frozen=True)
@@ -36,6 +25,7 @@ class Series:
     key: Mapping[str, str]  # the dimensions' codes; in a deletion, an empty code stands for all
     attributes: Mapping[str, str] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)  # the codes in words
+    identity: SeriesKey | None = None  # only where the message does not mark its dimensions
 
     def naming_codes(self, key_columns: Sequence[str]) -> list[str]:
         """Return the codes that make the series' name: those of ``key_columns``, or else of its key."""

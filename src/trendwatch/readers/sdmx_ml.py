@@ -12,14 +12,8 @@ from trendwatch._errors import InputError
 from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.sdmx import DELETE, Collector
-from trendwatch.readers.sdmx_components import (
-    SERIES_KEY_IDS,
-    STATUS_IDS,
-    TIME_IDS,
-    UNIT_IDS,
-    Series,
-    is_known_attribute,
-)
+from trendwatch.readers.sdmx_components import STATUS_IDS, TIME_IDS, Series
+from trendwatch.readers.sdmx_keys import guess_xml_key
 
 _HTML_START = re.compile(rb"\s*<(!doctype )?html", re.IGNORECASE)
 _ROOT_TAG = re.compile("Data$|^Error$|^MessageGroup$")
@@ -192,7 +186,8 @@ class _Handler:
             marked = self._series.dimensions | dimensions
             key = {name: code for name, code in marked.items() if name not in TIME_IDS}
             attributes = self._series.others | others
-            series = Series(key or _guess_key(attributes), attributes)
+            naming, series_key = (key, None) if key else guess_xml_key(attributes)
+            series = Series(naming, attributes, identity=series_key)
             self._series_positions[identity] = self.collector.add_series(series)
         return self._series_positions[identity]
 
@@ -215,21 +210,3 @@ def _about_series(components: dict[str, str]) -> dict[str, str]:
         for name, text in components.items()
         if name not in TIME_IDS and not name.startswith("OBS_")
     }
-
-
-def _guess_key(components: dict[str, str]) -> dict[str, str]:
-    """Return the key of a structure-specific series: its identifier, or the codes that may be dimensions."""
-    for name in SERIES_KEY_IDS:
-        if components.get(name):
-            return {name: components[name]}
-    key = {}
-    follows_attribute = False
-    for name, code in components.items():
-        if is_known_attribute(name):
-            follows_attribute = True
-            continue
-        # Dimensions come first, so a unit after an attribute is an attribute too. A code has no spaces.
-        is_attribute = (follows_attribute and name in UNIT_IDS) or " " in code
-        if not is_attribute and name not in TIME_IDS:
-            key[name] = code
-    return key

@@ -7,6 +7,7 @@ followed by a column of its labels.
 import json
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -18,14 +19,8 @@ from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.grid import Column, Grid, Strings
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.release_times import NEVER, ReleaseTimes, read_times
-from trendwatch.readers.sdmx_components import (
-    SERIES_KEY_IDS,
-    STATUS_IDS,
-    TIME_IDS,
-    TITLE_IDS,
-    Series,
-    is_known_attribute,
-)
+from trendwatch.readers.sdmx_components import SERIES_KEY_IDS, STATUS_IDS, TITLE_IDS, Series
+from trendwatch.readers.sdmx_keys import CsvKeys
 from trendwatch.readers.tables.row_checks import check_field_counts
 
 _LAYOUT = "SDMX-CSV"
@@ -37,6 +32,9 @@ _NOT_A_COMPONENT = re.compile(
 
 # No SDMX structure has more components, so the header of a wider table is not searched.
 _MAX_COLUMNS = 1000
+
+# Some publishers put no space between a code and its label, as in "M:Monthly".
+_TIGHT_LABEL = re.compile(r"\w+:\S")
 
 # In a deletion, this marks the attributes that are to be deleted.
 _DELETION_MARK = "-"
@@ -78,7 +76,12 @@ class _Table:
         self._grid = grid
         self.rows = rows
         self.ids = [heading.partition(":")[0] for heading in header]
-        self._has_inline_labels = any(":" in heading for heading in header)
+        first_cells = grid.row(rows[0]) if rows.size else []
+        frequency = next(
+            (cell for name, cell in zip(self.ids, first_cells, strict=False) if name.upper() == "FREQ"), ""
+        )
+        self._has_tight_labels = bool(_TIGHT_LABEL.match(frequency))
+        self._has_inline_labels = self._has_tight_labels or any(":" in heading for heading in header)
         self._has_label_columns = "STRUCTURE_NAME" in self.ids
         columns = [column for column, name in enumerate(self.ids) if not _NOT_A_COMPONENT.fullmatch(name)]
         self._component_columns = columns[::2] if self._has_label_columns else columns
@@ -98,18 +101,16 @@ class _Table:
         for name in ids:
             if name in self.ids:
                 column = self._grid.column(self.ids.index(name), self.rows)
-                return (
-                    column.map(lambda cell: self._split_label(cell)[0]) if self._has_inline_labels else column
-                )
+                return column.map(partial(self._code, name)) if self._has_inline_labels else column
         return Column(np.zeros(self.rows.size, np.int64), [""])
 
-    def series_at(self, row: int, key_ids: list[str]) -> Series:
+    def series_at(self, row: int, keys: CsvKeys) -> Series:
         """Return the series that a row of the grid describes."""
         cells = self._grid.row(row, len(self.ids) + 1)
         codes = {}
         inline_labels = {}
         for name, cell in zip(self.ids, cells, strict=False):
-            codes[name], inline_labels[name] = self._split_label(cell)
+            codes[name], inline_labels[name] = self._split_label(name, cell)
 
         # A title is free text, so a colon in it starts no label.
         attributes = {
@@ -121,15 +122,26 @@ class _Table:
         for name, column in zip(self.components, self._component_columns, strict=True):
             labels[name] = cells[column + 1] if self._has_label_columns else inline_labels[name]
         labels = {name: label for name, label in labels.items() if label and name not in TITLE_IDS}
-        # A table without dimensions has one series, which is named after the column of values.
-        key = {name: codes[name] for name in key_ids} or {"": "OBS_VALUE"}
-        return Series(key, attributes, labels)
+        former_codes = codes
+        if self._has_tight_labels:
+            former_codes = dict(zip(self.ids, cells, strict=False))
+        naming, identity = keys.of_row(codes, former_codes)
+        return Series(naming, attributes, labels, identity)
 
-    def _split_label(self, cell: str) -> tuple[str, str]:
+    def first_row(self) -> dict[str, str]:
+        """Return the codes in the first row, by id."""
+        cells = self._grid.row(self.rows[0], len(self.ids))
+        return {name: self._code(name, cell) for name, cell in zip(self.ids, cells, strict=False)}
+
+    def _code(self, name: str, cell: str) -> str:
+        return self._split_label(name, cell)[0]
+
+    def _split_label(self, name: str, cell: str) -> tuple[str, str]:
         """Return the code in a cell, and the label if it has one."""
         if not self._has_inline_labels:
             return cell, ""
-        code, _, label = cell.partition(": ")
+        is_tight = self._has_tight_labels and name in self.components
+        code, _, label = cell.partition(":" if is_tight else ": ")
         return code, label
 
 
@@ -137,22 +149,16 @@ def _find_series(table: _Table, options: ReadOptions) -> tuple[list[Series], Int
     """Return the distinct series, each as its last row describes it, and each row's position among them."""
     # The dataflow is part of the key only where the table has several.
     dataflow_ids = [name for name in ("STRUCTURE_ID", "DATAFLOW") if len(table.codes(name).texts) > 1]
-    key_ids = dataflow_ids + _dimension_ids(table)
-    distinguishing_ids = key_ids + [name for name in options.key_columns if name in table.ids]
+    identifier = next(
+        (name for name in SERIES_KEY_IDS if name in table.ids and all(table.codes(name).texts)), ""
+    )
+    csv_keys = CsvKeys(table.components, table.first_row(), dataflow_ids, identifier)
+    distinguishing_ids = csv_keys.naming_ids + [name for name in options.key_columns if name in table.ids]
     keys = Column.combine([table.codes(name) for name in distinguishing_ids or [""]], json.dumps)
 
     last_rows = np.zeros(len(keys.texts), np.int64)
     last_rows[keys.codes] = table.rows  # of several assignments, the last stays
-    return [table.series_at(row, key_ids) for row in last_rows.tolist()], keys.codes
-
-
-def _dimension_ids(table: _Table) -> list[str]:
-    """Return one column that identifies the series in every row, or else those that may be dimensions."""
-    for name in SERIES_KEY_IDS:
-        if name in table.ids and all(table.codes(name).texts):
-            return [name]
-    candidates = table.components[: table.dimension_count] or table.components
-    return [name for name in candidates if not is_known_attribute(name) and name not in TIME_IDS]
+    return [table.series_at(row, csv_keys) for row in last_rows.tolist()], keys.codes
 
 
 def _read_actions(table: _Table, values: Strings) -> Column:
