@@ -42,4 +42,11 @@ def test_store_of_each_version_opens_whole_and_goes_on(kept, url, tmp_path):
         assert office.ingest(wave(48).round(2)).alerts == 1
         assert office.known("trend").to_numpy() == pytest.approx(tw.estimate(wave(48).round(2)).trend, 1e-12)
         audit = verify(preview, None, lambda *_: None)
+        assert office.store.vintages("d")["model"].max() == 2
         assert (audit.vintages, audit.differences) == (len(preview.vintages()), [])
+
+
+@pytest.mark.parametrize("kept", ["0001"], indirect=True)
+def test_vintages_of_the_first_schema_have_the_first_model(kept, url):
+    with tw.connect(url) as store:
+        assert set(store.vintages()["model"]) == {1}

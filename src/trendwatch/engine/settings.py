@@ -11,6 +11,11 @@ USUAL_LENGTH = {12: 13, 4: 5}
 # These rules choose a length from the data: X-11's, cross-validation, Mallows' Cp and Rice's T.
 LENGTH_RULES = ("auto", "cv", "cp", "rice")
 
+# The versions of the model behind intervals, probabilities, major turns and shocks. Each vintage records its
+# own, so that `trendwatch verify` can compute it again as it was made. Trends are the same in all of them.
+FIRST_MODEL = 1
+PRESENT_MODEL = 2
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -48,6 +53,7 @@ class Settings:
     level_shifts: tuple[PeriodOrPosition, ...] = ()
     suspensions: tuple[tuple[PeriodOrPosition, PeriodOrPosition], ...] = ()
     hindsight: bool = False  # This is not an option: it reads the future, so only backtests set it.
+    model: int = PRESENT_MODEL  # Nor is this: only the verification of an older vintage sets it.
 
     @property
     def h(self) -> int:
@@ -82,4 +88,4 @@ class Settings:
         return replace(self, start=None, outliers=(), level_shifts=(), suspensions=())
 
 
-OPTION_NAMES = tuple(field.name for field in fields(Settings) if field.name != "hindsight")
+OPTION_NAMES = tuple(field.name for field in fields(Settings) if field.name not in ("hindsight", "model"))

@@ -9,7 +9,7 @@ import numpy as np
 from trendwatch._arrays import Bools, Ints, Records, differs, group_positions
 from trendwatch._turns import TURN, phase_sizes
 from trendwatch.engine.options import to_json
-from trendwatch.engine.settings import Settings
+from trendwatch.engine.settings import PRESENT_MODEL, Settings
 from trendwatch.engine.turning_points.tracking import follow_turns
 from trendwatch.pipeline.estimates import RowsBySettings, estimate_batch, intervention_notices
 from trendwatch.pipeline.large_revisions import score_revisions
@@ -59,6 +59,7 @@ def compute_vintages(batch: Batch, settings: Sequence[Settings], causes: Sequenc
         settings=_settings_as_json(rows_by_settings, estimates.lengths),
         causes=_with_length_changes(causes, length_changes),
         problems=estimates.problems,
+        model=PRESENT_MODEL,
         turn_changes=_drop_unchanged_turns(turn_changes, previous_positions, stored, new),
         intervals=estimates.intervals,
         anomalies=np.concatenate([estimates.shocks, revisions.anomalies]),

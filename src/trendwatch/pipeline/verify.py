@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import sqlalchemy as sa
 
 from trendwatch._arrays import Floats, Records
 from trendwatch._periods import label, period_of
+from trendwatch.engine.settings import FIRST_MODEL, Settings
 from trendwatch.pipeline.comparison import Mismatch, compare_turns, compare_values
 from trendwatch.pipeline.compute import compute_vintages
 from trendwatch.pipeline.merge import Batch
@@ -116,7 +118,7 @@ def _check_release(
 
     # Names and causes appear only in notices and in the vintages' own rows, which are not compared.
     batch = Batch([""] * len(rows), old, merged=replace(old, values=stored.values, statuses=stored.statuses))
-    settings = [parse_settings(settings_texts[vintage.settings_id]) for vintage in vintage_rows]
+    settings = [_settings_of(settings_texts[vintage.settings_id], vintage.model) for vintage in vintage_rows]
     recomputed = compute_vintages(batch, settings, ["data"] * len(rows)).vintages
 
     stored_intervals = _load_intervals(connection, release.release_id, stored)
@@ -140,6 +142,12 @@ def _check_release(
         yield mismatch._replace(row=rows[mismatch.row])
     for row in sorted(release.mismatched_rows):
         yield Mismatch(row, "old_value", None, "another", "the value that stood")
+
+
+@lru_cache(maxsize=4096)
+def _settings_of(text: str, model: int | None) -> Settings:
+    """Return the settings of a stored vintage, with the model that made it."""
+    return replace(parse_settings(text), model=model or FIRST_MODEL)
 
 
 def _check_packed_state(connection: sa.Connection, rebuilt: SeriesStates) -> list[Mismatch]:

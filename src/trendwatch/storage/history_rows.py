@@ -26,7 +26,7 @@ class HistoryRows:
     new: SeriesStates
 
     def insert_vintages(
-        self, settings_ids: Sequence[int], causes: Sequence[str], problems: Mapping[int, str]
+        self, settings_ids: Sequence[int], causes: Sequence[str], problems: Mapping[int, str], model: int
     ) -> None:
         """Insert a row for each series. ``problems`` says, by row, why a series has no trend."""
         new = self.new
@@ -48,6 +48,7 @@ class HistoryRows:
             problem=problem_texts,
             usual_revision=new.usual_revisions,
             revision_score=new.revision_scores,
+            model=model,
             had_trend=self.old.final >= 0,
             last_trend=new.trend[rows, stops - 1],
             previous_trend=np.where(stops > 1, new.trend[rows, previous_columns], np.nan),

@@ -71,6 +71,7 @@ class VintageBatch:
     settings: Sequence[str]  # for each series, as JSON
     causes: Sequence[str]  # for each series: "data", "settings" or "data+settings"
     problems: Mapping[int, str]  # by row, why a series has no trend
+    model: int  # the version of the model behind the intervals and probabilities
     turn_changes: Records  # TURN_CHANGE records of the turns that changed in any way
     intervals: Records  # INTERVAL records
     anomalies: Records  # ANOMALY records
@@ -262,7 +263,7 @@ class ReleaseWriter:
         settings_ids = self._add_settings(vintages.settings)
 
         history = HistoryRows(self.connection, release.id, old, new)
-        history.insert_vintages(settings_ids, vintages.causes, vintages.problems)
+        history.insert_vintages(settings_ids, vintages.causes, vintages.problems, vintages.model)
         history.insert_observations(observation_changed)
         history.insert_trend(trend_changed)
         history.insert_turn_changes(vintages.turn_changes)

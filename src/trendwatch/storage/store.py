@@ -309,6 +309,9 @@ class Store:
                 What changed: "data", "settings" or "data+settings".
             version
                 The version of trendwatch that made the vintage.
+            model
+                The version of the model behind its intervals and probabilities. Model 1 took the data as
+                final, and model 2 allows for their revisions.
 
         Raises
         ------

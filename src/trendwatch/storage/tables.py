@@ -115,6 +115,7 @@ settings = sa.Table(
 #   problem         Why the vintage has no trend, or NULL.
 #   usual_revision  The largest revision of an observation so far, which fades with each vintage.
 #   revision_score  This vintage's largest revision, over the size from which one is unusual.
+#   model           The version of the model behind its intervals and probabilities. NULL stands for 1.
 # The remaining columns repeat what other tables say, so that a list of series need not read those.
 #   had_trend       Whether any earlier vintage had a trend.
 #   last_trend      The trend in the last period. previous_trend is that of the period before.
@@ -137,6 +138,7 @@ vintage = sa.Table(
     sa.Column("turn_period", sa.Date),
     sa.Column("turn_kind", sa.Integer, nullable=False),
     sa.Column("turn_probability", sa.Double),
+    sa.Column("model", sa.Integer),
     sqlite_with_rowid=False,
 )
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,10 @@ from tests.engine import twin
 from tests.engine.cases import walks
 from trendwatch.engine.forecast.extension import forecasts_at
 from trendwatch.engine.options import resolve_settings
+from trendwatch.engine.settings import FIRST_MODEL, PRESENT_MODEL
+from trendwatch.engine.timeline import Timeline
+from trendwatch.engine.trend.panel import Panel
+from trendwatch.engine.turning_points.assessment import assess
 from trendwatch.engine.turning_points.probability import draw_errors
 
 THETA = tw.weights()[-1]
@@ -70,3 +75,22 @@ def test_expected_turn_is_likely_listed_once_and_never_beside_a_shown_one():
 def test_no_turn_is_expected_of_a_series_that_stands_still(periods):
     states = tw.estimate(np.repeat([0.0, 935.1, 1870.3], 40)[:periods]).turning_points["state"]
     assert set(states) <= {"provisional", "confirmed"}
+
+
+def count_expected(y, model, **options):
+    settings = replace(resolve_settings(options), model=model)
+    panel = Panel.of(y, settings, Timeline(y.shape[1], 12, None))
+    smoothed = panel.smooth()
+    turns, _ = assess(panel, smoothed)
+    return np.bincount(turns["row"][turns["expected"]], minlength=len(y)), smoothed.lengths
+
+
+@pytest.mark.slow
+def test_length_from_a_rule_expects_the_same_turns_as_that_length_given_outright():
+    y = walks(400, 70, seed=6)
+    by_rule, lengths = count_expected(y, PRESENT_MODEL, length="auto")
+    outright, _ = count_expected(y, PRESENT_MODEL, length=13)
+    by_first_model, _ = count_expected(y, FIRST_MODEL, length="auto")
+    is_13 = lengths == 13
+    assert by_rule[is_13].tolist() == outright[is_13].tolist()
+    assert by_first_model[is_13].sum() < outright[is_13].sum()

@@ -35,7 +35,7 @@ from trendwatch.engine.filters.bank import fixed_weights
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import smooth_extended
 from trendwatch.engine.jit import jit, jit_step
-from trendwatch.engine.settings import Settings
+from trendwatch.engine.settings import FIRST_MODEL, Settings
 from trendwatch.engine.turning_points.detection import largest_magnitude
 
 # With this many futures, a share has a sampling error of about 0.02 at most.
@@ -99,6 +99,7 @@ class _Futures(NamedTuple):
     symmetric_weights: Floats
     turn_before: int
     turn_after: int
+    is_first_model: bool
 
 
 class _Workspace(NamedTuple):
@@ -138,6 +139,7 @@ def simulate_turns(
         symmetric_weights=np.array(fixed_weights(settings)[-1]),
         turn_before=settings.turn_before,
         turn_after=settings.turn_after,
+        is_first_model=settings.model == FIRST_MODEL,
     )
     simulation = _new_simulation(futures, settings)
     _count_turns(futures, shown_kinds, _new_workspace(futures), simulation)
@@ -181,7 +183,7 @@ def _count_turns(futures: _Futures, shown_kinds: Codes, work: _Workspace, out: S
                 shares[back] = _share_with_turn(work.has_turn, now - back, MAX_REDATING, work.has_turn_nearby)
 
             # Step 7: the likely turns that the published trend does not show.
-            _claim_shown_turns(shown_kinds[i], kind, now, work)
+            _claim_shown_turns(shown_kinds[i], kind, now, futures.is_first_model, work)
             _list_expected_turns(shares, now, work, out.is_expected[i, :, is_peak])
 
 
@@ -321,13 +323,21 @@ def _share_with_turn(has_turn: _Indicators, t: int, distance: int, has_turn_near
 
 
 @jit_step
-def _claim_shown_turns(shown_kinds: Codes, kind: int, now: int, work: _Workspace) -> None:
+def _claim_shown_turns(
+    shown_kinds: Codes, kind: int, now: int, is_first_model: bool, work: _Workspace
+) -> None:
     """Start ``work.is_claimed`` afresh, with the periods around the shown turns of one kind."""
     for t in range(work.is_claimed.size):
         work.is_claimed[t] = 0
     for back in range(shown_kinds.size):
         if shown_kinds[back] == kind:
-            _claim_periods(now - back, work.is_claimed, work.has_turn)
+            start = max(now - back - MAX_REDATING, 0)
+            stop = now - back + MAX_REDATING + 1
+            # Where a rule chose a short filter, a shown turn can lie well before the path. The first model
+            # counted such a negative stop from the path's end, and so hid expected turns of that kind.
+            if stop < 0 and is_first_model:
+                stop += work.is_claimed.size
+            _claim_periods(start, stop, work.is_claimed, work.has_turn)
 
 
 @jit_step
@@ -349,19 +359,13 @@ def _list_expected_turns(shares: Floats, now: int, work: _Workspace, is_expected
         if best_back < 0:
             return
         is_expected[best_back] = True
-        _claim_periods(now - best_back, work.is_claimed, work.has_turn)
+        t = now - best_back
+        _claim_periods(t - MAX_REDATING, t + MAX_REDATING + 1, work.is_claimed, work.has_turn)
 
 
 @jit_step
-def _claim_periods(t: int, is_claimed: _Indicators, has_turn: _Indicators) -> None:
-    """Remove the futures' turns that a listed turn at t accounts for, so that they count for no other."""
-    start = max(t - MAX_REDATING, 0)
-    stop = t + MAX_REDATING + 1
-    # This is a known fault. Where a rule chose a short filter, a shown turn can lie well before the path.
-    # Its stop is then negative and counts from the path's end, which hides expected turns of its kind.
-    # `trendwatch verify` recomputes stored vintages, so a correction must apply to new vintages only.
-    if stop < 0:
-        stop += is_claimed.size
+def _claim_periods(start: int, stop: int, is_claimed: _Indicators, has_turn: _Indicators) -> None:
+    """Remove the futures' turns that a listed turn accounts for, so that they count for no other."""
     for s in range(start, stop):
         is_claimed[s] = 1
         for future in range(_FUTURES):

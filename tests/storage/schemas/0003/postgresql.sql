@@ -1,0 +1,1131 @@
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+CREATE FUNCTION public.tw_refuse() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$ BEGIN RAISE 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'; END $$;
+SET default_tablespace = '';
+SET default_table_access_method = heap;
+CREATE TABLE public.alembic_version (
+    version_num character varying(32) NOT NULL
+);
+CREATE TABLE public.tw_alert (
+    id integer NOT NULL,
+    alert_id text NOT NULL,
+    dataset text NOT NULL,
+    release_id integer,
+    channel text NOT NULL,
+    state text NOT NULL,
+    attempts integer NOT NULL,
+    due_at timestamp without time zone NOT NULL,
+    first_attempt_at timestamp without time zone,
+    sent_at timestamp without time zone,
+    last_error text,
+    payload text NOT NULL,
+    recipients text
+);
+CREATE TABLE public.tw_release (
+    id integer NOT NULL,
+    dataset text NOT NULL,
+    released_at timestamp without time zone NOT NULL,
+    ingested_at timestamp without time zone NOT NULL,
+    source text NOT NULL,
+    sha256 text,
+    mode text,
+    version text NOT NULL,
+    reason text,
+    retracts integer,
+    is_void boolean NOT NULL,
+    receipt text,
+    reading text
+);
+CREATE VIEW public.tw_every_release AS
+ SELECT r.id,
+    r.dataset,
+    r.ingested_at,
+    r.source,
+    r.sha256,
+    r.mode,
+    r.version,
+    r.reason,
+    r.retracts,
+        CASE
+            WHEN (r.sha256 IS NOT NULL) THEN r.released_at
+            ELSE ( SELECT min(later.released_at) AS min
+               FROM public.tw_release later
+              WHERE ((later.dataset = r.dataset) AND (later.id >= r.id) AND (NOT later.is_void)))
+        END AS released_at
+   FROM public.tw_release r
+  WHERE ((NOT r.is_void) AND ((r.released_at <= r.ingested_at) OR (NOT (EXISTS ( SELECT 1
+           FROM public.tw_release x
+          WHERE ((x.retracts = r.id) AND x.is_void))))));
+CREATE VIEW public.tw_timed_release AS
+ SELECT tw_every_release.id,
+    tw_every_release.dataset,
+    tw_every_release.ingested_at,
+    tw_every_release.source,
+    tw_every_release.sha256,
+    tw_every_release.mode,
+    tw_every_release.version,
+    tw_every_release.reason,
+    tw_every_release.retracts,
+    tw_every_release.released_at
+   FROM public.tw_every_release
+  WHERE ((tw_every_release.released_at <= tw_every_release.ingested_at) OR (tw_every_release.released_at <= (statement_timestamp() AT TIME ZONE 'UTC'::text)));
+CREATE VIEW public.alerts WITH (security_barrier='true') AS
+ SELECT a.alert_id,
+    a.channel,
+    a.state,
+    a.attempts,
+    a.last_error,
+    a.dataset,
+    a.release_id,
+        CASE
+            WHEN (a.state = 'pending'::text) THEN a.due_at
+            ELSE NULL::timestamp without time zone
+        END AS due_at,
+    a.sent_at,
+    a.payload,
+    a.id AS "position"
+   FROM public.tw_alert a
+  WHERE ((a.release_id IS NULL) OR (EXISTS ( SELECT 1
+           FROM public.tw_timed_release r
+          WHERE (r.id = a.release_id))));
+CREATE TABLE public.tw_anomaly (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    event text NOT NULL,
+    period date NOT NULL,
+    value double precision NOT NULL,
+    expected double precision NOT NULL,
+    score double precision NOT NULL
+);
+CREATE TABLE public.tw_series (
+    id integer NOT NULL,
+    dataset text NOT NULL,
+    name text NOT NULL,
+    periods_per_year integer NOT NULL
+);
+CREATE VIEW public.anomalies WITH (security_barrier='true') AS
+ SELECT s.dataset,
+    s.name AS series,
+    h.period,
+    h.event,
+    h.value,
+    h.expected,
+    h.score,
+    r.released_at,
+    r.id AS release_id
+   FROM ((public.tw_series s
+     CROSS JOIN public.tw_timed_release r)
+     CROSS JOIN public.tw_anomaly h)
+  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id));
+CREATE TABLE public.tw_incident (
+    id integer NOT NULL,
+    dataset text NOT NULL,
+    event text NOT NULL,
+    source_key text NOT NULL,
+    subject text NOT NULL,
+    detail text NOT NULL,
+    started_at timestamp without time zone NOT NULL,
+    cleared_at timestamp without time zone
+);
+CREATE VIEW public.incidents WITH (security_barrier='true') AS
+ SELECT tw_incident.dataset,
+    tw_incident.event,
+    tw_incident.subject,
+    tw_incident.detail,
+    tw_incident.started_at,
+    tw_incident.cleared_at,
+    tw_incident.id AS incident_id
+   FROM public.tw_incident;
+CREATE TABLE public.tw_observation (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    period date NOT NULL,
+    value double precision,
+    old_value double precision,
+    status text,
+    old_status text
+);
+CREATE VIEW public.observation_history WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.value,
+    changes.status,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id
+   FROM ( SELECT s.dataset,
+            s.name AS series,
+            h.period,
+            h.value,
+            h.status,
+            r.id AS release_id,
+            r.released_at AS valid_from,
+            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_observation h)
+          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
+  WHERE (changes.value IS NOT NULL);
+CREATE TABLE public.tw_trend (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    period date NOT NULL,
+    value double precision,
+    old_value double precision
+);
+CREATE VIEW public.trend_history WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.trend,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id
+   FROM ( SELECT s.dataset,
+            s.name AS series,
+            h.period,
+            h.value AS trend,
+            r.id AS release_id,
+            r.released_at AS valid_from,
+            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_trend h)
+          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
+  WHERE (changes.trend IS NOT NULL);
+CREATE TABLE public.tw_interval (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    period date NOT NULL,
+    low double precision NOT NULL,
+    high double precision NOT NULL
+);
+CREATE TABLE public.tw_vintage (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    settings_id bigint NOT NULL,
+    cause text NOT NULL,
+    last_period date,
+    final_period date,
+    problem text,
+    usual_revision double precision NOT NULL,
+    revision_score double precision NOT NULL,
+    had_trend boolean NOT NULL,
+    last_trend double precision,
+    previous_trend double precision,
+    turn_period date,
+    turn_kind integer NOT NULL,
+    turn_probability double precision,
+    model integer
+);
+CREATE VIEW public.latest WITH (security_barrier='true') AS
+ SELECT paired.dataset,
+    paired.series,
+    paired.period,
+    paired.value,
+    paired.trend,
+    ((paired.trend IS NOT NULL) AND (paired.period <= ( SELECT v.final_period
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_vintage v)
+          WHERE ((s.dataset = paired.dataset) AND (s.name = paired.series) AND (r.dataset = paired.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
+          ORDER BY r.id DESC
+         LIMIT 1))) AS is_final,
+    paired.status,
+    ( SELECT ( SELECT i.low
+                   FROM public.tw_interval i
+                  WHERE ((i.release_id = v.release_id) AND (i.series_id = v.series_id) AND (i.period = paired.period))) AS low
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_vintage v)
+          WHERE ((s.dataset = paired.dataset) AND (s.name = paired.series) AND (r.dataset = paired.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
+          ORDER BY r.id DESC
+         LIMIT 1) AS revision_lower,
+    ( SELECT ( SELECT i.high
+                   FROM public.tw_interval i
+                  WHERE ((i.release_id = v.release_id) AND (i.series_id = v.series_id) AND (i.period = paired.period))) AS high
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_vintage v)
+          WHERE ((s.dataset = paired.dataset) AND (s.name = paired.series) AND (r.dataset = paired.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
+          ORDER BY r.id DESC
+         LIMIT 1) AS revision_upper
+   FROM ( SELECT known.dataset,
+            known.series,
+            known.period,
+            max(known.value) OVER pair AS value,
+            max(known.status) OVER pair AS status,
+            max(known.trend) OVER pair AS trend,
+            row_number() OVER pair AS place
+           FROM ( SELECT observation_history.dataset,
+                    observation_history.series,
+                    observation_history.period,
+                    observation_history.value,
+                    observation_history.status,
+                    NULL::double precision AS trend
+                   FROM public.observation_history
+                  WHERE (observation_history.valid_to IS NULL)
+                UNION ALL
+                 SELECT trend_history.dataset,
+                    trend_history.series,
+                    trend_history.period,
+                    NULL::double precision AS float8,
+                    NULL::text AS text,
+                    trend_history.trend
+                   FROM public.trend_history
+                  WHERE (trend_history.valid_to IS NULL)) known
+          WINDOW pair AS (PARTITION BY known.dataset, known.series, known.period)) paired
+  WHERE (paired.place = 1);
+CREATE VIEW public.releases WITH (security_barrier='true') AS
+ SELECT tw_timed_release.dataset,
+    tw_timed_release.id AS release_id,
+    tw_timed_release.released_at,
+    tw_timed_release.ingested_at,
+    tw_timed_release.source,
+    tw_timed_release.sha256,
+    tw_timed_release.mode,
+    tw_timed_release.reason,
+    tw_timed_release.retracts
+   FROM public.tw_timed_release;
+CREATE VIEW public.revision_intervals WITH (security_barrier='true') AS
+ SELECT s.dataset,
+    s.name AS series,
+    h.period,
+    h.low AS revision_lower,
+    h.high AS revision_upper,
+    r.released_at,
+    r.id AS release_id
+   FROM ((public.tw_series s
+     CROSS JOIN public.tw_timed_release r)
+     CROSS JOIN public.tw_interval h)
+  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id));
+CREATE VIEW public.revisions WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.released_at,
+    changes.measure,
+    changes.old_value,
+    changes.new_value,
+    changes.release_id
+   FROM ( SELECT s.dataset,
+            s.name AS series,
+            h.period,
+            r.released_at,
+            'observation'::text AS measure,
+            h.old_value,
+            h.value AS new_value,
+            r.id AS release_id
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_observation h)
+          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND (h.old_value IS NOT NULL) AND ((h.value IS NULL) OR (h.value <> h.old_value)))
+        UNION ALL
+         SELECT s.dataset,
+            s.name AS series,
+            h.period,
+            r.released_at,
+            'trend'::text AS measure,
+            h.old_value,
+            h.value AS new_value,
+            r.id AS release_id
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_trend h)
+          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND (h.old_value IS NOT NULL) AND ((h.value IS NULL) OR (h.value <> h.old_value)))) changes;
+CREATE TABLE public.tw_description (
+    series_id integer NOT NULL,
+    release_id integer NOT NULL,
+    title text,
+    unit text,
+    is_retired boolean NOT NULL,
+    base text,
+    numbering text
+);
+CREATE VIEW public.series WITH (security_barrier='true') AS
+ SELECT s.dataset,
+    s.name AS series,
+    s.periods_per_year,
+    d.title,
+    d.unit,
+    COALESCE(d.is_retired, false) AS is_retired
+   FROM (public.tw_series s
+     LEFT JOIN public.tw_description d ON (((d.series_id = s.id) AND (d.release_id = ( SELECT max(r.id) AS max
+           FROM (public.tw_description own
+             CROSS JOIN public.tw_timed_release r)
+          WHERE ((own.series_id = s.id) AND (r.id = own.release_id)))))))
+  WHERE (( SELECT r.id
+           FROM (public.tw_timed_release r
+             CROSS JOIN public.tw_vintage v)
+          WHERE ((r.dataset = s.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
+          ORDER BY r.id DESC
+         LIMIT 1) IS NOT NULL);
+CREATE TABLE public.tw_turn (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    turn_id bigint NOT NULL,
+    events integer NOT NULL,
+    kind text NOT NULL,
+    period date NOT NULL,
+    state text NOT NULL,
+    probability double precision,
+    is_major boolean NOT NULL,
+    phase_length integer,
+    phase_size double precision,
+    phase_percent double precision
+);
+CREATE VIEW public.turning_point_events WITH (security_barrier='true') AS
+ SELECT s.dataset,
+    s.name AS series,
+    h.period,
+    h.kind,
+    e.event,
+    r.released_at,
+    r.id AS release_id,
+    h.turn_id,
+    h.state,
+    h.probability
+   FROM (((public.tw_series s
+     CROSS JOIN public.tw_timed_release r)
+     CROSS JOIN public.tw_turn h)
+     CROSS JOIN ( SELECT 1 AS "bit",
+            'flagged'::text AS event
+        UNION ALL
+         SELECT 2 AS "bit",
+            'redated'::text AS event
+        UNION ALL
+         SELECT 4 AS "bit",
+            'confirmed'::text AS event
+        UNION ALL
+         SELECT 8 AS "bit",
+            'reopened'::text AS event
+        UNION ALL
+         SELECT 16 AS "bit",
+            'withdrawn'::text AS event) e)
+  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND ((h.events & e."bit") <> 0));
+CREATE VIEW public.turning_point_history WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.kind,
+    changes.state,
+    changes.turn_id,
+    changes.probability,
+    changes.is_major,
+    changes.phase_length,
+    changes.phase_size,
+    changes.phase_percent,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id
+   FROM ( SELECT s.dataset,
+            s.name AS series,
+            h.period,
+            h.kind,
+            h.state,
+            h.turn_id,
+            h.probability,
+            h.is_major,
+            h.phase_length,
+            h.phase_size,
+            h.phase_percent,
+            r.released_at AS valid_from,
+            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.turn_id ORDER BY r.id) AS valid_to,
+            r.id AS release_id
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_turn h)
+          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
+  WHERE (changes.state <> 'lapsed'::text);
+CREATE VIEW public.turning_points WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.kind,
+    changes.state,
+    changes.flagged_at,
+        CASE
+            WHEN (changes.state = 'confirmed'::text) THEN changes.confirmed_at
+            ELSE NULL::timestamp without time zone
+        END AS confirmed_at,
+        CASE
+            WHEN (changes.state = 'withdrawn'::text) THEN changes.released_at
+            ELSE NULL::timestamp without time zone
+        END AS withdrawn_at,
+    changes.turn_id,
+    changes.probability,
+    changes.is_major,
+    changes.phase_length,
+    changes.phase_size,
+    changes.phase_percent,
+    changes.expected_at
+   FROM ( SELECT s.dataset,
+            s.name AS series,
+            h.period,
+            h.kind,
+            h.state,
+            h.turn_id,
+            r.released_at,
+            h.probability,
+            h.is_major,
+            h.phase_length,
+            h.phase_size,
+            h.phase_percent,
+            min(
+                CASE
+                    WHEN (h.state = 'expected'::text) THEN r.released_at
+                    ELSE NULL::timestamp without time zone
+                END) OVER turn AS expected_at,
+            min(
+                CASE
+                    WHEN (h.state <> 'expected'::text) THEN r.released_at
+                    ELSE NULL::timestamp without time zone
+                END) OVER turn AS flagged_at,
+            max(
+                CASE
+                    WHEN ((h.events & 4) <> 0) THEN r.released_at
+                    ELSE NULL::timestamp without time zone
+                END) OVER turn AS confirmed_at,
+            lead(r.id) OVER turn AS next_release
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_turn h)
+          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))
+          WINDOW turn AS (PARTITION BY s.dataset, s.name, h.turn_id ORDER BY r.id)) changes
+  WHERE ((changes.next_release IS NULL) AND (changes.state <> 'lapsed'::text));
+CREATE SEQUENCE public.tw_alert_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.tw_alert_id_seq OWNED BY public.tw_alert.id;
+CREATE TABLE public.tw_head (
+    series_id integer NOT NULL,
+    settings_id bigint NOT NULL,
+    first_period integer NOT NULL,
+    final_period integer NOT NULL,
+    turn_count integer NOT NULL,
+    usual_revision double precision NOT NULL,
+    revision_score double precision NOT NULL,
+    turns bytea NOT NULL,
+    statuses bytea NOT NULL,
+    observations bytea NOT NULL,
+    trend bytea NOT NULL
+)
+WITH (toast_tuple_target='8160');
+CREATE TABLE public.tw_head_past (
+    series_id integer NOT NULL,
+    observations bytea NOT NULL,
+    trend bytea NOT NULL
+);
+ALTER TABLE ONLY public.tw_head_past ALTER COLUMN observations SET STORAGE EXTERNAL;
+ALTER TABLE ONLY public.tw_head_past ALTER COLUMN trend SET STORAGE EXTERNAL;
+CREATE SEQUENCE public.tw_incident_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.tw_incident_id_seq OWNED BY public.tw_incident.id;
+CREATE SEQUENCE public.tw_release_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.tw_release_id_seq OWNED BY public.tw_release.id;
+CREATE SEQUENCE public.tw_series_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.tw_series_id_seq OWNED BY public.tw_series.id;
+CREATE TABLE public.tw_settings (
+    id bigint NOT NULL,
+    method text NOT NULL,
+    length integer,
+    settings text NOT NULL
+);
+CREATE TABLE public.tw_source (
+    key text NOT NULL,
+    cursor text NOT NULL,
+    succeeded_at timestamp without time zone,
+    failing_since timestamp without time zone,
+    error text,
+    not_before timestamp without time zone,
+    served_at timestamp without time zone
+);
+CREATE TABLE public.tw_told (
+    channel text NOT NULL,
+    series_id integer NOT NULL,
+    turn_id bigint NOT NULL,
+    release_id integer NOT NULL,
+    word text NOT NULL,
+    kind text NOT NULL,
+    period integer NOT NULL
+);
+CREATE VIEW public.vintages WITH (security_barrier='true') AS
+ SELECT s.dataset,
+    s.name AS series,
+    r.id AS release_id,
+    r.released_at,
+    h.last_period,
+    c.method,
+    c.settings,
+    h.problem,
+    h.cause,
+    r.version,
+    s.periods_per_year,
+    h.final_period,
+    c.length,
+    COALESCE(h.model, 1) AS model
+   FROM (((public.tw_series s
+     CROSS JOIN public.tw_timed_release r)
+     CROSS JOIN public.tw_vintage h)
+     CROSS JOIN public.tw_settings c)
+  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND (c.id = h.settings_id));
+ALTER TABLE ONLY public.tw_alert ALTER COLUMN id SET DEFAULT nextval('public.tw_alert_id_seq'::regclass);
+ALTER TABLE ONLY public.tw_incident ALTER COLUMN id SET DEFAULT nextval('public.tw_incident_id_seq'::regclass);
+ALTER TABLE ONLY public.tw_release ALTER COLUMN id SET DEFAULT nextval('public.tw_release_id_seq'::regclass);
+ALTER TABLE ONLY public.tw_series ALTER COLUMN id SET DEFAULT nextval('public.tw_series_id_seq'::regclass);
+COPY public.alembic_version (version_num) FROM stdin;
+0003
+\.
+COPY public.tw_alert (id, alert_id, dataset, release_id, channel, state, attempts, due_at, first_attempt_at, sent_at, last_error, payload, recipients) FROM stdin;
+1	msg_a700bded88da4f70879e34af2ded5705	d	2	desk	pending	0	2026-12-24 16:08:12.987559	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:08:12.987559Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
+2	msg_940b1983117040feb5440a4bb58c6a49	d	3	desk	pending	0	2026-12-24 16:08:13.0249	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:08:13.024900Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
+3	msg_f0d059c03e304468ab864d82114ff73a	d	4	desk	pending	0	2026-12-24 16:08:13.049801	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:08:13.049801Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
+\.
+COPY public.tw_anomaly (release_id, series_id, event, period, value, expected, score) FROM stdin;
+3	2	shock	2018-03-01	149.7	100.8259801725877	28.88438759360571
+\.
+COPY public.tw_description (series_id, release_id, title, unit, is_retired, base, numbering) FROM stdin;
+3	6	\N	\N	t	\N	\N
+4	8	Produit intérieur	\N	f	\N	\N
+\.
+COPY public.tw_head (series_id, settings_id, first_period, final_period, turn_count, usual_revision, revision_score, turns, statuses, observations, trend) FROM stdin;
+1	1682477664741655171	24180	24212	3	0	0	\\x00000000010000007a5e000000000000000000000000f03f010100010000000002000000865e00000c000000000000000000f03fff0100010000000003000000925e00000c000000000000000000f03f01010001	\\x	\\xf6285c8fc2a5594000000000000059400ad7a3703d5a58400000000000c05740ec51b81e853b5740f6285c8fc2d55640f6285c8fc29556400000000000805640f6285c8fc2955640f6285c8fc2d55640ec51b81e853b57400000000000c057400ad7a3703d5a58400000000000005940f6285c8fc2a559400000000000405a4014ae47e17ac45a400ad7a3703d2a5b400ad7a3703d6a5b400000000000805b400ad7a3703d6a5b400ad7a3703d2a5b4014ae47e17ac45a400000000000405a40f6285c8fc2a5594000000000000059400ad7a3703d5a58400000000000c05740	\\x9e8c40b594a35940ffffffffffff58406073bf4a6b5c5840f39aa7f8fbc35740cb8820ed1441574077a0bb2aa3dc56402bfcdf37809d5640ea354ff1f78756402bfcdf37809d564077a0bb2aa3dc5640cb8820ed14415740f39aa7f8fbc357406073bf4a6b5c5840ffffffffffff58409e8c40b594a3594008655807043c5a403077df12ebbe5a40855f44d55c235b40cf0320c87f625b4012cab00e08785b40cf0320c87f625b40855f44d55c235b403db6b55cdcb95a405257afb9ff325a40f6d1e656169f59400039d637740759401748ec7be36c5840951a83da83cc5740
+2	10593692860200018	24180	24212	9	0.485	0	\\x00000000010000007b5e000000000000000000000000f03fff01000000000000020000007f5e000004000000000000000000f03f010100000000000003000000845e000005000000000000000000f03fff0100010000000008000000935e00000f000000ae47e17a14aeef3f010000010000000009000000955e000002000000ae47e17a14aeef3fff000000	\\x	\\x9a99999999b9584033333333337358400000000000c058409a9999999999584000000000002058406666666666e6574066666666664658406666666666865740cdcccccccc8c58403333333333735840cdccccccccec57400000000000c058400000000000a05840cdccccccccec5840cdcccccccc2c58409a99999999995840000000000080594066666666668659406666666666a65840cdcccccccc4c5940cdcccccccc4c594000000000000059400000000000c0594033333333335359400000000000a05940cdcccccccc8c59409a9999999979594000000000004059406666666666b66240	\\x786cc0c9ca9b584074f271d535a3584013fede30c89258405fe8daf5bf6b58403e804e9ec33f5840d6a38128021d5840aadaa6842b0d584028c37ecc7f0d58404a18bd2469235840672af5e3cb485840310f07246a64584078a0dd009378584065666ffe849058402dee8f37d8af5840a3f4cbe447d45840505ca283bcf9584029fcbcc3691459403328d6d28f28594041b0119a173459402bd8955587375940c6084a58a73c594066d0ff71ce485940019f0511842b5940a6990dcd1c125940ec01025f74495940039f964dba015a40a865678fd43c5b40d73b76b8b3e65c408b46753527ed5e40
+3	1682477664741655171	24180	-1	0	0	0	\\x	\\x	\\x0000000000005940f6285c8fc2a559400000000000405a40	\\x000000000000f87f000000000000f87f000000000000f87f
+4	-606275442240875549	8064	8070	0	0	0	\\x	\\x000000000000707070	\\x000000000000694000000000002069400000000000406940000000000060694000000000008069400000000000a069400000000000c069400000000000e069400000000000006a40	\\xf1664d00000069400285f0ffff1f6940ffffffffff3f6940ffffffffff5f6940ffffffffff7f6940ffffffffff9f69400000000000c06940ffffffffffdf69400000000000006a40
+\.
+COPY public.tw_head_past (series_id, observations, trend) FROM stdin;
+1	\\x0000000000005940f6285c8fc2a559400000000000405a4014ae47e17ac45a400ad7a3703d2a5b400ad7a3703d6a5b400000000000805b400ad7a3703d6a5b400ad7a3703d2a5b4014ae47e17ac45a400000000000405a40	\\xc10ce8a8b9665940df04f829dfca59409d82e35bea385a40c40f03fd5ca85a40aec722292e0e5b40f04263b274595b4012cab00e08785b40cf0320c87f625b40855f44d55c235b403077df12ebbe5a4008655807043c5a40
+2	\\x3333333333935940cdcccccccc0c59400000000000e0584033333333339358409a99999999b958406666666666a658406666666666865840cdcccccccc4c5840cdccccccccec57400000000000005940	\\x1579f294343d5940e9829ea14a18594009b235f945f15840c8698f5f06ca584053b4503592a2584065880b6ad98258400942489e1971584047f8d2ceea6d5840c81691d7fb7658403301df855f8a5840
+3	\\x	\\x
+4	\\x	\\x
+\.
+COPY public.tw_incident (id, dataset, event, source_key, subject, detail, started_at, cleared_at) FROM stdin;
+1	q	overdue	k	q	late	2020-06-01 00:00:00	\N
+\.
+COPY public.tw_interval (release_id, series_id, period, low, high) FROM stdin;
+1	1	2017-07-01	109.83818521572509	109.89623276990956
+1	1	2017-08-01	109.40826068388157	109.60563904320685
+1	1	2017-09-01	108.31150071379511	108.66895397408607
+1	1	2017-10-01	106.71363690769789	107.12151365910327
+1	1	2017-11-01	104.68632958680902	105.20927369262239
+1	1	2017-12-01	102.02012110786652	103.52485647949285
+1	2	2017-07-01	100.98173258084174	101.07218942748526
+1	2	2017-08-01	101.1219015238437	101.3307497015851
+1	2	2017-09-01	101.43617707618516	101.68693837041842
+1	2	2017-10-01	101.73856824060559	102.03924930703562
+1	2	2017-11-01	101.630480715723	102.4260558229204
+1	2	2017-12-01	101.14639389339887	102.82740842067277
+2	1	2017-09-01	108.52364318813845	108.57815019597162
+2	1	2017-10-01	106.8840796105195	107.06944777935712
+2	1	2017-11-01	104.75876666993106	105.09451815440552
+2	1	2017-12-01	102.35770284911978	102.74087084615975
+2	1	2018-01-01	99.77393685102416	100.26503902719884
+2	1	2018-02-01	96.81267909932522	98.22579886602044
+2	2	2017-09-01	101.5853325793731	101.66972153101301
+2	2	2017-10-01	101.85513145797415	102.05054594958574
+2	2	2017-11-01	101.91205359114322	102.14681680607562
+2	2	2017-12-01	101.72257416533766	102.00416186733416
+2	2	2018-01-01	101.21198352040619	101.95721093289404
+2	2	2018-02-01	100.44066196555539	102.01443608006488
+3	1	2017-10-01	106.95677401561895	107.00885003483577
+3	1	2017-11-01	104.84863175004489	105.02580067614576
+3	1	2017-12-01	102.39730664681758	102.71823424245349
+3	1	2018-01-01	99.8280087516208	100.19417522941806
+3	1	2018-02-01	97.2385977696798	97.70842519999546
+3	1	2018-03-01	94.43694160722121	95.78932264193826
+3	2	2017-10-01	99.38401770588216	100.01260912145456
+3	2	2017-11-01	99.1304230814964	100.57588080180987
+3	2	2017-12-01	102.05875097905465	103.78798803431857
+3	2	2018-01-01	108.73395564220469	110.81948191543806
+3	2	2018-02-01	116.94383930678288	122.46083636436782
+3	2	2018-03-01	125.01298931788646	136.63873230538553
+4	1	2017-11-01	104.91385595693346	104.96337726089355
+4	1	2017-12-01	102.47623722061509	102.6447573559145
+4	1	2018-01-01	99.86071202584695	100.16591563498987
+4	1	2018-02-01	97.29701552562481	97.64500958253866
+4	1	2018-03-01	94.8767537186932	95.32435124667516
+4	1	2018-04-01	92.40106037450428	93.6901318120403
+4	2	2017-11-01	101.85921418800439	102.89828698230184
+4	2	2017-12-01	104.46643824070809	106.81245391184804
+4	2	2018-01-01	107.92539517950291	110.69236301603266
+4	2	2018-02-01	109.88150120118243	113.29707069589662
+4	2	2018-03-01	106.5665219717943	115.5937904182123
+4	2	2018-04-01	97.91221676974473	116.74282224452594
+5	1	2017-10-01	106.95677401561895	107.00885003483577
+5	1	2017-11-01	104.84863175004489	105.02580067614576
+5	1	2017-12-01	102.39730664681758	102.71823424245349
+5	1	2018-01-01	99.8280087516208	100.19417522941806
+5	1	2018-02-01	97.2385977696798	97.70842519999546
+5	1	2018-03-01	94.43694160722121	95.78932264193826
+5	2	2017-10-01	99.38401770588216	100.01260912145456
+5	2	2017-11-01	99.1304230814964	100.57588080180987
+5	2	2017-12-01	102.05875097905465	103.78798803431857
+5	2	2018-01-01	108.73395564220469	110.81948191543806
+5	2	2018-02-01	116.94383930678288	122.46083636436782
+5	2	2018-03-01	125.01298931788646	136.63873230538553
+7	2	2017-10-01	99.38463296098973	100.01382324649285
+7	2	2017-11-01	99.13405295646612	100.58003366856474
+7	2	2017-12-01	102.06504348869848	103.79561244979897
+7	2	2018-01-01	108.73765146573288	110.82426375051045
+7	2	2018-02-01	116.93246608789971	122.45680958210468
+7	2	2018-03-01	124.97276293398181	136.61759197018233
+8	4	2017-07-01	205.99999999999997	205.99999999999997
+8	4	2017-10-01	206.99999999999997	206.99999999999997
+9	4	2017-04-01	204.99999999999997	204.99999999999997
+9	4	2017-07-01	205.99999999999997	205.99999999999997
+10	4	2017-10-01	206.99999999999997	206.99999999999997
+10	4	2018-01-01	207.99999999999997	207.99999999999997
+\.
+COPY public.tw_observation (release_id, series_id, period, value, old_value, status, old_status) FROM stdin;
+1	1	2015-01-01	100	\N	\N	\N
+1	1	2015-02-01	102.59	\N	\N	\N
+1	1	2015-03-01	105	\N	\N	\N
+1	1	2015-04-01	107.07	\N	\N	\N
+1	1	2015-05-01	108.66	\N	\N	\N
+1	1	2015-06-01	109.66	\N	\N	\N
+1	1	2015-07-01	110	\N	\N	\N
+1	1	2015-08-01	109.66	\N	\N	\N
+1	1	2015-09-01	108.66	\N	\N	\N
+1	1	2015-10-01	107.07	\N	\N	\N
+1	1	2015-11-01	105	\N	\N	\N
+1	1	2015-12-01	102.59	\N	\N	\N
+1	1	2016-01-01	100	\N	\N	\N
+1	1	2016-02-01	97.41	\N	\N	\N
+1	1	2016-03-01	95	\N	\N	\N
+1	1	2016-04-01	92.93	\N	\N	\N
+1	1	2016-05-01	91.34	\N	\N	\N
+1	1	2016-06-01	90.34	\N	\N	\N
+1	1	2016-07-01	90	\N	\N	\N
+1	1	2016-08-01	90.34	\N	\N	\N
+1	1	2016-09-01	91.34	\N	\N	\N
+1	1	2016-10-01	92.93	\N	\N	\N
+1	1	2016-11-01	95	\N	\N	\N
+1	1	2016-12-01	97.41	\N	\N	\N
+1	1	2017-01-01	100	\N	\N	\N
+1	1	2017-02-01	102.59	\N	\N	\N
+1	1	2017-03-01	105	\N	\N	\N
+1	1	2017-04-01	107.07	\N	\N	\N
+1	1	2017-05-01	108.66	\N	\N	\N
+1	1	2017-06-01	109.66	\N	\N	\N
+1	1	2017-07-01	110	\N	\N	\N
+1	1	2017-08-01	109.66	\N	\N	\N
+1	1	2017-09-01	108.66	\N	\N	\N
+1	1	2017-10-01	107.07	\N	\N	\N
+1	1	2017-11-01	105	\N	\N	\N
+1	1	2017-12-01	102.59	\N	\N	\N
+1	2	2015-01-01	102.3	\N	\N	\N
+1	2	2015-02-01	100.2	\N	\N	\N
+1	2	2015-03-01	99.5	\N	\N	\N
+1	2	2015-04-01	98.3	\N	\N	\N
+1	2	2015-05-01	98.9	\N	\N	\N
+1	2	2015-06-01	98.6	\N	\N	\N
+1	2	2015-07-01	98.1	\N	\N	\N
+1	2	2015-08-01	97.2	\N	\N	\N
+1	2	2015-09-01	95.7	\N	\N	\N
+1	2	2015-10-01	100	\N	\N	\N
+1	2	2015-11-01	98.9	\N	\N	\N
+1	2	2015-12-01	97.8	\N	\N	\N
+1	2	2016-01-01	99	\N	\N	\N
+1	2	2016-02-01	98.4	\N	\N	\N
+1	2	2016-03-01	96.5	\N	\N	\N
+1	2	2016-04-01	95.6	\N	\N	\N
+1	2	2016-05-01	97.1	\N	\N	\N
+1	2	2016-06-01	94.1	\N	\N	\N
+1	2	2016-07-01	98.2	\N	\N	\N
+1	2	2016-08-01	97.8	\N	\N	\N
+1	2	2016-09-01	95.7	\N	\N	\N
+1	2	2016-10-01	99	\N	\N	\N
+1	2	2016-11-01	98.5	\N	\N	\N
+1	2	2016-12-01	99.7	\N	\N	\N
+1	2	2017-01-01	96.7	\N	\N	\N
+1	2	2017-02-01	98.4	\N	\N	\N
+1	2	2017-03-01	102	\N	\N	\N
+1	2	2017-04-01	102.1	\N	\N	\N
+1	2	2017-05-01	98.6	\N	\N	\N
+1	2	2017-06-01	101.2	\N	\N	\N
+1	2	2017-07-01	101.2	\N	\N	\N
+1	2	2017-08-01	100	\N	\N	\N
+1	2	2017-09-01	103	\N	\N	\N
+1	2	2017-10-01	101.3	\N	\N	\N
+1	2	2017-11-01	102.5	\N	\N	\N
+1	2	2017-12-01	101.7	\N	\N	\N
+1	3	2015-01-01	100	\N	\N	\N
+1	3	2015-02-01	102.59	\N	\N	\N
+1	3	2015-03-01	105	\N	\N	\N
+2	1	2018-01-01	100	\N	\N	\N
+2	1	2018-02-01	97.41	\N	\N	\N
+2	2	2017-12-01	102.2	101.7	\N	\N
+2	2	2018-01-01	101.4	\N	\N	\N
+2	2	2018-02-01	101	\N	\N	\N
+3	1	2018-03-01	95	\N	\N	\N
+3	2	2018-01-01	101.9	101.4	\N	\N
+3	2	2018-03-01	149.7	\N	\N	\N
+4	1	2018-04-01	92.93	\N	\N	\N
+4	2	2018-02-01	101.5	101	\N	\N
+4	2	2018-04-01	96.6	\N	\N	\N
+5	1	2018-04-01	\N	92.93	\N	\N
+5	2	2018-02-01	101	101.5	\N	\N
+5	2	2018-04-01	\N	96.6	\N	\N
+8	4	2016-01-01	200	\N	\N	\N
+8	4	2016-04-01	201	\N	\N	\N
+8	4	2016-07-01	202	\N	\N	\N
+8	4	2016-10-01	203	\N	\N	\N
+8	4	2017-01-01	204	\N	\N	\N
+8	4	2017-04-01	205	\N	\N	\N
+8	4	2017-07-01	206	\N	p	\N
+8	4	2017-10-01	207	\N	p	\N
+9	4	2017-10-01	\N	207	\N	p
+10	4	2017-10-01	207	\N	p	\N
+10	4	2018-01-01	208	\N	p	\N
+\.
+COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading) FROM stdin;
+1	d	2020-01-01 08:45:00	2026-12-24 16:07:47.582261	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+2	d	2020-01-02 08:45:00	2026-12-24 16:08:12.987559	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+3	d	2020-01-03 08:45:00	2026-12-24 16:08:13.0249	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+4	d	2020-01-04 08:45:00	2026-12-24 16:08:13.049801	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+5	d	2026-12-24 16:08:13.065679	2026-12-24 16:08:13.065679	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N
+6	d	2026-12-24 16:08:13.086503	2026-12-24 16:08:13.086503	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N
+7	d	2026-12-24 16:08:13.09903	2026-12-24 16:08:13.09903	settings	\N	\N	0.1.0	\N	\N	f	\N	\N
+8	q	2020-01-01 00:00:00	2026-12-24 16:08:13.129388	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+9	q	2020-02-01 00:00:00	2026-12-24 16:08:13.162616	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+10	q	2999-01-01 00:00:00	2026-12-24 16:08:13.189216	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a
+\.
+COPY public.tw_series (id, dataset, name, periods_per_year) FROM stdin;
+1	d	a	12
+2	d	walk	12
+3	d	short	12
+4	q	gdp	4
+\.
+COPY public.tw_settings (id, method, length, settings) FROM stdin;
+-606275442240875549	lc-local	5	{"method": "lc-local", "periods_per_year": 4, "length": 5, "kernel": "henderson", "degree": 3, "ic": 0.001, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 1.5707963267948966, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}
+10593692860200018	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2017-02"], "level_shifts": [], "suspensions": []}
+1682477664741655171	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}
+\.
+COPY public.tw_source (key, cursor, succeeded_at, failing_since, error, not_before, served_at) FROM stdin;
+k	{}	2020-02-01 00:00:00	\N	\N	\N	\N
+\.
+COPY public.tw_told (channel, series_id, turn_id, release_id, word, kind, period) FROM stdin;
+desk	2	2000004	2	flagged	peak	24214
+desk	2	2000004	3	withdrawn	peak	24214
+desk	2	2000005	3	flagged	peak	24211
+desk	2	2000005	4	withdrawn	peak	24211
+desk	2	2000006	3	flagged	trough	24213
+desk	2	2000006	4	withdrawn	trough	24213
+desk	2	2000008	5	withdrawn	peak	24211
+desk	2	2000009	5	withdrawn	trough	24213
+\.
+COPY public.tw_trend (release_id, series_id, period, value, old_value) FROM stdin;
+1	1	2015-01-01	101.60508177434077	\N
+1	1	2015-02-01	103.16987084599121	\N
+1	1	2015-03-01	104.88930413453859	\N
+1	1	2015-04-01	106.63067555712684	\N
+1	1	2015-05-01	108.22156742474064	\N
+1	1	2015-06-01	109.39774760907653	\N
+1	1	2015-07-01	109.87549178375801	\N
+1	1	2015-08-01	109.53904917837575	\N
+1	1	2015-09-01	108.55254108120978	\N
+1	1	2015-10-01	106.98309776137171	\N
+1	1	2015-11-01	104.93774589187899	\N
+1	1	2015-12-01	102.55595141700402	\N
+1	1	2016-01-01	99.99999999999999	\N
+1	1	2016-02-01	97.44404858299595	\N
+1	1	2016-03-01	95.06225410812094	\N
+1	1	2016-04-01	93.01690223862822	\N
+1	1	2016-05-01	91.44745891879016	\N
+1	1	2016-06-01	90.46095082162417	\N
+1	1	2016-07-01	90.12450821624194	\N
+1	1	2016-08-01	90.46095082162417	\N
+1	1	2016-09-01	91.44745891879016	\N
+1	1	2016-10-01	93.01690223862822	\N
+1	1	2016-11-01	95.06225410812094	\N
+1	1	2016-12-01	97.44404858299595	\N
+1	1	2017-01-01	99.99999999999999	\N
+1	1	2017-02-01	102.55595141700402	\N
+1	1	2017-03-01	104.93774589187899	\N
+1	1	2017-04-01	106.98309776137171	\N
+1	1	2017-05-01	108.55254108120978	\N
+1	1	2017-06-01	109.53904917837575	\N
+1	1	2017-07-01	109.73435460457797	\N
+1	1	2017-08-01	109.16290155664765	\N
+1	1	2017-09-01	108.13106765670635	\N
+1	1	2017-10-01	106.859043194087	\N
+1	1	2017-11-01	105.4272897415629	\N
+1	1	2017-12-01	103.77493906573018	\N
+1	2	2015-01-01	100.95633433989526	\N
+1	2	2015-02-01	100.37955513457895	\N
+1	2	2015-03-01	99.76989584201523	\N
+1	2	2015-04-01	99.15663899426647	\N
+1	2	2015-05-01	98.54017384415901	\N
+1	2	2015-06-01	98.04451991201638	\N
+1	2	2015-07-01	97.76718861633721	\N
+1	2	2015-08-01	97.71745653727076	\N
+1	2	2015-09-01	97.85912121933791	\N
+1	2	2015-10-01	98.16208025720407	\N
+1	2	2015-11-01	98.43425220290544	\N
+1	2	2015-12-01	98.55016075256009	\N
+1	2	2016-01-01	98.29346868301973	\N
+1	2	2016-02-01	97.68359133126931	\N
+1	2	2016-03-01	96.99631459871395	\N
+1	2	2016-04-01	96.45325672779231	\N
+1	2	2016-05-01	96.20578113836623	\N
+1	2	2016-06-01	96.2109252202905	\N
+1	2	2016-07-01	96.55329245058343	\N
+1	2	2016-08-01	97.11088949749936	\N
+1	2	2016-09-01	97.58575851393186	\N
+1	2	2016-10-01	97.88397237437482	\N
+1	2	2016-11-01	98.18158490116691	\N
+1	2	2016-12-01	98.54551678971181	\N
+1	2	2017-01-01	98.98576446773039	\N
+1	2	2017-02-01	99.54153369849962	\N
+1	2	2017-03-01	100.00666825434624	\N
+1	2	2017-04-01	100.38864610621573	\N
+1	2	2017-05-01	100.69077161228861	\N
+1	2	2017-06-01	100.87731007382706	\N
+1	2	2017-07-01	101.0189888466067	\N
+1	2	2017-08-01	101.21774035116384	\N
+1	2	2017-09-01	101.54867681219805	\N
+1	2	2017-10-01	101.8401878719752	\N
+1	2	2017-11-01	101.94155952547986	\N
+1	2	2017-12-01	101.99519404385326	\N
+2	1	2017-07-01	109.87549178375801	109.73435460457797
+2	1	2017-08-01	109.53904917837575	109.16290155664765
+2	1	2017-09-01	108.43959021656165	108.13106765670635
+2	1	2017-10-01	106.74579981655242	106.859043194087
+2	1	2017-11-01	104.73390443652907	105.4272897415629
+2	1	2017-12-01	102.59295278599002	103.77493906573018
+2	1	2018-01-01	100.36106911457112	\N
+2	1	2018-02-01	97.98407463515136	\N
+2	2	2017-06-01	100.86763515122645	100.87731007382706
+2	2	2017-07-01	101.02376160990708	101.0189888466067
+2	2	2017-08-01	101.25751964753509	101.21774035116384
+2	2	2017-09-01	101.60990474484942	101.54867681219805
+2	2	2017-10-01	101.9044359505064	101.8401878719752
+2	2	2017-11-01	101.97110265947705	101.94155952547986
+2	2	2017-12-01	101.86990039993769	101.99519404385326
+2	2	2018-01-01	101.74192807489013	\N
+2	2	2018-02-01	101.59860160881804	\N
+3	1	2017-09-01	108.55254108120978	108.43959021656165
+3	1	2017-10-01	106.90407483811664	106.74579981655242
+3	1	2017-11-01	104.79685823558	104.73390443652907
+3	1	2017-12-01	102.48573849240333	102.59295278599002
+3	1	2018-01-01	100.11646839065725	100.36106911457112
+3	1	2018-02-01	97.70138452600837	97.98407463515136
+3	1	2018-03-01	95.19554770281896	\N
+3	2	2017-07-01	101.01408668730647	101.02376160990708
+3	2	2017-08-01	101.2435877589902	101.25751964753509
+3	2	2017-09-01	100.67993569897591	101.60990474484942
+3	2	2017-10-01	100.28301825373813	101.9044359505064
+3	2	2017-11-01	101.1477373566198	101.97110265947705
+3	2	2017-12-01	104.02700039536917	101.86990039993769
+3	2	2018-01-01	108.95047379480602	101.74192807489013
+3	2	2018-02-01	115.60471676497555	101.59860160881804
+3	2	2018-03-01	123.70551434081281	\N
+4	1	2017-10-01	106.98309776137171	106.90407483811664
+4	1	2017-11-01	104.89799797632851	104.79685823558
+4	1	2017-12-01	102.52099555657452	102.48573849240333
+4	1	2018-01-01	100.06818924203554	100.11646839065725
+4	1	2018-02-01	97.63218668465483	97.70138452600837
+4	1	2018-03-01	95.19870947600609	95.19554770281896
+4	1	2018-04-01	92.73488576244101	\N
+4	2	2017-08-01	101.23391283638959	101.2435877589902
+4	2	2017-09-01	100.66600381043102	100.67993569897591
+4	2	2017-10-01	100.6974696356275	100.28301825373813
+4	2	2017-11-01	101.97685092606928	101.1477373566198
+4	2	2017-12-01	104.53872014505188	104.02700039536917
+4	2	2018-01-01	107.90525488595605	108.95047379480602
+4	2	2018-02-01	111.39547241054747	115.60471676497555
+4	2	2018-03-01	114.47339097829374	123.70551434081281
+4	2	2018-04-01	117.62068315631507	\N
+5	1	2017-10-01	106.90407483811664	106.98309776137171
+5	1	2017-11-01	104.79685823558	104.89799797632851
+5	1	2017-12-01	102.48573849240333	102.52099555657452
+5	1	2018-01-01	100.11646839065725	100.06818924203554
+5	1	2018-02-01	97.70138452600837	97.63218668465483
+5	1	2018-03-01	95.19554770281896	95.19870947600609
+5	1	2018-04-01	\N	92.73488576244101
+5	2	2017-08-01	101.2435877589902	101.23391283638959
+5	2	2017-09-01	100.67993569897591	100.66600381043102
+5	2	2017-10-01	100.28301825373813	100.6974696356275
+5	2	2017-11-01	101.1477373566198	101.97685092606928
+5	2	2017-12-01	104.02700039536917	104.53872014505188
+5	2	2018-01-01	108.95047379480602	107.90525488595605
+5	2	2018-02-01	115.60471676497555	111.39547241054747
+5	2	2018-03-01	123.70551434081281	114.47339097829374
+5	2	2018-04-01	\N	117.62068315631507
+7	2	2016-08-01	97.1374444860645	97.11088949749936
+7	2	2016-09-01	97.56897831620587	97.58575851393186
+7	2	2016-11-01	98.2581173026934	98.18158490116691
+7	2	2016-12-01	98.74757184081746	98.54551678971181
+7	2	2017-01-01	99.31688804547825	98.98576446773039
+7	2	2017-02-01	99.90213099341895	99.54153369849962
+7	2	2017-03-01	100.31895535903517	100.00666825434624
+7	2	2017-04-01	100.63377829469464	100.38864610621573
+7	2	2017-05-01	100.81394054152862	100.69077161228861
+7	2	2017-07-01	100.9477139208785	101.01408668730647
+7	2	2017-08-01	101.13760042173234	101.2435877589902
+7	2	2017-10-01	100.28300787284988	100.28301825373813
+7	2	2017-11-01	101.14772772975965	101.1477373566198
+7	2	2017-12-01	104.02699603756996	104.02700039536917
+7	2	2018-01-01	108.95047364327786	108.95047379480602
+7	2	2018-02-01	115.60471927210106	115.60471676497555
+7	2	2018-03-01	123.70551811649982	123.70551434081281
+8	4	2016-01-01	200.00000014417267	\N
+8	4	2016-04-01	200.99999997116544	\N
+8	4	2016-07-01	201.99999999999997	\N
+8	4	2016-10-01	202.99999999999997	\N
+8	4	2017-01-01	203.99999999999997	\N
+8	4	2017-04-01	204.99999999999997	\N
+8	4	2017-07-01	206	\N
+8	4	2017-10-01	207	\N
+9	4	2017-10-01	\N	207
+10	4	2017-10-01	206.99999999999997	\N
+10	4	2018-01-01	208	\N
+\.
+COPY public.tw_turn (release_id, series_id, turn_id, events, kind, period, state, probability, is_major, phase_length, phase_size, phase_percent) FROM stdin;
+1	1	1000001	5	peak	2015-07-01	confirmed	1	t	\N	\N	\N
+1	1	1000002	5	trough	2016-07-01	confirmed	1	t	12	-19.750983567516073	-17.97578627123442
+1	1	1000003	1	peak	2017-07-01	provisional	0.99	t	12	19.609846388336038	21.75861680297304
+1	2	2000001	5	trough	2015-08-01	confirmed	1	f	\N	\N	\N
+1	2	2000002	5	peak	2015-12-01	confirmed	1	f	4	0.8327042152893256	0.8521550240838671
+1	2	2000003	5	trough	2016-05-01	confirmed	1	t	5	-2.344379614193855	-2.3788693963474383
+1	2	2000004	0	peak	2017-11-01	expected	0.69	t	18	5.735778387113626	5.9619893100439025
+2	1	1000003	0	peak	2017-07-01	provisional	0.99	t	12	19.750983567516073	21.915219243278617
+2	2	2000004	1	peak	2017-11-01	provisional	0.9	t	18	5.76532152111082	5.992697583130635
+3	1	1000003	4	peak	2017-07-01	confirmed	1	t	12	19.750983567516073	21.915219243278617
+3	2	2000004	16	peak	2017-11-01	withdrawn	\N	f	\N	\N	\N
+3	2	2000005	1	peak	2017-08-01	provisional	0.99	t	15	5.037806620623968	5.236490532079796
+3	2	2000006	1	trough	2017-10-01	provisional	0.99	f	2	-0.9605695052520673	-0.9487707088558506
+4	2	2000005	16	peak	2017-08-01	withdrawn	\N	f	\N	\N	\N
+4	2	2000006	16	trough	2017-10-01	withdrawn	\N	f	\N	\N	\N
+4	2	2000007	0	peak	2018-03-01	expected	0.91	t	22	18.267609839927502	18.988058330563785
+5	2	2000007	0	peak	2018-03-01	lapsed	\N	f	\N	\N	\N
+5	2	2000008	1	peak	2017-08-01	provisional	0.99	t	15	5.037806620623968	5.236490532079796
+5	2	2000009	1	trough	2017-10-01	provisional	0.99	f	2	-0.9605695052520673	-0.9487707088558506
+7	2	2000008	0	peak	2017-08-01	provisional	0.99	t	15	4.93181928336611	5.126323205331085
+7	2	2000009	0	trough	2017-10-01	provisional	0.99	f	2	-0.854592548882465	-0.8449800522445816
+\.
+COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model) FROM stdin;
+1	1	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	103.77493906573018	105.4272897415629	2017-07-01	1	0.99	2
+1	2	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	101.99519404385326	101.94155952547986	2016-05-01	-1	1	2
+1	3	1682477664741655171	data	2015-03-01	\N	too short: 3 periods in a row, and the filter needs 13	0	0	f	\N	\N	\N	0	\N	2
+2	1	1682477664741655171	data	2018-02-01	2017-08-01	\N	0	0	t	97.98407463515136	100.36106911457112	2017-07-01	1	0.99	2
+2	2	1682477664741655171	data	2018-02-01	2017-08-01	\N	0.5	0.07677533095733573	t	101.59860160881804	101.74192807489013	2017-11-01	1	0.9	2
+3	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	1	2
+3	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.99	2
+4	1	1682477664741655171	data	2018-04-01	2017-10-01	\N	0	0	t	92.73488576244101	95.19870947600609	2017-07-01	1	1	2
+4	2	1682477664741655171	data	2018-04-01	2017-10-01	\N	0.5	0.06936891562912384	t	117.62068315631507	114.47339097829374	2016-05-01	-1	1	2
+5	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	1	2
+5	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.99	2
+7	2	10593692860200018	settings	2018-03-01	2017-09-01	\N	0.485	0	t	123.70551811649982	115.60471927210106	2017-10-01	-1	0.99	2
+8	4	-606275442240875549	data	2017-10-01	2017-04-01	\N	0	0	f	207	206	\N	0	\N	2
+9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N	2
+10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2
+\.
+SELECT pg_catalog.setval('public.tw_alert_id_seq', 3, true);
+SELECT pg_catalog.setval('public.tw_incident_id_seq', 1, true);
+SELECT pg_catalog.setval('public.tw_release_id_seq', 10, true);
+SELECT pg_catalog.setval('public.tw_series_id_seq', 4, true);
+ALTER TABLE ONLY public.alembic_version
+    ADD CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num);
+ALTER TABLE ONLY public.tw_alert
+    ADD CONSTRAINT tw_alert_once UNIQUE (release_id, channel);
+ALTER TABLE ONLY public.tw_alert
+    ADD CONSTRAINT tw_alert_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tw_anomaly
+    ADD CONSTRAINT tw_anomaly_pkey PRIMARY KEY (release_id, series_id, event, period);
+ALTER TABLE ONLY public.tw_description
+    ADD CONSTRAINT tw_description_pkey PRIMARY KEY (series_id, release_id);
+ALTER TABLE ONLY public.tw_head_past
+    ADD CONSTRAINT tw_head_past_pkey PRIMARY KEY (series_id);
+ALTER TABLE ONLY public.tw_head
+    ADD CONSTRAINT tw_head_pkey PRIMARY KEY (series_id);
+ALTER TABLE ONLY public.tw_incident
+    ADD CONSTRAINT tw_incident_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tw_interval
+    ADD CONSTRAINT tw_interval_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_observation
+    ADD CONSTRAINT tw_observation_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_release
+    ADD CONSTRAINT tw_release_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tw_series
+    ADD CONSTRAINT tw_series_name UNIQUE (dataset, name);
+ALTER TABLE ONLY public.tw_series
+    ADD CONSTRAINT tw_series_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tw_settings
+    ADD CONSTRAINT tw_settings_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tw_source
+    ADD CONSTRAINT tw_source_pkey PRIMARY KEY (key);
+ALTER TABLE ONLY public.tw_told
+    ADD CONSTRAINT tw_told_pkey PRIMARY KEY (channel, series_id, turn_id, release_id);
+ALTER TABLE ONLY public.tw_trend
+    ADD CONSTRAINT tw_trend_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_turn
+    ADD CONSTRAINT tw_turn_pkey PRIMARY KEY (release_id, series_id, turn_id);
+ALTER TABLE ONLY public.tw_vintage
+    ADD CONSTRAINT tw_vintage_pkey PRIMARY KEY (release_id, series_id);
+CREATE INDEX tw_alert_queue ON public.tw_alert USING btree (channel, state, id);
+CREATE INDEX tw_incident_open ON public.tw_incident USING btree (dataset, cleared_at);
+CREATE INDEX tw_release_dataset ON public.tw_release USING btree (dataset, id);
+CREATE INDEX tw_release_retracts ON public.tw_release USING btree (retracts);
+CREATE INDEX tw_release_sha256 ON public.tw_release USING btree (sha256);
+CREATE TRIGGER tw_anomaly_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_anomaly FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_description_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_description FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_interval_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_interval FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_observation_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_observation FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_release_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_release FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_series_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_series FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_settings_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_settings FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_trend_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_trend FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_turn_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_turn FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_vintage_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_vintage FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+ALTER TABLE ONLY public.tw_alert
+    ADD CONSTRAINT tw_alert_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
+ALTER TABLE ONLY public.tw_description
+    ADD CONSTRAINT tw_description_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
+ALTER TABLE ONLY public.tw_description
+    ADD CONSTRAINT tw_description_series_id_fkey FOREIGN KEY (series_id) REFERENCES public.tw_series(id);
+ALTER TABLE ONLY public.tw_head_past
+    ADD CONSTRAINT tw_head_past_series_id_fkey FOREIGN KEY (series_id) REFERENCES public.tw_series(id);
+ALTER TABLE ONLY public.tw_head
+    ADD CONSTRAINT tw_head_series_id_fkey FOREIGN KEY (series_id) REFERENCES public.tw_series(id);
+ALTER TABLE ONLY public.tw_head
+    ADD CONSTRAINT tw_head_settings_id_fkey FOREIGN KEY (settings_id) REFERENCES public.tw_settings(id);
+ALTER TABLE ONLY public.tw_vintage
+    ADD CONSTRAINT tw_vintage_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
+ALTER TABLE ONLY public.tw_vintage
+    ADD CONSTRAINT tw_vintage_series_id_fkey FOREIGN KEY (series_id) REFERENCES public.tw_series(id);
+ALTER TABLE ONLY public.tw_vintage
+    ADD CONSTRAINT tw_vintage_settings_id_fkey FOREIGN KEY (settings_id) REFERENCES public.tw_settings(id);
