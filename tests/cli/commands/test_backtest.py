@@ -13,7 +13,7 @@ import pytest
         ("backtest --simulate low --method lc,ql --fidelity 1", 2, "fidelity has no meaning for any"),
         ("backtest --simulate low --series high1", 1, "no series matches high1"),
         ("backtest --simulate low --from 710", 1, "see --from and --leave-out"),
-        ("backtest --dataset d --db new.db", 1, "no dataset 'd'"),
+        ("backtest --dataset d --db new.db", 1, "new.db does not exist"),
     ],
 )
 def test_mistakes_get_one_message(in_process, command, status, message):
