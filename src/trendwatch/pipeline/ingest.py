@@ -23,6 +23,7 @@ from trendwatch.pipeline.validation import Validator
 from trendwatch.pipeline.withdrawals import resolve_deletions
 from trendwatch.readers.files import read_bytes
 from trendwatch.storage.database import Database
+from trendwatch.storage.delivered_series import encode_series
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 from trendwatch.storage.series_metadata import load_metadata
 
@@ -134,8 +135,8 @@ def _store_release(
     writer = context.writer
     delivery = incoming.delivery
 
-    release = _add_release(writer, incoming, newest)
     writer.add_series(frequencies)
+    release = _add_release(writer, incoming, newest)
     validator = Validator(writer, incoming)
     pending = PendingRelease(context, release, len(delivery.names), incoming.series_with_alerts)
     pending.add_metadata(delivery)
@@ -159,6 +160,7 @@ def _add_release(writer: ReleaseWriter, incoming: IncomingRelease, newest: Relea
         incoming.delivery.source,
         sha256=incoming.sha256,
         reading=incoming.reading,
+        series_ids=encode_series(writer, incoming.delivery.names_with_entries()),
         mode=incoming.mode,
         receipt=incoming.options.receipt,
     )

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum, StrEnum, auto
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -98,6 +99,11 @@ class Delivery:
         raise InputError(
             f"{self.source}: series {self.names[row]} is {FREQUENCIES[frequency]} here, but {conflict}"
         )
+
+    def names_with_entries(self) -> list[str]:
+        """Return the series that have at least one value or withdrawal."""
+        bounds = np.searchsorted(self.rows, np.arange(len(self.names) + 1, dtype=self.rows.dtype))
+        return list(compress(self.names, np.diff(bounds).tolist()))
 
     def select(self, rows: Ints, periods_per_year: int) -> Selection:
         """Return the values of some series, in the order of ``rows``, with periods of the given frequency."""

@@ -22,7 +22,7 @@ from trendwatch.storage.store_schema import find_store_schema, lock_key
 logger = logging.getLogger(__name__)
 
 # Every migration, oldest first. Knowing them here spares each command the import of Alembic.
-SCHEMA_VERSIONS = ("0001", "0002", "0003")
+SCHEMA_VERSIONS = ("0001", "0002")
 
 # The upper half of the key of a writer's advisory lock on PostgreSQL. It is "tw" in ASCII.
 _WRITER_LOCK_PREFIX = 0x7477

@@ -78,6 +78,7 @@ release = sa.Table(
     sa.Column("is_void", sa.Boolean, nullable=False),
     sa.Column("receipt", sa.Text),
     sa.Column("reading", sa.Text),
+    sa.Column("series_ids", sa.Text),  # those that the file had values for; see delivered_series.py
     sa.Index("tw_release_retracts", "retracts"),
     sa.Index("tw_release_dataset", "dataset", "id"),
     sa.Index("tw_release_sha256", "sha256"),

@@ -1,4 +1,4 @@
-"""What is remembered of a delivery for checking later ones, and which recipients have a message."""
+"""What is remembered of a delivery, which recipients have a message, and which model made a vintage."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,6 +9,8 @@ down_revision = "0001"
 
 def upgrade() -> None:
     op.add_column("tw_release", sa.Column("reading", sa.Text))
+    op.add_column("tw_release", sa.Column("series_ids", sa.Text))
     op.add_column("tw_description", sa.Column("base", sa.Text))
     op.add_column("tw_description", sa.Column("numbering", sa.Text))
     op.add_column("tw_alert", sa.Column("recipients", sa.Text))
+    op.add_column("tw_vintage", sa.Column("model", sa.Integer))

@@ -44,7 +44,8 @@ CREATE TABLE public.tw_release (
     retracts integer,
     is_void boolean NOT NULL,
     receipt text,
-    reading text
+    reading text,
+    series_ids text
 );
 CREATE VIEW public.tw_every_release AS
  SELECT r.id,
@@ -226,7 +227,8 @@ CREATE TABLE public.tw_vintage (
     previous_trend double precision,
     turn_period date,
     turn_kind integer NOT NULL,
-    turn_probability double precision
+    turn_probability double precision,
+    model integer
 );
 CREATE VIEW public.latest WITH (security_barrier='true') AS
  SELECT paired.dataset,
@@ -593,7 +595,8 @@ CREATE VIEW public.vintages WITH (security_barrier='true') AS
     r.version,
     s.periods_per_year,
     h.final_period,
-    c.length
+    c.length,
+    COALESCE(h.model, 1) AS model
    FROM (((public.tw_series s
      CROSS JOIN public.tw_timed_release r)
      CROSS JOIN public.tw_vintage h)
@@ -607,9 +610,9 @@ COPY public.alembic_version (version_num) FROM stdin;
 0002
 \.
 COPY public.tw_alert (id, alert_id, dataset, release_id, channel, state, attempts, due_at, first_attempt_at, sent_at, last_error, payload, recipients) FROM stdin;
-1	msg_f5442136a00545d58ad6fffb9636cf7f	d	2	desk	pending	0	2026-12-21 18:30:48.956976	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-21T18:30:48.956976Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
-2	msg_9640aab594cf43b39258909a9db9d616	d	3	desk	pending	0	2026-12-21 18:30:48.997849	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-21T18:30:48.997849Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
-3	msg_e45e8494b5624eaea74329f80cc27a49	d	4	desk	pending	0	2026-12-21 18:30:49.024439	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-21T18:30:49.024439Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
+1	msg_5d2a122723ea4de6b1bdfa7123c2c72a	d	2	desk	pending	0	2026-12-24 16:44:13.627571	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.627571Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
+2	msg_785f82ca20154b7fa39e40ef605406d1	d	3	desk	pending	0	2026-12-24 16:44:13.642615	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.642615Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
+3	msg_038a5f18b47a45e7972393f5749f2feb	d	4	desk	pending	0	2026-12-24 16:44:13.652525	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.652525Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
 \.
 COPY public.tw_anomaly (release_id, series_id, event, period, value, expected, score) FROM stdin;
 3	2	shock	2018-03-01	149.7	100.8259801725877	28.88438759360571
@@ -809,17 +812,17 @@ COPY public.tw_observation (release_id, series_id, period, value, old_value, sta
 10	4	2017-10-01	207	\N	p	\N
 10	4	2018-01-01	208	\N	p	\N
 \.
-COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading) FROM stdin;
-1	d	2020-01-01 08:45:00	2026-12-21 18:30:48.223864	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	\N
-2	d	2020-01-02 08:45:00	2026-12-21 18:30:48.956976	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	\N
-3	d	2020-01-03 08:45:00	2026-12-21 18:30:48.997849	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	\N
-4	d	2020-01-04 08:45:00	2026-12-21 18:30:49.024439	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	\N
-5	d	2026-12-21 18:30:49.039935	2026-12-21 18:30:49.039935	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N
-6	d	2026-12-21 18:30:49.058725	2026-12-21 18:30:49.058725	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N
-7	d	2026-12-21 18:30:49.072188	2026-12-21 18:30:49.072188	settings	\N	\N	0.1.0	\N	\N	f	\N	\N
-8	q	2020-01-01 00:00:00	2026-12-21 18:30:49.104737	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	\N
-9	q	2020-02-01 00:00:00	2026-12-21 18:30:49.131064	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	\N
-10	q	2999-01-01 00:00:00	2026-12-21 18:30:49.1525	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	\N
+COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids) FROM stdin;
+1	d	2020-01-01 08:45:00	2026-12-24 16:44:13.312984	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
+2	d	2020-01-02 08:45:00	2026-12-24 16:44:13.627571	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
+3	d	2020-01-03 08:45:00	2026-12-24 16:44:13.642615	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
+4	d	2020-01-04 08:45:00	2026-12-24 16:44:13.652525	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
+5	d	2026-12-24 16:44:13.658864	2026-12-24 16:44:13.658864	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N
+6	d	2026-12-24 16:44:13.666234	2026-12-24 16:44:13.666234	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N
+7	d	2026-12-24 16:44:13.672261	2026-12-24 16:44:13.672261	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N
+8	q	2020-01-01 00:00:00	2026-12-24 16:44:13.684978	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4
+9	q	2020-02-01 00:00:00	2026-12-24 16:44:13.695062	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4
+10	q	2999-01-01 00:00:00	2026-12-24 16:44:13.703326	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4
 \.
 COPY public.tw_series (id, dataset, name, periods_per_year) FROM stdin;
 1	d	a	12
@@ -1035,22 +1038,22 @@ COPY public.tw_turn (release_id, series_id, turn_id, events, kind, period, state
 7	2	2000008	0	peak	2017-08-01	provisional	0.99	t	15	4.93181928336611	5.126323205331085
 7	2	2000009	0	trough	2017-10-01	provisional	0.99	f	2	-0.854592548882465	-0.8449800522445816
 \.
-COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability) FROM stdin;
-1	1	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	103.77493906573018	105.4272897415629	2017-07-01	1	0.99
-1	2	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	101.99519404385326	101.94155952547986	2016-05-01	-1	1
-1	3	1682477664741655171	data	2015-03-01	\N	too short: 3 periods in a row, and the filter needs 13	0	0	f	\N	\N	\N	0	\N
-2	1	1682477664741655171	data	2018-02-01	2017-08-01	\N	0	0	t	97.98407463515136	100.36106911457112	2017-07-01	1	0.99
-2	2	1682477664741655171	data	2018-02-01	2017-08-01	\N	0.5	0.07677533095733573	t	101.59860160881804	101.74192807489013	2017-11-01	1	0.9
-3	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	1
-3	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.99
-4	1	1682477664741655171	data	2018-04-01	2017-10-01	\N	0	0	t	92.73488576244101	95.19870947600609	2017-07-01	1	1
-4	2	1682477664741655171	data	2018-04-01	2017-10-01	\N	0.5	0.06936891562912384	t	117.62068315631507	114.47339097829374	2016-05-01	-1	1
-5	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	1
-5	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.99
-7	2	10593692860200018	settings	2018-03-01	2017-09-01	\N	0.485	0	t	123.70551811649982	115.60471927210106	2017-10-01	-1	0.99
-8	4	-606275442240875549	data	2017-10-01	2017-04-01	\N	0	0	f	207	206	\N	0	\N
-9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N
-10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N
+COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model) FROM stdin;
+1	1	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	103.77493906573018	105.4272897415629	2017-07-01	1	0.99	2
+1	2	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	101.99519404385326	101.94155952547986	2016-05-01	-1	1	2
+1	3	1682477664741655171	data	2015-03-01	\N	too short: 3 periods in a row, and the filter needs 13	0	0	f	\N	\N	\N	0	\N	2
+2	1	1682477664741655171	data	2018-02-01	2017-08-01	\N	0	0	t	97.98407463515136	100.36106911457112	2017-07-01	1	0.99	2
+2	2	1682477664741655171	data	2018-02-01	2017-08-01	\N	0.5	0.07677533095733573	t	101.59860160881804	101.74192807489013	2017-11-01	1	0.9	2
+3	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	1	2
+3	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.99	2
+4	1	1682477664741655171	data	2018-04-01	2017-10-01	\N	0	0	t	92.73488576244101	95.19870947600609	2017-07-01	1	1	2
+4	2	1682477664741655171	data	2018-04-01	2017-10-01	\N	0.5	0.06936891562912384	t	117.62068315631507	114.47339097829374	2016-05-01	-1	1	2
+5	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	1	2
+5	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.99	2
+7	2	10593692860200018	settings	2018-03-01	2017-09-01	\N	0.485	0	t	123.70551811649982	115.60471927210106	2017-10-01	-1	0.99	2
+8	4	-606275442240875549	data	2017-10-01	2017-04-01	\N	0	0	f	207	206	\N	0	\N	2
+9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N	2
+10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2
 \.
 SELECT pg_catalog.setval('public.tw_alert_id_seq', 3, true);
 SELECT pg_catalog.setval('public.tw_incident_id_seq', 1, true);

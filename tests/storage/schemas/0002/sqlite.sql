@@ -21,9 +21,9 @@ CREATE TABLE tw_alert (
 	CONSTRAINT tw_alert_once UNIQUE (release_id, channel), 
 	FOREIGN KEY(release_id) REFERENCES tw_release (id)
 );
-INSERT INTO "tw_alert" VALUES(1,'msg_f5442136a00545d58ad6fffb9636cf7f','d',2,'desk','pending',0,'2026-12-21 18:30:48.956976',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-21T18:30:48.956976Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(2,'msg_9640aab594cf43b39258909a9db9d616','d',3,'desk','pending',0,'2026-12-21 18:30:48.997849',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-21T18:30:48.997849Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(3,'msg_e45e8494b5624eaea74329f80cc27a49','d',4,'desk','pending',0,'2026-12-21 18:30:49.024439',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-21T18:30:49.024439Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(1,'msg_5d2a122723ea4de6b1bdfa7123c2c72a','d',2,'desk','pending',0,'2026-12-24 16:44:13.627571',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.627571Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(2,'msg_785f82ca20154b7fa39e40ef605406d1','d',3,'desk','pending',0,'2026-12-24 16:44:13.642615',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.642615Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(3,'msg_038a5f18b47a45e7972393f5749f2feb','d',4,'desk','pending',0,'2026-12-24 16:44:13.652525',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.652525Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}',NULL);
 CREATE TABLE tw_anomaly (
 	release_id INTEGER NOT NULL, 
 	series_id INTEGER NOT NULL, 
@@ -304,19 +304,19 @@ CREATE TABLE tw_release (
 	reason TEXT, 
 	retracts INTEGER, 
 	is_void BOOLEAN NOT NULL, 
-	receipt TEXT, reading TEXT, 
+	receipt TEXT, reading TEXT, series_ids TEXT, 
 	PRIMARY KEY (id)
 );
-INSERT INTO "tw_release" VALUES(1,'d','2020-01-01 08:45','2026-12-21 18:30:48.223864','file.csv','77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e','merge','0.1.0',NULL,NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(2,'d','2020-01-02 08:45','2026-12-21 18:30:48.956976','file.csv','7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041','merge','0.1.0',NULL,NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(3,'d','2020-01-03 08:45','2026-12-21 18:30:48.997849','file.csv','4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3','merge','0.1.0',NULL,NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(4,'d','2020-01-04 08:45','2026-12-21 18:30:49.024439','file.csv','0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627','merge','0.1.0',NULL,NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(5,'d','2026-12-21 18:30:49.039935','2026-12-21 18:30:49.039935','retraction',NULL,NULL,'0.1.0','a wrong file',4,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(6,'d','2026-12-21 18:30:49.058725','2026-12-21 18:30:49.058725','retirement',NULL,NULL,'0.1.0','discontinued',NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(7,'d','2026-12-21 18:30:49.072188','2026-12-21 18:30:49.072188','settings',NULL,NULL,'0.1.0',NULL,NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(8,'q','2020-01-01','2026-12-21 18:30:49.104737','file.csv','9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b','snapshot','0.1.0',NULL,NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(9,'q','2020-02-01','2026-12-21 18:30:49.131064','file.csv','d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616','snapshot','0.1.0',NULL,NULL,0,NULL,NULL);
-INSERT INTO "tw_release" VALUES(10,'q','2999-01-01','2026-12-21 18:30:49.1525','file.csv','7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5','snapshot','0.1.0',NULL,NULL,0,NULL,NULL);
+INSERT INTO "tw_release" VALUES(1,'d','2020-01-01 08:45','2026-12-24 16:44:13.312984','file.csv','77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
+INSERT INTO "tw_release" VALUES(2,'d','2020-01-02 08:45','2026-12-24 16:44:13.627571','file.csv','7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
+INSERT INTO "tw_release" VALUES(3,'d','2020-01-03 08:45','2026-12-24 16:44:13.642615','file.csv','4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
+INSERT INTO "tw_release" VALUES(4,'d','2020-01-04 08:45','2026-12-24 16:44:13.652525','file.csv','0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
+INSERT INTO "tw_release" VALUES(5,'d','2026-12-24 16:44:13.658864','2026-12-24 16:44:13.658864','retraction',NULL,NULL,'0.1.0','a wrong file',4,0,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(6,'d','2026-12-24 16:44:13.666234','2026-12-24 16:44:13.666234','retirement',NULL,NULL,'0.1.0','discontinued',NULL,0,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(7,'d','2026-12-24 16:44:13.672261','2026-12-24 16:44:13.672261','settings',NULL,NULL,'0.1.0',NULL,NULL,0,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(8,'q','2020-01-01','2026-12-24 16:44:13.684978','file.csv','9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4');
+INSERT INTO "tw_release" VALUES(9,'q','2020-02-01','2026-12-24 16:44:13.695062','file.csv','d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4');
+INSERT INTO "tw_release" VALUES(10,'q','2999-01-01','2026-12-24 16:44:13.703326','file.csv','7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4');
 CREATE TABLE tw_series (
 	id INTEGER NOT NULL, 
 	dataset TEXT NOT NULL, 
@@ -601,7 +601,7 @@ CREATE TABLE tw_vintage (
 	previous_trend DOUBLE, 
 	turn_period DATE, 
 	turn_kind INTEGER NOT NULL, 
-	turn_probability DOUBLE, 
+	turn_probability DOUBLE, model INTEGER, 
 	PRIMARY KEY (release_id, series_id), 
 	FOREIGN KEY(release_id) REFERENCES tw_release (id), 
 	FOREIGN KEY(series_id) REFERENCES tw_series (id), 
@@ -610,24 +610,24 @@ CREATE TABLE tw_vintage (
  WITHOUT ROWID
 
 ;
-INSERT INTO "tw_vintage" VALUES(1,1,1682477664741655171,'data','2017-12-01','2017-06-01',NULL,0.0,0.0,0,1.03774939065730180235e+02,1.05427289741562901781e+02,'2017-07-01',1,0.99);
-INSERT INTO "tw_vintage" VALUES(1,2,1682477664741655171,'data','2017-12-01','2017-06-01',NULL,0.0,0.0,0,1.01995194043853260263e+02,1.01941559525479860323e+02,'2016-05-01',-1,1.0);
-INSERT INTO "tw_vintage" VALUES(1,3,1682477664741655171,'data','2015-03-01',NULL,'too short: 3 periods in a row, and the filter needs 13',0.0,0.0,0,NULL,NULL,NULL,0,NULL);
-INSERT INTO "tw_vintage" VALUES(2,1,1682477664741655171,'data','2018-02-01','2017-08-01',NULL,0.0,0.0,1,9.79840746351513587359e+01,1.00361069114571122896e+02,'2017-07-01',1,0.99);
-INSERT INTO "tw_vintage" VALUES(2,2,1682477664741655171,'data','2018-02-01','2017-08-01',NULL,0.5,7.67753309573357273221e-02,1,1.01598601608818043477e+02,1.01741928074890125794e+02,'2017-11-01',1,0.9);
-INSERT INTO "tw_vintage" VALUES(3,1,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.0,0.0,1,9.51955477028189562833e+01,9.77013845260083684234e+01,'2017-07-01',1,1.0);
-INSERT INTO "tw_vintage" VALUES(3,2,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.5,7.26813017040040532101e-02,1,1.23705514340812811719e+02,1.15604716764975549384e+02,'2017-10-01',-1,0.99);
-INSERT INTO "tw_vintage" VALUES(4,1,1682477664741655171,'data','2018-04-01','2017-10-01',NULL,0.0,0.0,1,9.27348857624410101169e+01,9.51987094760060870157e+01,'2017-07-01',1,1.0);
-INSERT INTO "tw_vintage" VALUES(4,2,1682477664741655171,'data','2018-04-01','2017-10-01',NULL,0.5,6.93689156291238395724e-02,1,1.1762068315631506721e+02,1.14473390978293736001e+02,'2016-05-01',-1,1.0);
-INSERT INTO "tw_vintage" VALUES(5,1,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.0,0.0,1,9.51955477028189562833e+01,9.77013845260083684234e+01,'2017-07-01',1,1.0);
-INSERT INTO "tw_vintage" VALUES(5,2,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.5,7.26813017040040532101e-02,1,1.23705514340812811719e+02,1.15604716764975549384e+02,'2017-10-01',-1,0.99);
-INSERT INTO "tw_vintage" VALUES(7,2,10593692860200018,'settings','2018-03-01','2017-09-01',NULL,0.485,0.0,1,1.23705518116499817442e+02,1.15604719272101064575e+02,'2017-10-01',-1,0.99);
-INSERT INTO "tw_vintage" VALUES(8,4,-606275442240875549,'data','2017-10-01','2017-04-01',NULL,0.0,0.0,0,207.0,206.0,NULL,0,NULL);
-INSERT INTO "tw_vintage" VALUES(9,4,-606275442240875549,'data','2017-07-01','2017-01-01',NULL,0.0,0.0,1,206.0,2.04999999999999971567e+02,NULL,0,NULL);
-INSERT INTO "tw_vintage" VALUES(10,4,-606275442240875549,'data','2018-01-01','2017-07-01',NULL,0.0,0.0,1,208.0,2.06999999999999971587e+02,NULL,0,NULL);
-CREATE INDEX tw_release_sha256 ON tw_release (sha256);
-CREATE INDEX tw_release_dataset ON tw_release (dataset, id);
+INSERT INTO "tw_vintage" VALUES(1,1,1682477664741655171,'data','2017-12-01','2017-06-01',NULL,0.0,0.0,0,1.03774939065730180235e+02,1.05427289741562901781e+02,'2017-07-01',1,0.99,2);
+INSERT INTO "tw_vintage" VALUES(1,2,1682477664741655171,'data','2017-12-01','2017-06-01',NULL,0.0,0.0,0,1.01995194043853260263e+02,1.01941559525479860323e+02,'2016-05-01',-1,1.0,2);
+INSERT INTO "tw_vintage" VALUES(1,3,1682477664741655171,'data','2015-03-01',NULL,'too short: 3 periods in a row, and the filter needs 13',0.0,0.0,0,NULL,NULL,NULL,0,NULL,2);
+INSERT INTO "tw_vintage" VALUES(2,1,1682477664741655171,'data','2018-02-01','2017-08-01',NULL,0.0,0.0,1,9.79840746351513587359e+01,1.00361069114571122896e+02,'2017-07-01',1,0.99,2);
+INSERT INTO "tw_vintage" VALUES(2,2,1682477664741655171,'data','2018-02-01','2017-08-01',NULL,0.5,7.67753309573357273221e-02,1,1.01598601608818043477e+02,1.01741928074890125794e+02,'2017-11-01',1,0.9,2);
+INSERT INTO "tw_vintage" VALUES(3,1,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.0,0.0,1,9.51955477028189562833e+01,9.77013845260083684234e+01,'2017-07-01',1,1.0,2);
+INSERT INTO "tw_vintage" VALUES(3,2,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.5,7.26813017040040532101e-02,1,1.23705514340812811719e+02,1.15604716764975549384e+02,'2017-10-01',-1,0.99,2);
+INSERT INTO "tw_vintage" VALUES(4,1,1682477664741655171,'data','2018-04-01','2017-10-01',NULL,0.0,0.0,1,9.27348857624410101169e+01,9.51987094760060870157e+01,'2017-07-01',1,1.0,2);
+INSERT INTO "tw_vintage" VALUES(4,2,1682477664741655171,'data','2018-04-01','2017-10-01',NULL,0.5,6.93689156291238395724e-02,1,1.1762068315631506721e+02,1.14473390978293736001e+02,'2016-05-01',-1,1.0,2);
+INSERT INTO "tw_vintage" VALUES(5,1,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.0,0.0,1,9.51955477028189562833e+01,9.77013845260083684234e+01,'2017-07-01',1,1.0,2);
+INSERT INTO "tw_vintage" VALUES(5,2,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.5,7.26813017040040532101e-02,1,1.23705514340812811719e+02,1.15604716764975549384e+02,'2017-10-01',-1,0.99,2);
+INSERT INTO "tw_vintage" VALUES(7,2,10593692860200018,'settings','2018-03-01','2017-09-01',NULL,0.485,0.0,1,1.23705518116499817442e+02,1.15604719272101064575e+02,'2017-10-01',-1,0.99,2);
+INSERT INTO "tw_vintage" VALUES(8,4,-606275442240875549,'data','2017-10-01','2017-04-01',NULL,0.0,0.0,0,207.0,206.0,NULL,0,NULL,2);
+INSERT INTO "tw_vintage" VALUES(9,4,-606275442240875549,'data','2017-07-01','2017-01-01',NULL,0.0,0.0,1,206.0,2.04999999999999971567e+02,NULL,0,NULL,2);
+INSERT INTO "tw_vintage" VALUES(10,4,-606275442240875549,'data','2018-01-01','2017-07-01',NULL,0.0,0.0,1,208.0,2.06999999999999971587e+02,NULL,0,NULL,2);
 CREATE INDEX tw_release_retracts ON tw_release (retracts);
+CREATE INDEX tw_release_dataset ON tw_release (dataset, id);
+CREATE INDEX tw_release_sha256 ON tw_release (sha256);
 CREATE INDEX tw_alert_queue ON tw_alert (channel, state, id);
 CREATE INDEX tw_incident_open ON tw_incident (dataset, cleared_at);
 CREATE VIEW tw_every_release  AS 
@@ -654,7 +654,7 @@ CREATE VIEW series  AS
 CREATE VIEW vintages  AS 
         SELECT s.dataset, s.name AS series, r.id AS release_id, r.released_at, h.last_period,
                c.method, c.settings, h.problem, h.cause, r.version, s.periods_per_year, h.final_period,
-               c.length
+               c.length, coalesce(h.model, 1) AS model
         FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_vintage h CROSS JOIN tw_settings c
         WHERE r.dataset = s.dataset AND h.release_id = r.id AND h.series_id = s.id
           AND c.id = h.settings_id;
