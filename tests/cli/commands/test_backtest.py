@@ -18,3 +18,9 @@ import pytest
 )
 def test_mistakes_get_one_message(in_process, command, status, message):
     assert message in " ".join(in_process(*command.split(), status=status).stderr.split())
+
+
+def test_a_dataset_that_the_store_lacks_is_named(in_process, tmp_path):
+    (tmp_path / "a.csv").write_text("period,a\n2020-01,1\n")
+    in_process("ingest", "a.csv", "--dataset=other", "--db=s.db")
+    assert "no dataset 'd'" in in_process("backtest", "--dataset=d", "--db=s.db", status=1).stderr
