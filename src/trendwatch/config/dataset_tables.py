@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import tzinfo
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from trendwatch._config_types import DatasetName, Section, TimeOfDay
@@ -17,11 +18,20 @@ class _DatasetTable(Section):
     name: DatasetName
     timezone: str | None = None
     release_time: TimeOfDay | None = None
+    strict: bool = False
 
 
-def read_timings(tables: Sequence[Table], default_zone: tzinfo) -> dict[str, ReleaseTiming]:
-    """Return the time zone and the release time of each dataset that has a table, by its name."""
+class DatasetSettings(NamedTuple):
+    """What the tables [[datasets]] say."""
+
+    timings: dict[str, ReleaseTiming]  # by the name of the dataset
+    strict_names: frozenset[str]
+
+
+def read_datasets(tables: Sequence[Table], default_zone: tzinfo) -> DatasetSettings:
+    """Return the time zone and the release time of each dataset that has a table, and which are strict."""
     timings = {}
+    strict_names = set()
     for number, table in enumerate(tables, 1):
         with errors_at(f"[[datasets]] number {number}"):
             dataset = validate_table(_DatasetTable, expand_variables(table))
@@ -29,7 +39,9 @@ def read_timings(tables: Sequence[Table], default_zone: tzinfo) -> dict[str, Rel
                 raise InputError(f"the name {dataset.name!r} is used twice")
             zone = find_zone(dataset.timezone) if dataset.timezone else default_zone
             timings[dataset.name] = ReleaseTiming(zone, dataset.release_time)
-    return timings
+            if dataset.strict:
+                strict_names.add(dataset.name)
+    return DatasetSettings(timings, frozenset(strict_names))
 
 
 def find_zone(name: str) -> tzinfo:

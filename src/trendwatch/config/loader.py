@@ -14,7 +14,7 @@ from trendwatch._config_types import Section
 from trendwatch._errors import InputError
 from trendwatch.channels import Channel, Subscription
 from trendwatch.config.channel_tables import read_channels
-from trendwatch.config.dataset_tables import find_zone, read_timings
+from trendwatch.config.dataset_tables import find_zone, read_datasets
 from trendwatch.config.environment import expand_variables
 from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.config.series_rules import SeriesRules, read_series_rules
@@ -40,6 +40,7 @@ class Config:
     channels: tuple[Channel, ...] = ()  # It is empty unless the file was loaded for sending.
     web: WebSettings = field(default_factory=WebSettings)
     timings: Mapping[str, ReleaseTiming] = field(default_factory=dict)
+    strict_datasets: frozenset[str] = frozenset()  # These refuse a suspect file.
 
     def timing(self, dataset: str) -> ReleaseTiming:
         """Return the dataset's timing. Without a table [[datasets]], it has the office's time zone."""
@@ -99,6 +100,7 @@ def _build_config(
         document.sources, base=path.parent, protected_files=protected_files, with_secrets=sending
     )
     subscriptions, channels = read_channels(document.channels, with_secrets=sending)
+    datasets = read_datasets(document.datasets, zone)
     return Config(
         database=database_url,
         timezone=zone,
@@ -107,7 +109,8 @@ def _build_config(
         subscriptions=subscriptions,
         channels=channels,
         web=web,
-        timings=read_timings(document.datasets, zone),
+        timings=datasets.timings,
+        strict_datasets=datasets.strict_names,
     )
 
 
