@@ -9,6 +9,7 @@ from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.pipeline.merge import Batch
 from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
 from trendwatch.pipeline.result import IngestResult
+from trendwatch.pipeline.suspect_files import undo_incidents
 from trendwatch.storage import retraction
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 from trendwatch.storage.series_metadata import SeriesMetadata, load_metadata, save_metadata
@@ -37,6 +38,7 @@ def retract(pipeline: Pipeline, dataset: str, release_id: int | None, reason: st
         writer = ReleaseWriter(connection, dataset)
         wrong = _find_release_to_retract(writer, release_id)
         message = f"{dataset}: retracted release {wrong.id} of {iso(wrong.released_at)}"
+        undo_incidents(writer, pipeline.config, wrong)
         if wrong.is_embargoed:
             _void(writer, wrong, reason)
             return RetractionResult(f"{message}. It was under embargo, and will never be shown", None)

@@ -2,6 +2,7 @@
 
 ``Pipeline.ingest`` reads the file and opens the transaction. ``_store_unless_repeat`` skips the releases that
 are already stored. ``_store_release`` has the steps of each other release.
+``check_file`` then decides whether the file is suspect.
 """
 
 from collections.abc import Callable, Mapping
@@ -12,6 +13,7 @@ from functools import partial
 from trendwatch._times import now
 from trendwatch.config.loader import Config
 from trendwatch.pipeline import release_rules
+from trendwatch.pipeline.changes import FileChanges, ReleaseChanges
 from trendwatch.pipeline.identity import identify_series
 from trendwatch.pipeline.incoming import IncomingFile, IncomingRelease, IngestOptions
 from trendwatch.pipeline.merge import Batch, Merger
@@ -19,6 +21,7 @@ from trendwatch.pipeline.numbering import settle_numbering
 from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
 from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.series_settings import choose_frequencies, has_outdated_settings
+from trendwatch.pipeline.suspect_files import check_file
 from trendwatch.pipeline.validation import Validator
 from trendwatch.pipeline.withdrawals import resolve_deletions
 from trendwatch.readers.files import read_bytes
@@ -46,8 +49,13 @@ class Pipeline:
         source: str,
         released_at: datetime | None = None,
         options: IngestOptions | None = None,
+        *,
+        is_first_load: bool = False,
     ) -> IngestResult:
-        """Store the releases of a file, all or none. An InputError means that the file is at fault."""
+        """Store the releases of a file, all or none. An InputError means that the file is at fault.
+
+        ``is_first_load`` says that the file is one of those with which a single command creates the dataset.
+        """
         options = options or IngestOptions()
         source = source.encode(errors="replace").decode()  # A file's name need not be valid Unicode.
         timing = self.config.timing(dataset)
@@ -62,13 +70,22 @@ class Pipeline:
                 return replace(result, repeats=1, notices=[])
             renaming = identify_series(writer, contents, options.reading)
             result.notices += renaming.notices
+            changes = FileChanges(is_history=file.release_count > 1, is_first_load=is_first_load)
             for number, incoming in enumerate(file.releases(writer, renaming)):
                 # A writer caches the dataset's series, so each release needs a new one.
                 writer = ReleaseWriter(connection, dataset)
                 progress = partial(self._report_progress, number, file.release_count)
+                context = ReleaseContext(writer, self.config, result, progress)
                 with release_rules.redacting_under_embargo(incoming.released_at, source):
-                    _store_unless_repeat(ReleaseContext(writer, self.config, result, progress), incoming)
+                    _store_unless_repeat(context, incoming, changes)
+            if result.release:
+                with release_rules.redacting_under_embargo(result.release.released_at, source):
+                    check_file(writer, self.config, changes, result)
         return result
+
+    def has_releases(self, dataset: str) -> bool:
+        with self.database.reading() as connection:
+            return ReleaseWriter(connection, dataset).has_release()
 
     def apply_settings(self, dataset: str) -> IngestResult | None:
         """Give a new vintage to each stored series whose settings the configuration has changed."""
@@ -94,8 +111,8 @@ class Pipeline:
         self.progress((releases_done + share_of_release) / release_count)
 
 
-def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease) -> None:
-    """Store a release, unless it is empty or a repeat."""
+def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease, changes: FileChanges) -> None:
+    """Store a release and add it to the file's ``changes``, unless it is empty or a repeat."""
     writer = context.writer
     result = context.result
     delivery = resolve_deletions(incoming.delivery, writer.series)
@@ -112,24 +129,27 @@ def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease) -> 
         result.notices += release_rules.repeat_notices(writer, incoming)
         return
 
-    if not release_rules.is_discarded_if_unchanged(writer, incoming, newest):
-        pending = _store_release(context, incoming, frequencies, newest)
-        result.releases.append(pending.release)
-        return
-
-    # Only storing this release can show whether it changes anything. If it does not, it is a repeat too.
-    savepoint = writer.connection.begin_nested()
-    pending = _store_release(context, incoming, frequencies, newest)
-    if pending.has_changes:
-        savepoint.commit()
-        result.releases.append(pending.release)
-    else:
+    # Only storing a release can show whether it changes anything. One that does not may be a repeat too.
+    may_be_discarded = release_rules.is_discarded_if_unchanged(writer, incoming, newest)
+    savepoint = writer.connection.begin_nested() if may_be_discarded else None
+    release_changes = ReleaseChanges(incoming)
+    pending = _store_release(context, incoming, frequencies, newest, release_changes)
+    if savepoint and not pending.has_changes:
         savepoint.rollback()
         result.repeats += 1
+        return
+    if savepoint:
+        savepoint.commit()
+    result.releases.append(pending.release)
+    changes.add(pending.release, release_changes)
 
 
 def _store_release(
-    context: ReleaseContext, incoming: IncomingRelease, frequencies: Mapping[str, int], newest: Release | None
+    context: ReleaseContext,
+    incoming: IncomingRelease,
+    frequencies: Mapping[str, int],
+    newest: Release | None,
+    changes: ReleaseChanges,
 ) -> PendingRelease:
     """Take one release through every step, from its row in ``releases`` to its alerts."""
     writer = context.writer
@@ -145,6 +165,7 @@ def _store_release(
     for names in writer.batches(delivery.names):
         batch = merger.merge(names)
         context.result.notices += validator.check(batch)
+        changes.add(batch)
         pending.estimate_and_store(batch)
     context.result.notices += validator.finish() + merger.notices()
 

@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,13 @@ _MAX_PROBLEMS_NAMED = 5
 _MAX_NOTICES_SHOWN = 50
 
 logger = logging.getLogger(__name__)
+
+
+class Suspicion(NamedTuple):
+    """Why a file is probably wrong."""
+
+    full: str
+    public: str  # The same text, or one without the reason if the release is under embargo.
 
 
 @dataclass
@@ -40,6 +48,7 @@ class IngestResult:
     anomalies: Counter[str] = field(default_factory=Counter)  # By event.
     problems: dict[str, str] = field(default_factory=dict)  # Why a series' newest vintage has no trend.
     notices: list[str] = field(default_factory=list)
+    suspicion: Suspicion | None = None
 
     @property
     def release(self) -> Release | None:
@@ -57,6 +66,15 @@ class IngestResult:
         if self.release and self.release.is_embargoed:
             return f"{self.dataset}: a release is held under embargo until {iso(self.release.released_at)}"
         return None
+
+    def suspect_warning(self, *, preview: bool = False) -> str | None:
+        """Return the warning on a file that is probably wrong. Under embargo, only a preview says why."""
+        if self.suspicion is None:
+            return None
+        reason = self.suspicion.full if preview else self.suspicion.public
+        return (
+            f"{self.dataset}: suspect release: {reason}. If it is wrong, `trendwatch retract` takes it back"
+        )
 
     def count(self, vintages: VintageBatch, names: Sequence[str]) -> None:
         """Add a batch of stored vintages to the counts."""
@@ -76,14 +94,14 @@ class IngestResult:
             self.problems[names[row]] = problem
 
     def log(self) -> None:
-        """Log the summary and the warnings, or only the embargo if there is one."""
+        """Log the summary and the warnings. Of a release under embargo, log nothing that it holds."""
         embargo = self.embargo
-        if embargo:
-            logger.info("%s", embargo)
-            return
-        logger.info("%s", self.summary())
-        for warning in self.warnings():
-            logger.warning("%s", warning)
+        logger.info("%s", embargo or self.summary())
+        if self.suspicion:
+            logger.warning("%s", self.suspect_warning())
+        if not embargo:
+            for warning in self.warnings():
+                logger.warning("%s", warning)
 
     def summary(self, verb: str = "stored") -> str:
         """Say in one line what was stored."""

@@ -10,13 +10,21 @@ from trendwatch.storage.views import public_release
 
 
 class Incident(NamedTuple):
-    """An overdue release, a failing source or a rejected file."""
+    """An overdue release, a failing source, a rejected file or a suspect release."""
 
     dataset: str
-    event: str  # "overdue", "source_failing" or "file_rejected"
+    event: str  # "overdue", "source_failing", "file_rejected" or "suspect_release"
     source_key: str  # empty where the incident concerns the whole dataset
     subject: str  # the dataset, source or file, as a message names it
     detail: str
+
+
+class StoredIncident(NamedTuple):
+    """An incident with its id and the time at which it started."""
+
+    id: int
+    started_at: datetime
+    incident: Incident
 
 
 class LastData(NamedTuple):
@@ -34,6 +42,23 @@ def open_incidents(connection: sa.Connection, dataset: str | None = None) -> dic
     if dataset:
         query = query.filter_by(dataset=dataset)
     return {incident_id: Incident(*fields) for incident_id, *fields in connection.execute(query)}
+
+
+def find(
+    connection: sa.Connection, dataset: str, event: str, *, cleared_at: datetime | None
+) -> list[StoredIncident]:
+    """Return a dataset's incidents of one type that cleared at a time, or with None those that are open."""
+    incident = tables.incident
+    columns = [incident.c[name] for name in Incident._fields]
+    query = (
+        sa.select(incident.c.id, incident.c.started_at, *columns)
+        .filter_by(dataset=dataset, event=event, cleared_at=cleared_at)
+        .order_by(incident.c.id)
+    )
+    return [
+        StoredIncident(incident_id, started_at, Incident(*fields))
+        for incident_id, started_at, *fields in connection.execute(query)
+    ]
 
 
 def start(connection: sa.Connection, incident: Incident, at: datetime) -> None:

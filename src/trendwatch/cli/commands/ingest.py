@@ -1,5 +1,6 @@
 """``trendwatch ingest`` stores files as releases."""
 
+import sys
 from contextlib import closing
 from datetime import datetime, tzinfo
 from enum import StrEnum
@@ -67,7 +68,12 @@ def ingest(
         ),
     ] = Mode.MERGE,
     force: Annotated[
-        bool, typer.Option("--force", help="Merge even what looks like two bases of a series.")
+        bool,
+        typer.Option(
+            "--force",
+            help="Merge even what looks like two bases of a series, and store a suspect file in a strict "
+            "dataset.",
+        ),
     ] = False,
     dry_run: Annotated[
         bool,
@@ -105,14 +111,18 @@ def ingest(
     for release in releases:
         release.file.stat()  # so that a missing file stops the command before any is stored
 
-    print_result = _print_dry_run if dry_run else partial(print_ingest_result, preview=preview)
+    print_result = _print_dry_run if dry_run else partial(_print_stored, preview=preview)
     opening = dry_run_database(config.database, dataset) if dry_run else closing(Database(config.database))
     with opening as database, progress_bar("Releases") as progress:
         files_done = 0
         # The pipeline reports the share that it has done of the current file.
         pipeline = Pipeline(database, config, lambda share: progress(files_done + share, len(releases)))
+        is_first_load = not pipeline.has_releases(dataset)
         for file, time in releases:
-            print_result(pipeline.ingest(dataset, read_file(file), file.name, time, options))
+            data = read_file(file)
+            print_result(
+                pipeline.ingest(dataset, data, file.name, time, options, is_first_load=is_first_load)
+            )
             files_done += 1
         settings_result = pipeline.apply_settings(dataset)
         if settings_result:
@@ -135,6 +145,17 @@ def _date_files(files: list[Path], released_at: str | None, zone: tzinfo) -> lis
     return [_Release(file, time) for file in files]
 
 
+def _print_stored(result: "IngestResult", *, preview: bool) -> None:
+    print_ingest_result(result, preview=preview)
+    _print_suspicion(result, preview=preview)
+
+
+def _print_suspicion(result: "IngestResult", *, preview: bool) -> None:
+    warning = result.suspect_warning(preview=preview)
+    if warning:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
 def _print_dry_run(result: "IngestResult") -> None:
     """Print what was understood of a file, and what would be stored. A dry run has no embargo to keep."""
     from trendwatch.pipeline.dry_run import summarise_file
@@ -144,3 +165,4 @@ def _print_dry_run(result: "IngestResult") -> None:
         print(description)
         print_table(series, Format.TABLE)
     print_ingest_summary(result, "would store")
+    _print_suspicion(result, preview=True)
