@@ -17,6 +17,8 @@ from trendwatch._times import iso, now
 from trendwatch.daemon import incidents
 from trendwatch.pipeline.incoming import IngestOptions
 from trendwatch.pipeline.ingest import Pipeline
+from trendwatch.pipeline.result import IngestResult
+from trendwatch.readers.scope import UNSTATED, Scope
 from trendwatch.sources import PollContext, Source, SourceError
 from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import ReleaseWriter
@@ -159,7 +161,7 @@ class Poller:
             reason = self._log_failure(error)
             if state is not None:
                 with suppress(TrendwatchError):  # The database may be what failed.
-                    self._record_failure(state, error, reason)
+                    self._record_failure(error, reason)
             return error
         self._log_recovery()
         return None
@@ -176,9 +178,10 @@ class Poller:
             save_state(self._database, source.key, new_state)
         incidents.clear_for_source(self._pipeline, source, "source_failing")
 
-    def _record_failure(self, state: SourceState, error: Exception, reason: str) -> None:
+    def _record_failure(self, error: Exception, reason: str) -> None:
         """Store the failure, and start an incident if it has lasted or will last."""
         source = self._source
+        state = load_state(self._database, source.key)  # The poll may have saved its cursor.
         failing_since = state.failing_since or now()
         retry_after = _retry_after(error)
         not_before = now() + timedelta(seconds=retry_after) if retry_after > 0 else None
@@ -226,12 +229,18 @@ class Poller:
             stop=self._stop,
             once=self._once,
             cursor=cursor,
+            save_cursor=partial(self._save_cursor, cursor),
             newest_release_time=self._newest_release_time,
         )
 
     def _ingest(
-        self, data: bytes, name: str, released_at: datetime | None, receipt: str | None = None
-    ) -> None:
+        self,
+        data: bytes,
+        name: str,
+        released_at: datetime | None,
+        receipt: str | None = None,
+        scope: Scope = UNSTATED,
+    ) -> bool:
         source = self._source
         options = IngestOptions(
             mode=source.mode if "mode" in source.model_fields_set else None,
@@ -239,12 +248,18 @@ class Poller:
             force=source.force,
             is_polled=source.is_remote,
             receipt=receipt,
+            scope=scope,
         )
         result = self._pipeline.ingest(source.dataset, data, name, released_at, options)
         # Most polls of a remote source bring nothing new, and those are not logged.
         if result.release or not source.is_remote:
             result.log()
         incidents.clear_for_source(self._pipeline, source, "file_rejected")
+        return _has_series(result)
+
+    def _save_cursor(self, cursor: dict[str, Any]) -> None:
+        state = load_state(self._database, self._source.key)
+        save_state(self._database, self._source.key, state._replace(cursor=json.dumps(cursor)))
 
     def _newest_release_time(self) -> datetime | None:
         with self._database.reading() as connection:
@@ -261,6 +276,11 @@ def _postponement_error(state: SourceState) -> SourceError | None:
         return None
     reason = f"the service asked not to be polled before {iso(state.not_before)}"
     return SourceError(reason, is_transient=True, retry_after=seconds_left)
+
+
+def _has_series(result: IngestResult) -> bool:
+    parts = result.contents.parts if result.contents else []
+    return any(part.observations.names or part.observations.deletions for part in parts)
 
 
 def _is_transient(error: Exception) -> bool:

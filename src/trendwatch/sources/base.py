@@ -15,6 +15,7 @@ from trendwatch._config_types import DatasetName, Mode, Seconds, SecondsOrNever,
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import now
 from trendwatch.readers.options import OPTION_NAMES, ReadOptions, check_read_options
+from trendwatch.readers.scope import UNSTATED, Scope
 
 # A shorter time between polls counts as zero.
 _MIN_INTERVAL_SECONDS = 0.01
@@ -24,11 +25,18 @@ class IngestFunction(Protocol):
     """The function through which a source stores a file."""
 
     def __call__(
-        self, data: bytes, name: str, released_at: datetime | None, /, receipt: str | None = None
-    ) -> None:
-        """Store a file, or raise InputError if the file is at fault.
+        self,
+        data: bytes,
+        name: str,
+        released_at: datetime | None,
+        /,
+        receipt: str | None = None,
+        scope: Scope = UNSTATED,
+    ) -> bool:
+        """Store a file, and return whether it has any series. Raise InputError if the file is at fault.
 
         A ``receipt`` identifies one arrival of the file. If that arrival is already stored, nothing is done.
+        ``scope`` is what the source asked its service for.
         """
 
 
@@ -47,6 +55,8 @@ class PollContext:
     once: bool
     # Where the last poll ended. The source changes it in place, and it is stored if this poll succeeds.
     cursor: dict[str, Any] = field(default_factory=dict)
+    # Stores the cursor at once, so that it lasts even if this poll fails.
+    save_cursor: Callable[[], None] = lambda: None
     # Returns the time of the dataset's newest release, if it has one.
     newest_release_time: Callable[[], datetime | None] = lambda: None
 

@@ -9,6 +9,7 @@ import logging
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta, tzinfo
+from http import HTTPStatus
 from threading import Event, Lock
 from typing import Any, NamedTuple
 
@@ -158,7 +159,9 @@ class FredSource(HttpSource):
             time.sleep(_SECONDS_BETWEEN_REQUESTS)
         query |= {"series_id": name, "api_key": self.api_key.get_secret_value(), "file_type": "json"}
         try:
-            reply = self.get(stop, path=path, query=query)
+            reply = self.get(stop, url=self.url.rstrip("/") + path, query=query)
+            if reply.status != HTTPStatus.OK:
+                raise self.status_error(reply)
         except SourceError as error:
             raise SourceError(
                 f"{name}: {error}", is_transient=error.is_transient, retry_after=error.retry_after

@@ -1,7 +1,7 @@
 """The base class of the sources that fetch over HTTP."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 from http import HTTPStatus
@@ -44,6 +44,10 @@ class Reply(NamedTuple):
     headers: Mapping[str, str]
     body: bytes
 
+    @property
+    def is_transient_error(self) -> bool:
+        return self.status >= HTTPStatus.INTERNAL_SERVER_ERROR or self.status in _TRANSIENT_CLIENT_ERRORS
+
     def header_time(self, name: str) -> datetime | None:
         """Return the time in a header, or None if the header is missing or holds no date."""
         return parse_http_date(self.headers.get(name, ""))
@@ -71,35 +75,33 @@ class HttpSource(RemoteSource):
         self,
         stop: Event,
         *,
-        path: str = "",
+        url: str | None = None,
         query: Mapping[str, str] | None = None,
         headers: Mapping[str, str] | None = None,
-        accepted_statuses: Collection[int] = (HTTPStatus.OK,),
     ) -> Reply:
-        """Fetch the source's URL with ``path`` and ``query`` added, or raise SourceError."""
+        """Fetch a URL, by default the source's, with ``query`` added. Raise SourceError if no reply comes."""
         import httpx
 
         try:
-            url = self._build_url(path, query)
-            reply = self.run_with_timeout(partial(self._fetch, url, headers or {}), stop)
+            whole_url = _add_query(httpx.URL(url or self.url), query or {})
+            return self.run_with_timeout(partial(self._fetch, whole_url, headers or {}), stop)
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
             reason = f"{self.address}: {type(error).__name__}: {error}"
             raise SourceError(reason, is_transient=True) from None
-        if reply.status not in accepted_statuses:
-            raise self._status_error(reply)
-        return reply
 
-    def _build_url(self, path: str, query: Mapping[str, str] | None) -> "httpx.URL":
-        import httpx
+    def status_error(self, reply: Reply) -> SourceError:
+        """Return the error for a reply with an unwanted status. It quotes the first words of the body."""
+        quotation = self.quotation(reply.body[:_ERROR_PAGE_BYTES].decode(errors="replace"))
+        return SourceError(
+            f"{self.address}: {status_line(reply.status)}: {quotation}".removesuffix(": "),
+            is_transient=reply.is_transient_error,
+            retry_after=retry_after_seconds(reply.headers),
+        )
 
-        url = httpx.URL(self.url.rstrip("/") + path if path else self.url)
-        if not query:
-            return url
-        # The parameters are appended as text. Merging them would encode the configured ones anew, and some
-        # services are particular about how those are spelled.
-        added = str(httpx.QueryParams(query)).encode()
-        whole_query = url.query + b"&" + added if url.query else added
-        return url.copy_with(query=whole_query)
+    def quotation(self, text: str) -> str:
+        """Return the first words of a service's text, on one line and without tags or secrets."""
+        words = _TAG_OR_CONTROL_CHARACTER.sub(" ", self.redact(text)).split()
+        return " ".join(words)[:_MAX_QUOTED_CHARACTERS]
 
     def _fetch(self, url: "httpx.URL", headers: Mapping[str, str], abandoned: Event) -> Reply:
         """Make the request, and follow its redirects."""
@@ -109,7 +111,8 @@ class HttpSource(RemoteSource):
         public_headers = httpx.Headers({"user-agent": USER_AGENT, "accept-encoding": "gzip", **headers})
         all_headers = public_headers.copy()
         all_headers.update(self.headers)
-        origin = (url.scheme, url.host, url.port)
+        configured_url = httpx.URL(self.url)
+        origin = (configured_url.scheme, configured_url.host, configured_url.port)
 
         # The limit on the whole request comes first. The client's own only ends an abandoned thread.
         with httpx.Client(timeout=self.timeout + 1) as client:
@@ -146,15 +149,13 @@ class HttpSource(RemoteSource):
             raise SourceError(f"{description} is packed with {encoding}, which was not asked for")
         return bytes(body)
 
-    def _status_error(self, reply: Reply) -> SourceError:
-        """Return the error for a reply with an unwanted status. It quotes the first words of the body."""
-        page = self.redact(reply.body[:_ERROR_PAGE_BYTES].decode(errors="replace"))
-        words = _TAG_OR_CONTROL_CHARACTER.sub(" ", page).split()
-        quotation = " ".join(words)[:_MAX_QUOTED_CHARACTERS]
-        reason = f"{self.address}: {status_line(reply.status)}: {quotation}".removesuffix(": ")
-        is_server_error = reply.status >= HTTPStatus.INTERNAL_SERVER_ERROR
-        return SourceError(
-            reason,
-            is_transient=is_server_error or reply.status in _TRANSIENT_CLIENT_ERRORS,
-            retry_after=retry_after_seconds(reply.headers),
-        )
+
+def _add_query(url: "httpx.URL", query: Mapping[str, str]) -> "httpx.URL":
+    import httpx
+
+    if not query:
+        return url
+    # The parameters are appended as text. Merging them would encode the configured ones anew, and some
+    # services are particular about how those are spelled.
+    added = str(httpx.QueryParams(query)).encode()
+    return url.copy_with(query=url.query + b"&" + added if url.query else added)

@@ -3,9 +3,12 @@
 from datetime import timedelta
 from http import HTTPStatus
 
-from trendwatch._times import now
-from trendwatch.sources.base import PollContext, ReaderKeys
-from trendwatch.sources.http import HttpSource
+from trendwatch.readers.scope import CHANGES_ONLY
+from trendwatch.sources.base import PollContext, SourceError
+from trendwatch.sources.extraction import Fetched, FileSource
+from trendwatch.sources.http import Reply
+from trendwatch.sources.query_scope import has_parameter, requested_scope
+from trendwatch.sources.service_messages import says_no_results
 
 # The generic format comes first, because it alone says which components make a series' key.
 _ACCEPTED_FORMATS = (
@@ -21,29 +24,61 @@ _ACCEPTED_FORMATS = (
 # and it does no harm to get a value twice.
 _OVERLAP = timedelta(days=1)
 
+_UPDATED_AFTER = "updatedAfter"
 
-class SdmxSource(ReaderKeys, HttpSource):
+
+class SdmxSource(FileSource):
     """A data query to an SDMX REST service.
 
     The cursor holds the parameter ``updatedAfter``, with which the next query asks for changes only.
     """
 
     def poll(self, context: PollContext) -> None:
-        # A snapshot of the changes alone would withdraw everything else.
-        query = {} if self.mode == "snapshot" else dict(context.cursor)
-        accepted_statuses = [HTTPStatus.OK, HTTPStatus.NO_CONTENT]
-        if query:
-            # The ECB says "no changes" with 404. To a query for everything, 404 means that the key is wrong.
-            accepted_statuses += [HTTPStatus.NOT_MODIFIED, HTTPStatus.NOT_FOUND]
         headers = {"accept": ", ".join(_ACCEPTED_FORMATS)}
+        fetched = self.fetch(context, self._query_for_changes(context), headers)
+        if fetched.query and _is_blank(fetched.reply):
+            # This may mean "no changes" or "no such dataflow". Only a query for everything can tell.
+            fetched = self.fetch(context, {}, headers)
 
-        requested_at = now()
-        reply = self.get(context.stop, query=query, headers=headers, accepted_statuses=accepted_statuses)
-        if reply.status != HTTPStatus.OK:
+        reply = fetched.reply
+        asks_for_changes = bool(fetched.query) or has_parameter(self.url, _UPDATED_AFTER)
+        if asks_for_changes and _is_no_news(reply):
             return
-        context.ingest(reply.body, self.address, None)
+        if reply.status == HTTPStatus.NO_CONTENT:
+            raise self._no_data_error()
+        self.check_is_file(reply)
 
-        # The service's clock may be behind ours.
-        answered_at = reply.header_time("date") or requested_at
-        updated_after = min(requested_at, answered_at) - _OVERLAP
-        context.cursor["updatedAfter"] = updated_after.isoformat(timespec="seconds")
+        scope = CHANGES_ONLY if asks_for_changes else requested_scope(self.url)
+        has_series = context.ingest(reply.body, self.address, None, scope=scope)
+        if not has_series and not asks_for_changes:
+            raise self._no_data_error()
+        context.cursor[_UPDATED_AFTER] = _next_updated_after(fetched)
+
+    def _query_for_changes(self, context: PollContext) -> dict[str, str]:
+        """Return the parameter that asks for changes only, or nothing if the URL is to stay as it is."""
+        # A snapshot has to see everything, to know what is gone.
+        keeps_url = self.mode == "snapshot" or has_parameter(self.url, _UPDATED_AFTER)
+        if keeps_url or _UPDATED_AFTER not in context.cursor:
+            return {}
+        return {_UPDATED_AFTER: context.cursor[_UPDATED_AFTER]}
+
+    def _no_data_error(self) -> SourceError:
+        return SourceError(f"{self.address}: the query selects no data; is its key or its period wrong?")
+
+
+def _is_blank(reply: Reply) -> bool:
+    return reply.status in (HTTPStatus.OK, HTTPStatus.NOT_FOUND) and not reply.body.strip()
+
+
+def _is_no_news(reply: Reply) -> bool:
+    """Tell whether the reply to a query for changes says that there are none."""
+    if reply.status in (HTTPStatus.NO_CONTENT, HTTPStatus.NOT_MODIFIED):
+        return True
+    return reply.status in (HTTPStatus.OK, HTTPStatus.NOT_FOUND) and says_no_results(reply.body)
+
+
+def _next_updated_after(fetched: Fetched) -> str:
+    # The service's clock may be behind ours.
+    answered_at = fetched.reply.header_time("date") or fetched.requested_at
+    updated_after = min(fetched.requested_at, answered_at) - _OVERLAP
+    return updated_after.isoformat(timespec="seconds")
