@@ -12,7 +12,7 @@ _T = TypeVar("_T")
 _CHECK_SECONDS = 0.05
 
 # Twenty doublings pass every longest wait in use. Without a limit, the power would overflow a float.
-_MAX_DOUBLINGS = 20
+_MAX_STEPS = 20
 
 
 def call_with_timeout(
@@ -44,15 +44,17 @@ def call_with_timeout(
     return result.result()
 
 
-def backoff_seconds(failures: int, *, first: float, longest: float, retry_after: float) -> float:
+def backoff_seconds(
+    failures: int, *, first: float, longest: float, retry_after: float, factor: float = 2.0
+) -> float:
     """Return the wait before the next attempt, after ``failures`` failed attempts in a row.
 
-    The wait starts at ``first`` and doubles up to ``longest``. If the other system asked for a longer one,
-    as ``retry_after``, that is used instead.
+    The wait starts at ``first`` and grows by ``factor`` up to ``longest``. If the other system asked for a
+    longer one, as ``retry_after``, that is used instead.
     """
     # This is our own because none of our libraries offers the formula alone. httpx and Apprise can retry
     # only by sleeping inside one call, whereas a message's wait is stored in the database to survive a
     # restart, and a source's wait must end when the daemon stops.
-    doublings = min(failures - 1, _MAX_DOUBLINGS)
-    seconds = min(first * 2.0**doublings, longest)
+    steps = min(failures - 1, _MAX_STEPS)
+    seconds = min(first * factor**steps, longest)
     return max(seconds, retry_after)

@@ -4,14 +4,15 @@ import pytest
 
 from tests.office import Office
 from tests.server import Server
-from trendwatch.daemon import poller
-from trendwatch.sources import extraction, fred
+from trendwatch.daemon import retries
+from trendwatch.sources import extraction, fred, fred_api
 
 
 @pytest.fixture(autouse=True)
 def _no_waits(monkeypatch):
-    monkeypatch.setattr(poller, "_FIRST_WAIT_SECONDS", 0.001)
-    monkeypatch.setattr(fred, "_SECONDS_BETWEEN_REQUESTS", 0)
+    monkeypatch.setattr(retries, "_FIRST_WAIT_SECONDS", 0.001)
+    monkeypatch.setattr(fred_api, "_SECONDS_BETWEEN_REQUESTS", 0)
+    monkeypatch.setattr(fred, "_RETRY_PAUSES_SECONDS", (0, 0))
     monkeypatch.setattr(extraction, "_SHORTEST_PAUSE_SECONDS", 0.001)
     monkeypatch.setattr(extraction, "_LONGEST_PAUSE_SECONDS", 0.001)
 

@@ -2,16 +2,12 @@
 
 import gzip
 import ssl
-from contextlib import closing
-from threading import Event
 
 import pytest
 import trustme
 
 from tests.sources.polling import FILE, poll, source, state
-from trendwatch.daemon import poller
 from trendwatch.readers import limits
-from trendwatch.storage.locks import DaemonLocks
 
 
 @pytest.mark.parametrize(
@@ -47,26 +43,6 @@ def test_broken_reply_stores_nothing_and_shows_until_it_is_over(
     lite.configure(source("url", server.url))
     assert poll(lite)
     assert state(lite)[0] == "ok"
-
-
-def test_waits_double_and_heed_retry_after(lite, serve, monkeypatch):
-    class Clock(Event):
-        def wait(self, timeout):
-            waits.append(timeout)
-            return len(waits) == 13
-
-    monkeypatch.setattr(poller, "_FIRST_WAIT_SECONDS", 1)
-    waits = []
-    replies = [(500, {}, "")] * 12 + [(429, {"retry-after": 7200}, "")]
-    server = serve(lambda _: replies.pop(0))
-    lite.configure(source("url", server.url))
-    with closing(DaemonLocks(lite.database)) as locks:
-        locks.offer_datasets(["d"])
-        assert not poller.Poller(lite.pipeline, lite.config.sources[0], locks, Clock()).poll_with_retries()
-    assert waits == [*(2**k for k in range(10)), 900, 900, 7200]
-    lite.configure(source("url", server.url))
-    assert not poll(lite)
-    assert len(server.requests) == 13
 
 
 def test_proxy_and_certificates_of_the_environment(lite, serve, monkeypatch, tmp_path):

@@ -7,30 +7,28 @@ import math
 import time
 from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import partial
+from functools import cached_property, partial
 from threading import Event
 from typing import Any
 
-from trendwatch._errors import InputError, TrendwatchError, public_reason
-from trendwatch._timeouts import backoff_seconds
+from trendwatch._errors import TrendwatchError, public_reason
 from trendwatch._times import iso, now
-from trendwatch.daemon import incidents
+from trendwatch.daemon import incidents, retries
+from trendwatch.daemon.series_incidents import replace_incidents
+from trendwatch.pipeline.dry_run import dry_run_database
 from trendwatch.pipeline.incoming import IngestOptions
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.pipeline.result import IngestResult
 from trendwatch.readers.scope import UNSTATED, Scope
-from trendwatch.sources import PollContext, Source, SourceError
+from trendwatch.sources import PartialFailureError, PollContext, Source, SourceError
 from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import ReleaseWriter
-from trendwatch.storage.source_state import SourceState, load_state, save_state
+from trendwatch.storage.source_state import Failure, FailureKind, SourceState, load_state, save_state
 
 logger = logging.getLogger(__name__)
 
 # A poll starts no later than this after it is due.
 _MAX_CHECK_INTERVAL_SECONDS = 1.0
-
-# The wait after a first failure. It doubles after each further one.
-_FIRST_WAIT_SECONDS = 1.0
 
 # `run --once` has to end soon, so it gives up rather than make more attempts or wait for longer.
 _ONCE_MAX_ATTEMPTS = 3
@@ -60,6 +58,8 @@ class Poller:
         self._last_polled_at = -math.inf
         # A failure may last for days, so it is logged only when its reason changes, and when it ends.
         self._logged_failure: str | None = None
+        # The wait that the last attempt has put in the store, which also counts failures before a restart.
+        self._recorded_wait_seconds: float | None = None
 
     # When to poll
 
@@ -71,7 +71,6 @@ class Poller:
     def poll_if_due(self) -> None:
         """Poll the source if its time has come, and its dataset is assigned to this daemon."""
         if self._is_assigned() and self._is_due():
-            self._last_polled_at = time.monotonic()
             self.poll_with_retries()
 
     def _is_assigned(self) -> bool:
@@ -96,6 +95,13 @@ class Poller:
             return False
         return self._timing.next_scheduled_time(schedule, state.served_at) <= now()
 
+    def _seconds_to_regular_poll(self) -> float:
+        if not self._source.schedule:
+            return self._source.every
+        current_time = now()
+        next_time = self._timing.next_scheduled_time(self._source.schedule, current_time)
+        return (next_time - current_time).total_seconds()
+
     # Retries
 
     def poll_with_retries(self) -> bool:
@@ -103,7 +109,10 @@ class Poller:
 
         The daemon gives up only when it stops, or when the dataset passes to another daemon.
         """
+        if not self._finish_stored_wait():
+            return False
         for attempts in itertools.count(1):
+            self._last_polled_at = time.monotonic()
             error = self._poll_unless_locked()
             if error is None:
                 return True
@@ -111,24 +120,64 @@ class Poller:
                 break
         return False
 
+    @property
+    def _has_long_waits(self) -> bool:
+        """Whether the waits after failures spare a service, and are kept in the store."""
+        return self._source.is_remote and not self._once
+
+    def _finish_stored_wait(self) -> bool:
+        """Finish a wait that began before a restart, and return whether the source is still to be polled."""
+        seconds = self._stored_wait_seconds() if self._has_long_waits else 0
+        if seconds <= 0:
+            return True
+        logger.warning(
+            "%s: the %s source is failing, and is tried again in %.0f s",
+            self._source.dataset,
+            self._source.type,
+            seconds,
+        )
+        return self._wait(seconds)
+
+    def _stored_wait_seconds(self) -> float:
+        """Return what is left of the wait after the last failure, unless the configuration has changed."""
+        failure = None
+        with suppress(TrendwatchError):  # The attempt will report a database that is down.
+            failure = load_state(self._database, self._source.key).failure
+        if failure is None or failure.fingerprint != self._fingerprint:
+            return 0
+        # More than the whole wait is left only if the clock was set back.
+        whole_wait = self._remote_wait_seconds(failure.kind, failure.attempts)
+        return min((failure.retry_at - now()).total_seconds(), whole_wait)
+
+    def _remote_wait_seconds(self, kind: FailureKind, attempts: int) -> float:
+        return retries.remote_wait_seconds(kind, attempts, self._seconds_to_regular_poll())
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return retries.configuration_fingerprint(self._source, self._pipeline.config)
+
     def _wait_for_retry(self, error: Exception, attempts: int) -> bool:
         """Wait until the next attempt is due and return True, or return False if there is to be none."""
         if self._stop.is_set():
             return False
-        seconds = backoff_seconds(
-            attempts,
-            first=_FIRST_WAIT_SECONDS,
-            longest=self._source.longest_wait_seconds,
-            retry_after=_retry_after(error),
-        )
+        if not self._has_long_waits:
+            seconds = retries.quick_wait_seconds(attempts)
+        elif self._recorded_wait_seconds is not None:
+            seconds = self._recorded_wait_seconds
+        else:
+            seconds = self._remote_wait_seconds(retries.failure_kind(error), attempts)
+        self._recorded_wait_seconds = None
+        seconds = max(seconds, _retry_after(error))
         if self._once:
             is_over_limit = attempts >= _ONCE_MAX_ATTEMPTS or seconds > _ONCE_MAX_WAIT_SECONDS
             if is_over_limit or not _is_transient(error):
                 return False
+        return self._wait(seconds)
+
+    def _wait(self, seconds: float) -> bool:
+        """Wait, and return whether the source is still to be polled afterwards."""
         was_stopped = self._stop.wait(seconds)
-        if was_stopped:
-            return False
-        return self._once or self._is_assigned()
+        return not was_stopped and (self._once or self._is_assigned())
 
     # One attempt
 
@@ -182,20 +231,44 @@ class Poller:
         """Store the failure, and start an incident if it has lasted or will last."""
         source = self._source
         state = load_state(self._database, source.key)  # The poll may have saved its cursor.
-        failing_since = state.failing_since or now()
+        kind = retries.failure_kind(error)
+        # However long one series has failed, a failure of the whole source is a new one.
+        has_spread = state.failure is not None and state.failure.kind == "partial" and kind != "partial"
+        failing_since = now() if has_spread or state.failing_since is None else state.failing_since
         retry_after = _retry_after(error)
-        not_before = now() + timedelta(seconds=retry_after) if retry_after > 0 else None
-        new_state = state._replace(failing_since=failing_since, error=reason, not_before=not_before)
+        new_state = state._replace(
+            succeeded_at=now() if kind == "partial" else state.succeeded_at,
+            failing_since=failing_since,
+            error=reason,
+            not_before=now() + timedelta(seconds=retry_after) if retry_after > 0 else None,
+            failure=self._count_failure(state.failure, kind, retry_after) if source.is_remote else None,
+        )
         if new_state != state:
             save_state(self._database, source.key, new_state)
 
         has_lasted = (now() - failing_since).total_seconds() >= source.failing_after
         # A wrong address or a bad file will not mend itself. It is reported at once, unless the
         # configuration sets its own delay.
-        will_last = isinstance(error, InputError | SourceError) and not _is_transient(error)
         has_configured_delay = "failing_after" in source.model_fields_set
-        if has_lasted or (will_last and not has_configured_delay):
+        if not has_lasted and (kind == "transient" or has_configured_delay):
+            return
+        if isinstance(error, PartialFailureError):
+            reasons = {series: source.redact(text) for series, text in error.reasons.items()}
+            replace_incidents(self._pipeline, source, "source_failing", reasons)
+        else:
             incidents.start_source_failing(self._pipeline, source, reason)
+
+    def _count_failure(self, last: Failure | None, kind: FailureKind, retry_after: float) -> Failure:
+        """Return the failure to store, with the time of the next attempt."""
+        if self._once:
+            # `run --once` neither heeds the daemon's wait nor changes it.
+            return last if last and last.kind == kind else Failure(kind, 0, now(), fingerprint="")
+        attempts = 1
+        if last and last.kind == kind and last.fingerprint == self._fingerprint:
+            attempts += last.attempts
+        self._recorded_wait_seconds = self._remote_wait_seconds(kind, attempts)
+        retry_at = now() + timedelta(seconds=max(self._recorded_wait_seconds, retry_after))
+        return Failure(kind, attempts, retry_at, self._fingerprint)
 
     def _log_failure(self, error: Exception) -> str:
         """Log a failure unless it is the last one again, and return its reason without secrets."""
@@ -229,6 +302,10 @@ class Poller:
             stop=self._stop,
             once=self._once,
             cursor=cursor,
+            check_file=self._check_file,
+            report_missed_vintages=partial(
+                replace_incidents, self._pipeline, self._source, "suspect_release"
+            ),
             save_cursor=partial(self._save_cursor, cursor),
             newest_release_time=self._newest_release_time,
         )
@@ -242,7 +319,23 @@ class Poller:
         scope: Scope = UNSTATED,
     ) -> bool:
         source = self._source
-        options = IngestOptions(
+        options = self._ingest_options(receipt, scope)
+        result = self._pipeline.ingest(source.dataset, data, name, released_at, options)
+        # Most polls of a remote source bring nothing new, and those are not logged.
+        if result.release or not source.is_remote:
+            result.log()
+        incidents.clear_for_source(self._pipeline, source, "file_rejected")
+        return _has_series(result)
+
+    def _check_file(self, data: bytes, name: str, scope: Scope) -> None:
+        dataset = self._source.dataset
+        config = self._pipeline.config
+        with dry_run_database(config.database, dataset) as database:
+            Pipeline(database, config).ingest(dataset, data, name, None, self._ingest_options(None, scope))
+
+    def _ingest_options(self, receipt: str | None, scope: Scope) -> IngestOptions:
+        source = self._source
+        return IngestOptions(
             mode=source.mode if "mode" in source.model_fields_set else None,
             reading=source.reader_options(self._timing.zone),
             force=source.force,
@@ -250,12 +343,6 @@ class Poller:
             receipt=receipt,
             scope=scope,
         )
-        result = self._pipeline.ingest(source.dataset, data, name, released_at, options)
-        # Most polls of a remote source bring nothing new, and those are not logged.
-        if result.release or not source.is_remote:
-            result.log()
-        incidents.clear_for_source(self._pipeline, source, "file_rejected")
-        return _has_series(result)
 
     def _save_cursor(self, cursor: dict[str, Any]) -> None:
         state = load_state(self._database, self._source.key)

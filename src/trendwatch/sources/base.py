@@ -1,7 +1,7 @@
 """The base class of sources, and what the daemon gives a source when it polls it."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
@@ -19,6 +19,9 @@ from trendwatch.readers.scope import UNSTATED, Scope
 
 # A shorter time between polls counts as zero.
 _MIN_INTERVAL_SECONDS = 0.01
+
+# One line of `status` has room for the reasons of this many series.
+_MAX_REASONS_GIVEN = 3
 
 
 class IngestFunction(Protocol):
@@ -57,6 +60,10 @@ class PollContext:
     cursor: dict[str, Any] = field(default_factory=dict)
     # Stores the cursor at once, so that it lasts even if this poll fails.
     save_cursor: Callable[[], None] = lambda: None
+    # Raises the InputError that ``ingest`` would, given a file, its name and its scope. It stores nothing.
+    check_file: Callable[[bytes, str, Scope], None] = lambda data, name, scope: None
+    # Reports, by series, the vintages that a failure has cost. The next call clears that report.
+    report_missed_vintages: Callable[[Mapping[str, str]], None] = lambda descriptions: None
     # Returns the time of the dataset's newest release, if it has one.
     newest_release_time: Callable[[], datetime | None] = lambda: None
 
@@ -72,6 +79,22 @@ class SourceError(TrendwatchError):
         super().__init__(reason)
         self.is_transient = is_transient
         self.retry_after = retry_after
+
+
+class PartialFailureError(SourceError):
+    """Some of a source's series could not be read. The others are stored, and the cursor is to be kept."""
+
+    def __init__(self, reasons: Mapping[str, str]) -> None:
+        super().__init__(describe_series_faults(reasons))
+        self.reasons = reasons  # by series
+
+
+def describe_series_faults(reasons: Mapping[str, str]) -> str:
+    """Put the reasons of some failing series on one line, which names all of them."""
+    names = list(reasons)
+    text = "; ".join(f"{name}: {reasons[name]}" for name in names[:_MAX_REASONS_GIVEN])
+    others = names[_MAX_REASONS_GIVEN:]
+    return f"{text}; also {', '.join(others)}" if others else text
 
 
 class SourceStatus(NamedTuple):
@@ -90,8 +113,6 @@ class Source(Section):
 
     # Whether the data are fetched from a service, which sends them whether or not they have changed.
     is_remote: ClassVar[bool] = False
-    # The longest wait between attempts while the source fails.
-    longest_wait_seconds: ClassVar[float] = 10
 
     dataset: DatasetName
     type: str
@@ -158,6 +179,10 @@ class Source(Section):
         """Return the options with which the source's files are read."""
         options = {name: getattr(self, name, None) for name in OPTION_NAMES}
         return check_read_options(options, zone)
+
+    def secrets(self) -> list[str]:
+        """Return the values that no log, alert or stored row may show."""
+        return []
 
     def redact(self, text: str) -> str:
         """Return the text with the source's secrets masked."""

@@ -33,7 +33,6 @@ class RemoteSource(Source):
     """A source at a URL. It limits the time of each request, and keeps its secrets out of messages."""
 
     is_remote: ClassVar[bool] = True
-    longest_wait_seconds: ClassVar[float] = 900
 
     url: str
     every: Seconds = 3600.0
@@ -47,7 +46,6 @@ class RemoteSource(Source):
         return [SourceStatus("ok", self.address)]
 
     def secrets(self) -> list[str]:
-        """Return the values that no log, alert or stored row may show."""
         in_url = [value for groups in _SECRET_IN_URL.findall(self.url) for value in groups]
         decoded = [unquote(value) for value in in_url]
         return [*self._environment_values, *in_url, *decoded]

@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 
+from trendwatch._times import now
 from trendwatch.config.loader import Config
 from trendwatch.reports.status.row import StatusRow, to_the_second
 from trendwatch.sources import Source
@@ -40,6 +41,10 @@ def _with_last_poll(connection: sa.Connection, source: Source, row: StatusRow) -
     if last_poll.failing_since:
         state = "failing"
         detail = f"since {to_the_second(last_poll.failing_since)}: {last_poll.error}"
+        if last_poll.failure and last_poll.failure.kind == "partial":
+            detail += "; its other series are read"
+        if last_poll.failure and last_poll.failure.retry_at > now():
+            detail += f"; next try at {to_the_second(last_poll.failure.retry_at)}"
 
     if source.is_remote and last_poll.succeeded_at:
         detail += f"; last read at {to_the_second(last_poll.succeeded_at)}"
