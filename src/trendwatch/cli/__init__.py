@@ -16,6 +16,7 @@ from typer.core import TyperGroup
 
 from trendwatch._errors import TrendwatchError
 from trendwatch._escaping import escape_controls
+from trendwatch._memory import is_out_of_memory
 from trendwatch._version import __version__
 from trendwatch.cli.commands import (
     alerts,
@@ -124,6 +125,10 @@ def main() -> None:
         if error.filename:
             _exit_with_error(f"{os.fsdecode(error.filename)}: {error.strerror}")
         _exit_with_error(str(error))
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        _exit_with_error("there is not enough memory; split a large file by series, or allow more memory")
 
 
 def _exit_with_error(message: str) -> NoReturn:

@@ -8,8 +8,9 @@ from typing import Literal
 
 from trendwatch._config_types import RelativePath, Seconds
 from trendwatch._errors import InputError, public_reason
+from trendwatch._escaping import escape_controls
 from trendwatch.readers.limits import read_file
-from trendwatch.sources import inbox_files
+from trendwatch.sources import inbox_attempts, inbox_files
 from trendwatch.sources.base import PollContext, ReaderKeys, Source, SourceStatus
 from trendwatch.sources.filename_dates import time_from_name
 from trendwatch.sources.inbox_files import FileVersion
@@ -116,16 +117,24 @@ class InboxSource(ReaderKeys, Source):
         Any other failure is raised, and leaves the file where it is for the next poll.
         """
         name = file.path.name
-        data = None
-        try:
+        data: bytes | None = None
+
+        def ingest() -> bool:
+            nonlocal data
             data = read_file(file.path)
             if FileVersion.of(file.path) != file:
-                return  # It changed while it was read, so it has to settle again.
+                return False  # It changed while it was read, so it has to settle again.
             released_at = time_from_name(name, context.timezone) if self.released_at == "from-name" else None
             context.ingest(data, name, released_at, receipt=inbox_files.make_receipt(file, data))
+            return True
+
+        try:
+            is_stored = inbox_attempts.attempt(file, ingest)
         except InputError as error:
             self._reject_file(file, data, error, context)
-        else:
+            inbox_attempts.remove_marker(file)
+            return
+        if is_stored:
             inbox_files.move_out(file, data, self._archive_folder)
 
     def _reject_file(
@@ -136,7 +145,8 @@ class InboxSource(ReaderKeys, Source):
         # then holds both, and `status` shows its first paragraph alone.
         substitute = public_reason(error)
         reason = substitute or str(error)
-        note = f"{substitute}\n\n{error}\n" if substitute else f"{error}\n"
+        paragraphs = [substitute, str(error)] if substitute else [str(error)]
+        note = "\n\n".join(map(escape_controls, paragraphs)) + "\n"
 
         context.report_rejection(file.path.name, reason)
         new_path = inbox_files.move_out(file, data, self._rejected_folder, rejection_note=note)
