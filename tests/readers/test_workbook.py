@@ -34,11 +34,12 @@ def test_sheets_are_read_together_or_chosen(read):
     assert triples(read(twice, sheet="Data1")) == [("a", "2020-01", 1)]
 
 
-def test_workbook_of_two_distant_cells_is_refused_and_ends_nothing(read):
+def test_workbook_of_scattered_cells_is_refused_and_ends_nothing(read):
     def fill(book):
         sheet = book.add_worksheet()
         sheet.write(0, 0, "period")
-        sheet.write(2**20 - 1, 2**14 - 1, 1)
+        for column in range(1, 2**14, 2):
+            sheet.write(64 * column, column, 1)
 
     with pytest.raises(tw.InputError, match="too large"):
         read(workbook(fill))

@@ -1,6 +1,7 @@
 """A file that exhausts the memory, or ends the process, is set aside. A good file never is."""
 
 import errno
+import faulthandler
 import gzip
 import multiprocessing
 import os
@@ -115,6 +116,7 @@ def count_deaths(folder, die, restarts):
 
     def run():
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        faulthandler.disable()  # pytest's would print each crash.
         poll(folder, die)
 
     for deaths in range(restarts):

@@ -9,6 +9,7 @@ import io
 import json
 import subprocess
 import sys
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,9 @@ _FAILURE_CODES = (1, -9, -15)
 # A message quotes this many characters of the child's error.
 _MAX_ERROR_LENGTH = 200
 
+# Any more empty rows in a run would change nothing in how a sheet is read.
+_MAX_EMPTY_ROWS = 100
+
 _TOO_MANY_CELLS = "it spans too many cells"
 
 # The Ctrl-C that stops the daemon must not reach the child and fail a good file. On Unix the child gets a
@@ -36,17 +40,24 @@ _CREATION_FLAGS = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 def read_sheets(data: bytes, wanted: str | None) -> dict[str, "Grid"]:
     """Return the visible sheets by name, and the ``wanted`` one even if it is hidden."""
+    from dataclasses import replace
+
+    import numpy as np
+
     from trendwatch._errors import InputError
     from trendwatch.readers.grid import Grid
+    from trendwatch.readers.workbook_gaps import close_gaps
 
-    reply = _run_child(data)
+    workbook = close_gaps(data)
+    reply = _run_child(workbook.data)
     if "error" in reply:
         raise InputError(f"the workbook is damaged, locked or too large: {reply['error']}")
-    return {
-        sheet["name"]: Grid.of(sheet["rows"])
-        for sheet in reply["sheets"]
-        if sheet["is_visible"] or sheet["name"] == wanted
-    }
+    grids = {}
+    for number, sheet in enumerate(reply["sheets"]):
+        if sheet["is_visible"] or sheet["name"] == wanted:
+            row_numbers = workbook.original_rows(number, np.array(sheet["row_numbers"], np.int64))
+            grids[sheet["name"]] = replace(Grid.of(sheet["rows"]), line_numbers=row_numbers)
+    return grids
 
 
 def _run_child(data: bytes) -> dict[str, Any]:
@@ -132,17 +143,31 @@ def _parse_workbook(data: bytes, max_cells: int, max_characters: int) -> dict[st
             if cell_count > max_cells:
                 return {"error": _TOO_MANY_CELLS}
             rows = []
-            for row in sheet.to_python(skip_empty_area=False):
+            row_numbers = []
+            for number, row in _without_long_gaps(sheet.to_python(skip_empty_area=False)):
                 texts = list(map(cell_text, row))
                 character_count += sum(map(len, texts))
                 if character_count > max_characters:
                     return {"error": "it holds too much text"}
                 rows.append(texts)
+                row_numbers.append(number)
             is_visible = metadata.visible == SheetVisibleEnum.Visible
-            sheets.append({"name": metadata.name, "is_visible": is_visible, "rows": rows})
+            sheets.append(
+                {"name": metadata.name, "is_visible": is_visible, "rows": rows, "row_numbers": row_numbers}
+            )
     except BaseException as error:  # a panic in Rust is no Exception
         return {"error": str(error)[:_MAX_ERROR_LENGTH] or type(error).__name__}
     return {"sheets": sheets}
+
+
+def _without_long_gaps(rows: Iterable[list[Any]]) -> Iterator[tuple[int, list[Any]]]:
+    """Yield each row with its number, but only the first few of a run of empty rows."""
+    empty_count = 0
+    for number, row in enumerate(rows, 1):
+        is_empty = row.count("") == len(row)
+        empty_count = empty_count + 1 if is_empty else 0
+        if empty_count <= _MAX_EMPTY_ROWS:
+            yield number, row
 
 
 if __name__ == "__main__":
