@@ -1,0 +1,108 @@
+"""Finds the series for which a delivery states another base, multiplier or currency than the store has."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trendwatch._arrays import Bools, Floats
+from trendwatch.pipeline.merge import DeliveredBatch
+from trendwatch.pipeline.shifts import WINDOW, last_values, mark_kept, medians
+from trendwatch.pipeline.units import Scale, read_scale
+from trendwatch.readers.delivery import Delivery
+from trendwatch.storage.release_writer import ReleaseWriter
+from trendwatch.storage.series_metadata import load_metadata
+
+
+class StatedChange(NamedTuple):
+    """A series whose values are said to be on another base than before."""
+
+    name: str
+    old: str
+    new: str
+    spliced_count: int  # the stored values that would stay beside delivered ones
+
+
+class _Statement(NamedTuple):
+    """The texts that may give a series' base. Each is empty if there is none."""
+
+    unit: str
+    base: str
+    title: str
+
+    @property
+    def scale(self) -> Scale:
+        return read_scale(self.unit, self.base, self.title)
+
+    def describe(self) -> str:
+        """Return the texts from which the scale is read."""
+        needs_title = self.scale != read_scale(self.unit, self.base)
+        parts = [self.title if needs_title else "", self.unit, self.base and f"base {self.base}"]
+        return ", ".join(filter(None, parts))
+
+
+class _Restatement(NamedTuple):
+    old: _Statement
+    new: _Statement
+
+    def is_conflict(self) -> bool:
+        return self.new.scale.conflicts_with(self.old.scale)
+
+    def implied_power(self) -> int:
+        """Return the power of ten by which the values change, if a unit without a multiplier means ones."""
+        if not (self.old.unit and self.new.unit):
+            return 0
+        return max(self.old.scale.powers, default=0) - max(self.new.scale.powers, default=0)
+
+
+class StatedBases:
+    """Compares what one delivery states with the store. Make it before the delivery's metadata are stored."""
+
+    def __init__(self, writer: ReleaseWriter, delivery: Delivery) -> None:
+        self._restatements: dict[str, _Restatement] = {}
+        if not (delivery.units or delivery.bases or delivery.titles):
+            return
+        for name, stored in load_metadata(writer).items():
+            old = _Statement(stored.unit or "", stored.base or "", stored.title or "")
+            new = _Statement(
+                delivery.units.get(name, ""), delivery.bases.get(name, ""), delivery.titles.get(name, "")
+            )
+            if any(new_text not in ("", old_text) for old_text, new_text in zip(old, new, strict=True)):
+                self._restatements[name] = _Restatement(old, new)
+
+    def find_changes(self, batch: DeliveredBatch) -> list[StatedChange]:
+        """Return the series of a batch that state a new base, unless their values show that it is none."""
+        rows = [row for row, name in enumerate(batch.names) if name in self._restatements]
+        if not rows:
+            return []
+        stored = batch.stored.values[rows]
+        merged = batch.merged.values[rows]
+        is_delivered = batch.is_delivered[rows]
+        may_be_rebased = ~np.isnan(stored).all(axis=1) & ~_is_same_overlap(stored, merged, is_delivered)
+        observed_powers = _observed_powers(stored, merged, is_delivered)
+        spliced_counts = np.where(is_delivered.any(axis=1), mark_kept(batch)[rows].sum(axis=1), 0)
+
+        changes = []
+        for position in np.flatnonzero(may_be_rebased).tolist():
+            name = batch.names[rows[position]]
+            restatement = self._restatements[name]
+            # "EUR" after "EUR × 10^6" may be ones, or a format that omits the multiplier. The values tell.
+            implied = restatement.implied_power()
+            is_rescaled = abs(observed_powers[position] - implied) < abs(implied) / 2
+            if is_rescaled or restatement.is_conflict():
+                old, new = (statement.describe() for statement in restatement)
+                changes.append(StatedChange(name, old, new, int(spliced_counts[position])))
+        return changes
+
+
+def _is_same_overlap(stored: Floats, merged: Floats, is_delivered: Bools) -> Bools:
+    """Tell for each series whether most of its overlap is delivered as stored. The rest is then revised."""
+    is_overlap = is_delivered & ~np.isnan(stored) & (stored != 0)
+    return np.asarray(2 * (is_overlap & (stored == merged)).sum(axis=1) > is_overlap.sum(axis=1))
+
+
+def _observed_powers(stored: Floats, merged: Floats, is_delivered: Bools) -> Floats:
+    """Return the power of ten by which each series' last delivered values exceed its last stored ones."""
+    old_sizes = medians(np.abs(last_values(stored, ~np.isnan(stored), WINDOW)))
+    new_sizes = medians(np.abs(last_values(merged, is_delivered, WINDOW)))
+    with np.errstate(all="ignore"):
+        return np.log10(new_sizes / old_sizes)
