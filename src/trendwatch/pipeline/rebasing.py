@@ -1,20 +1,37 @@
-"""Detects that a release gives a series on a new base, or in another unit.
+"""Detects from the values that a release gives series on a new base, or in another unit.
 
 The *overlap* is the periods that have both a stored value other than zero and a delivered value.
-The shorter it is, the more evidence is needed:
+For one series alone, the shorter it is, the more evidence is needed:
 
 - From 12 periods on, nearly all of it must change by one factor of 2% or more.
+  A benchmark revision does that to a few series too, so a small and uneven factor is only uncertain evidence.
 - From 3 to 11 periods, that factor must also be too large to be a revision or a real movement.
 - With fewer, only a jump by a power of ten is detected, as from units to thousands.
 
 The last two rules measure the series' usual change. They need 12 stored values, and the recent ones positive.
+What they leave open, ``pooled_shifts`` decides from all the series of the release.
 
 All factors and changes are natural logarithms, so 0.02 is about 2%.
 """
 
+from collections.abc import Callable
+from itertools import compress
+from typing import NamedTuple
+
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Ints
+from trendwatch._arrays import Bools, Floats, Ints, Records
+from trendwatch.pipeline.merge import DeliveredBatch
+from trendwatch.pipeline.pooled_shifts import find_common_step, find_rebased
+from trendwatch.pipeline.shifts import (
+    SHIFT,
+    WINDOW,
+    last_columns,
+    last_values,
+    mark_kept,
+    measure_shifts,
+    usual_changes,
+)
 
 _LONG_OVERLAP = 12
 _SHORT_OVERLAP = 3
@@ -29,14 +46,17 @@ _NEARLY_ALL = 0.9
 # A factor is common to the overlap if it is this many times the standard deviation of the values' factors.
 _MIN_FACTOR_IN_DEVIATIONS = 2
 
+# A factor below 10% is certain if it is this many times that deviation, or if most series have one.
+_CERTAIN_FACTOR_IN_DEVIATIONS = 10
+
 # The factor of a short overlap must be this many times the series' usual change from one period to the next.
 _MIN_FACTOR_IN_USUAL_CHANGES = 5
 
 # It must also be this many times the stored change into the overlap. Otherwise it may correct a wrong jump.
 _MIN_FACTOR_IN_ENTRY_CHANGES = 3
 
-# Only a jump of this size can be near a power of ten, since log(10) is 2.3.
-_MIN_JUMP = 2
+# A jump of this size, a factor of 2.7, is either a crash or a change of unit.
+_MIN_JUMP = 1
 
 # A jump may differ from a power of ten by this many usual changes, because the series moves too.
 _JUMP_TOLERANCE_IN_USUAL_CHANGES = 3
@@ -44,89 +64,210 @@ _JUMP_TOLERANCE_IN_USUAL_CHANGES = 3
 # The jumps of a series that usually changes by this much say nothing of its unit.
 _MAX_USUAL_CHANGE = 0.1
 
-# The usual change is measured on the last values of a series: at most five years of months, at least one.
-_MAX_VALUES_MEASURED = 60
-_MIN_VALUES_MEASURED = 12
+# A crash may leave a tenth or a hundredth of a series, but not this power of ten.
+_POWER_BEYOND_CRASH = 3
+
+# The last periods are a step if the period before them moved by less than this share of their factor.
+_MAX_SHARE_BEFORE_STEP = 0.25
 
 
-def detect_rebasing(stored: Floats, merged: Floats, is_delivered: Bools, is_kept: Bools) -> Floats:
-    """Return the logarithm of the factor by which each series changed its base, or 0 where it did not.
+class Rebased(NamedTuple):
+    """A series that looks rebased."""
 
-    ``is_delivered`` marks the merged values that the release gave, and ``is_kept`` those that stay as stored.
-    """
-    overlap = is_delivered & ~np.isnan(stored) & (stored != 0)
-    overlap_sizes = overlap.sum(axis=1)
-    with np.errstate(all="ignore"):
-        factors = _common_factors(stored, merged, overlap, overlap_sizes)
+    name: str
+    factor: float
+    kept_count: int  # the stored values that the release leaves on the old base
+    is_certain: bool = True
 
-        for row in np.flatnonzero((factors != 0) & (overlap_sizes < _LONG_OVERLAP)):
-            if not _is_beyond_revision(factors[row], stored[row], is_delivered[row]):
-                factors[row] = 0
-
-        has_delivered_and_kept = is_delivered.any(axis=1) & is_kept.any(axis=1)
-        rows = np.flatnonzero((overlap_sizes < _SHORT_OVERLAP) & has_delivered_and_kept)
-        jumps = _jumps(merged[rows], is_delivered[rows], is_kept[rows])
-        is_large = np.abs(jumps) > _MIN_JUMP
-        for row, jump in zip(rows[is_large], jumps[is_large], strict=True):
-            factors[row] = _matching_power_of_ten(jump, stored[row])
-    return factors
+    @property
+    def is_spliced(self) -> bool:
+        return self.is_certain and self.kept_count > 0
 
 
-def _common_factors(stored: Floats, merged: Floats, overlap: Bools, overlap_sizes: Ints) -> Floats:
-    """Return the factor by which nearly all of each series' overlap changed, or 0 if there is none."""
-    changed_counts = (overlap & (stored != merged)).sum(axis=1)
-    rows = np.flatnonzero((overlap_sizes >= _SHORT_OVERLAP) & (changed_counts >= _NEARLY_ALL * overlap_sizes))
+class _Panel(NamedTuple):
+    """Some series of a batch. The arrays have a row for each, and a column for each period."""
 
-    log_ratios = np.log(merged[rows] / stored[rows])
-    is_usable = overlap[rows] & np.isfinite(log_ratios)  # A value that changes its sign has no logarithm.
+    names: Records
+    stored: Floats
+    merged: Floats
+    is_delivered: Bools
+    is_overlap: Bools
+    is_kept: Bools
+
+    def take(self, rows: Bools | Ints) -> "_Panel":
+        return _Panel._make(array[rows] for array in self)
+
+    def measure(self, is_compared: Bools) -> Records:
+        return measure_shifts(self.stored, self.merged, self.is_delivered, is_compared)
+
+    def describe(self, factors: Floats) -> list[Rebased]:
+        kept_counts = self.is_kept.sum(axis=1)
+        return list(map(Rebased, self.names.tolist(), factors.tolist(), kept_counts.tolist()))
+
+
+class _Pool:
+    """Collects the shifts of some series, batch after batch, until they can be judged together."""
+
+    def __init__(self, judge: Callable[[Records, int], Bools]) -> None:
+        self._judge = judge
+        self._shifts = [np.zeros(0, SHIFT)]
+        self._series: list[Rebased] = []
+
+    def add(self, panel: _Panel, is_compared: Bools) -> None:
+        shifts = panel.measure(is_compared)
+        has_moved = np.abs(shifts["factor"]) > _MIN_FACTOR
+        self._shifts.append(shifts[has_moved])
+        self._series += panel.take(has_moved).describe(shifts["factor"][has_moved])
+
+    def rebased(self, series_count: int) -> list[Rebased]:
+        is_rebased = self._judge(np.concatenate(self._shifts), series_count)
+        return [self._series[row] for row in np.flatnonzero(is_rebased).tolist()]
+
+
+class RebasingDetector:
+    """Looks for a new base in one release. Add every batch, and then ask."""
+
+    def __init__(self) -> None:
+        self._alone: list[Rebased] = []
+        self._short_overlaps = _Pool(find_rebased)
+        self._steps = _Pool(find_common_step)
+        self._overlap_count = 0  # of series
+        self._jumps: list[Rebased] = []  # with the power of ten that explains each, or else a factor of 0
+
+    def add(self, batch: DeliveredBatch) -> None:
+        """Measure the series of one batch."""
+        stored = batch.stored.values
+        is_overlap = batch.is_delivered & ~np.isnan(stored) & (stored != 0)
+        names = np.array(batch.names, object)
+        panel = _Panel(names, stored, batch.merged.values, batch.is_delivered, is_overlap, mark_kept(batch))
+        overlap_sizes = is_overlap.sum(axis=1)
+        keeps_values = panel.is_kept.any(axis=1)
+        self._overlap_count += int(np.count_nonzero(overlap_sizes))
+
+        with np.errstate(all="ignore"):
+            self._alone += _find_alone(panel, overlap_sizes)
+
+            short = panel.take(keeps_values & (overlap_sizes > 0) & (overlap_sizes <= WINDOW))
+            short = short.take(_has_moved(short))
+            self._short_overlaps.add(short, short.is_overlap)
+
+            self._steps.add(*_select_steps(panel))
+
+            is_update = keeps_values & batch.is_delivered.any(axis=1) & (overlap_sizes < _SHORT_OVERLAP)
+            self._jumps += _find_jumps(panel.take(is_update))
+
+    def rebased(self) -> list[Rebased]:
+        """Return the series whose delivered values look rebased."""
+        pooled = self._short_overlaps.rebased(self._overlap_count)
+        alone = self._alone
+        if 2 * len(alone) >= self._overlap_count:
+            alone = [series._replace(is_certain=True) for series in alone]
+        by_name = {series.name: series for series in alone + pooled + _changes_of_unit(self._jumps)}
+        return list(by_name.values())
+
+    def stepped(self) -> list[Rebased]:
+        """Return the series whose last delivered values look rebased, and whose earlier ones do not."""
+        return self._steps.rebased(self._overlap_count)
+
+
+def _find_alone(panel: _Panel, overlap_sizes: Ints) -> list[Rebased]:
+    """Return the series whose overlap shows a new base without the help of any other."""
+    changed_counts = (panel.is_overlap & (panel.stored != panel.merged)).sum(axis=1)
+    panel = panel.take((overlap_sizes >= _SHORT_OVERLAP) & (changed_counts >= _NEARLY_ALL * overlap_sizes))
+    factors, deviations = _mean_factors(panel)
+    is_common = np.abs(factors) > np.maximum(_MIN_FACTOR_IN_DEVIATIONS * deviations, _MIN_FACTOR)
+    panel = panel.take(is_common)
+    factors = factors[is_common]
+    uncertain_limits = _CERTAIN_FACTOR_IN_DEVIATIONS * deviations[is_common]
+    is_certain = np.abs(factors) > np.minimum(uncertain_limits, _MIN_FACTOR_OF_SHORT_OVERLAP)
+
+    shifts = panel.measure(panel.is_overlap)
+    revision_limits = np.maximum(_MIN_FACTOR_OF_SHORT_OVERLAP, _MIN_FACTOR_IN_USUAL_CHANGES * shifts["usual"])
+    correction_limits = _MIN_FACTOR_IN_ENTRY_CHANGES * np.abs(shifts["entry"])
+    is_beyond_revision = np.abs(factors) > np.maximum(revision_limits, correction_limits)
+
+    # A release that takes a clear step out of the stored series undoes a splice.
+    has_step = np.abs(shifts["entry"]) > _MIN_FACTOR_IN_USUAL_CHANGES * shifts["usual"]
+    is_repair = has_step & (np.abs(shifts["entry"] + factors) < np.abs(shifts["entry"]) / 2)
+    is_rebased = np.where(shifts["periods"] >= _LONG_OVERLAP, ~is_repair, is_beyond_revision)
+    described = zip(panel.describe(factors), is_certain.tolist(), strict=True)
+    return [series._replace(is_certain=certain) for series, certain in compress(described, is_rebased)]
+
+
+def _mean_factors(panel: _Panel) -> tuple[Floats, Floats]:
+    """Return the mean and the standard deviation of each overlap's factors. Many changes of sign give 0."""
+    log_ratios = np.log(panel.merged / panel.stored)
+    is_usable = panel.is_overlap & np.isfinite(log_ratios)  # A value that changes its sign has no logarithm.
     usable_counts = is_usable.sum(axis=1)
     means = log_ratios.sum(axis=1, where=is_usable) / usable_counts
     variances = ((log_ratios - means[:, None]) ** 2).sum(axis=1, where=is_usable) / usable_counts
 
-    has_enough = usable_counts >= _NEARLY_ALL * overlap_sizes[rows]
-    limits = np.maximum(_MIN_FACTOR_IN_DEVIATIONS * np.sqrt(variances), _MIN_FACTOR)
-    is_common = has_enough & (np.abs(means) > limits)
-    factors = np.zeros(len(stored))
-    factors[rows[is_common]] = means[is_common]
-    return factors
+    has_enough = usable_counts >= _NEARLY_ALL * panel.is_overlap.sum(axis=1)
+    return np.where(has_enough, means, 0.0), np.sqrt(variances)
 
 
-def _is_beyond_revision(factor: float, stored: Floats, is_delivered: Bools) -> bool:
-    """Tell whether the factor of one series' short overlap is too large for a revision or a correction."""
-    first_delivered = is_delivered.argmax()
-    until_overlap = stored[: first_delivered + 1]
-    last_two = until_overlap[~np.isnan(until_overlap)][-2:]
-    entry_change = np.abs(np.diff(np.log(last_two))).sum()  # It is 0 if there are not two values.
-
-    revision_limit = max(_MIN_FACTOR_OF_SHORT_OVERLAP, _MIN_FACTOR_IN_USUAL_CHANGES * _usual_change(stored))
-    correction_limit = _MIN_FACTOR_IN_ENTRY_CHANGES * entry_change
-    return bool(abs(factor) > revision_limit and abs(factor) > correction_limit)
+def _has_moved(panel: _Panel) -> Bools:
+    """Tell for each series whether any value has moved as far as a new base would move it."""
+    rows, columns = np.nonzero(panel.is_overlap)
+    factors = np.log(panel.merged[rows, columns] / panel.stored[rows, columns])
+    return np.bincount(rows[np.abs(factors) > _MIN_FACTOR], minlength=len(panel.names)) > 0
 
 
-def _jumps(merged: Floats, is_delivered: Bools, is_kept: Bools) -> Floats:
-    """Return each series' change from its last kept value to its first delivered one.
+class _Steps(NamedTuple):
+    panel: _Panel
+    is_after_step: Bools
 
-    It is 0 for a series with kept values after a delivered one.
+
+def _select_steps(panel: _Panel) -> _Steps:
+    """Return the series whose overlap moves by one factor in its last periods, and hardly just before."""
+    rows = np.arange(len(panel.names))
+    lasts = last_columns(panel.is_overlap)
+    last_factors = np.log(panel.merged[rows, lasts] / panel.stored[rows, lasts])
+    has_moved = panel.is_overlap[rows, lasts] & (np.abs(last_factors) > _MIN_FACTOR)
+    panel = panel.take(has_moved)
+
+    shares = np.log(panel.merged / panel.stored) / last_factors[has_moved, None]
+    is_unlike_last = panel.is_overlap & ~(np.abs(shares - 1) < 1 / 2)
+    before_step = last_columns(is_unlike_last)
+    is_after_step = panel.is_overlap & (np.arange(shares.shape[1]) > before_step[:, None])
+    is_abrupt = np.abs(shares[np.arange(len(shares)), before_step]) < _MAX_SHARE_BEFORE_STEP
+    has_step = is_unlike_last.any(axis=1) & is_abrupt & is_after_step.any(axis=1)
+    return _Steps(panel.take(has_step), is_after_step[has_step])
+
+
+def _find_jumps(panel: _Panel) -> list[Rebased]:
+    """Return the regular series that jump from their last kept value to their first delivered one.
+
+    The factor of each is the power of ten that explains its jump, or 0 if none does.
     """
-    rows = np.arange(len(merged))
-    first_delivered = is_delivered.argmax(axis=1)
-    last_kept = is_kept.shape[1] - 1 - is_kept[:, ::-1].argmax(axis=1)
-    changes = np.log(merged[rows, first_delivered] / merged[rows, last_kept])
-    return np.where(last_kept < first_delivered, changes, 0.0)
+    rows = np.arange(len(panel.names))
+    first_delivered = panel.is_delivered.argmax(axis=1)
+    last_kept = last_columns(panel.is_kept)
+    jumps = np.log(panel.merged[rows, first_delivered] / panel.merged[rows, last_kept])
+    revisions = np.log(panel.merged[rows, first_delivered] / panel.stored[rows, first_delivered])
+    is_already_stored = np.abs(revisions) < _MIN_JUMP
+    is_large = (last_kept < first_delivered) & (np.abs(jumps) > _MIN_JUMP) & ~is_already_stored
+    panel = panel.take(is_large)
+    jumps = jumps[is_large]
+
+    usual = usual_changes(panel.stored)
+    powers = np.log(10) * np.round(jumps / np.log(10))
+    is_explained = np.abs(jumps - powers) < np.maximum(_JUMP_TOLERANCE_IN_USUAL_CHANGES * usual, _MIN_FACTOR)
+
+    # A series that is falling to zero, as an interest rate may, can well lose nine tenths in one period.
+    last_changes = np.diff(np.log(last_values(panel.merged, panel.is_kept, 2)))[:, 0]
+    is_explained &= ~((last_changes < -2 * _MAX_USUAL_CHANGE) & _may_be_crash(powers))
+    is_regular = usual < _MAX_USUAL_CHANGE
+    return panel.take(is_regular).describe(np.where(is_explained, powers, 0.0)[is_regular])
 
 
-def _matching_power_of_ten(jump: float, stored: Floats) -> float:
-    """Return the logarithm of the power of ten that explains one series' jump, or 0 if none does."""
-    log_power = np.log(10) * np.round(jump / np.log(10))
-    usual_change = _usual_change(stored)
-    tolerance = max(_JUMP_TOLERANCE_IN_USUAL_CHANGES * usual_change, _MIN_FACTOR)
-    is_explained = usual_change < _MAX_USUAL_CHANGE and abs(jump - log_power) < tolerance
-    return float(log_power) if is_explained else 0.0
+def _changes_of_unit(jumps: list[Rebased]) -> list[Rebased]:
+    """Return the jumps by a power of ten, unless they are some among the many of a crash."""
+    explained = [jump for jump in jumps if jump.factor]
+    if 2 * len(explained) > len(jumps):
+        return explained
+    return [jump for jump in explained if not _may_be_crash(np.array(jump.factor))]
 
 
-def _usual_change(values: Floats) -> float:
-    """Return the median absolute change of the last values, or infinity if they are few or not positive."""
-    recent = values[~np.isnan(values)][-_MAX_VALUES_MEASURED:]
-    if recent.size < _MIN_VALUES_MEASURED or recent.min() <= 0:
-        return np.inf
-    return float(np.median(np.abs(np.diff(np.log(recent)))))
+def _may_be_crash(factors: Floats) -> Bools:
+    return np.asarray(np.abs(np.round(factors / np.log(10))) < _POWER_BEYOND_CRASH)

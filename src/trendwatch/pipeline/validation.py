@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Ints
+from trendwatch._arrays import Bools
 from trendwatch._errors import InputError
-from trendwatch._periods import label, period_of
+from trendwatch._periods import period_of
 from trendwatch._times import now
 from trendwatch.engine.seasonality import looks_seasonal
 from trendwatch.pipeline.incoming import IncomingRelease
 from trendwatch.pipeline.merge import Batch, DeliveredBatch
-from trendwatch.pipeline.rebasing import detect_rebasing
+from trendwatch.pipeline.mistyped_years import find_mistyped_years
+from trendwatch.pipeline.rebasing import Rebased, RebasingDetector
+from trendwatch.pipeline.stated_bases import StatedBases, StatedChange
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import ReleaseWriter
 
@@ -23,20 +25,24 @@ class Validator:
     """
 
     def __init__(self, writer: ReleaseWriter, incoming: IncomingRelease) -> None:
-        self._writer = writer
         self._incoming = incoming
-        self._notices: list[str] = []
+        self._year_notices = _check_years(writer, incoming)
+        self._stated_bases = StatedBases(writer, incoming.delivery)
+        self._stated_changes: list[StatedChange] = []
+        self._detector = RebasingDetector()
 
     def check(self, batch: DeliveredBatch) -> list[str]:
         """Return the notices on one batch."""
-        source = self._incoming.label
-        _refuse_mistyped_years(batch, source)
-        self._notices += _check_bases(batch, source, self._incoming.options.force)
+        self._stated_changes += self._stated_bases.find_changes(batch)
+        self._detector.add(batch)
         return _check_seasonality(batch)
 
     def finish(self) -> list[str]:
         """Return the notices on all the batches together."""
-        return self._notices
+        stated_notices = _check_stated_changes(self._stated_changes, self._incoming)
+        rebased_notices = _check_rebased(self._detector.rebased(), self._incoming)
+        step_notices = _check_steps(self._detector.stepped(), self._incoming)
+        return self._year_notices + rebased_notices + step_notices + stated_notices
 
 
 def seasonal_notices(names: Sequence[str], is_seasonal: Bools) -> list[str]:
@@ -45,48 +51,66 @@ def seasonal_notices(names: Sequence[str], is_seasonal: Bools) -> list[str]:
     if rows.size == 0:
         return []
     advice = "the method needs seasonally adjusted data, and its turns will follow the seasons"
-    return [f"{_name_some(names, rows)} looks seasonal; {advice}"]
+    return [f"{_name_some(names[rows[0]], rows.size)} looks seasonal; {advice}"]
 
 
-def _refuse_mistyped_years(batch: Batch, source: str) -> None:
-    """Refuse a value over a year ahead of both today and its series, which would end the series for good."""
-    merged = batch.merged
-    periods_per_year = merged.periods_per_year
-    period_a_year_ahead = period_of(now(), periods_per_year) + periods_per_year
-    column_a_year_ahead = max(period_a_year_ahead - merged.first, 0)
-    has_distant_value = ~np.isnan(merged.values[:, column_a_year_ahead:]).all(axis=1)
-    for row in np.flatnonzero(has_distant_value).tolist():
-        columns = np.flatnonzero(~np.isnan(merged.values[row]))
-        is_jump = (columns[1:] >= column_a_year_ahead) & (np.diff(columns) > periods_per_year)
-        if is_jump.any():
-            first_jump = is_jump.argmax()
-            before = label(merged.first + columns[first_jump], periods_per_year)
-            after = label(merged.first + columns[first_jump + 1], periods_per_year)
-            raise InputError(
-                f"{source}: series {batch.names[row]} jumps from {before} to {after}; is the year mistyped?"
-            )
+def _check_years(writer: ReleaseWriter, incoming: IncomingRelease) -> list[str]:
+    """Refuse a mistyped year. Force admits one with a warning, unless it is still to come."""
+    current_month = period_of(now(), 12)
+    notices: list[str] = []
+    for mistyped in find_mistyped_years(writer, incoming.delivery, incoming.released_at or now()):
+        question = f"{incoming.label}: {mistyped.description}; is the year mistyped?"
+        if mistyped.month > current_month:
+            raise InputError(question)
+        if not incoming.options.force:
+            raise InputError(f"{question} If it is right, use force")
+        notices = notices or [f"{mistyped.description}, in {incoming.label}; is the year mistyped?"]
+    return notices
 
 
-def _check_bases(batch: DeliveredBatch, source: str, force: bool) -> list[str]:
-    """Warn of series on a new base, and refuse those that would keep some values on the old one."""
-    is_kept = ~batch.is_delivered & ~np.isnan(batch.merged.values)
-    log_factors = detect_rebasing(batch.stored.values, batch.merged.values, batch.is_delivered, is_kept)
-    rebased = np.flatnonzero(log_factors)
-    if rebased.size == 0:
+def _check_stated_changes(changes: Sequence[StatedChange], incoming: IncomingRelease) -> list[str]:
+    """Warn of series that state a new base, and refuse those that would keep some values on the old one."""
+
+    def describe(some: Sequence[StatedChange]) -> str:
+        return f"{_name_some(some[0].name, len(some))} changes from {some[0].old!r} to {some[0].new!r}"
+
+    spliced = [change for change in changes if change.spliced_count]
+    if spliced and not incoming.options.force:
+        raise _splice_error(incoming, describe(spliced), spliced[0].spliced_count)
+    return [f"{describe(changes)}, in {incoming.label}"] if changes else []
+
+
+def _check_rebased(rebased: Sequence[Rebased], incoming: IncomingRelease) -> list[str]:
+    """Warn of series that look rebased, and refuse those that would keep some values on the old base."""
+    spliced = [series for series in rebased if series.is_spliced]
+    if spliced and not incoming.options.force:
+        raise _splice_error(incoming, _describe_rebased(spliced), spliced[0].kept_count)
+    return [f"{_describe_rebased(rebased)}, in {incoming.label}"] if rebased else []
+
+
+def _check_steps(stepped: Sequence[Rebased], incoming: IncomingRelease) -> list[str]:
+    """Refuse a release that has two bases itself."""
+    if not stepped:
         return []
+    description = f"{_describe_rebased(stepped)}, in its last periods only"
+    if incoming.options.force:
+        return [f"{description}, in {incoming.label}"]
+    raise InputError(
+        f"{incoming.label}: {description}, which would splice two bases. "
+        "Send the whole series on one base, or use force"
+    )
 
-    def describe(rows: Ints) -> str:
-        factor = np.exp(log_factors[rows[0]])
-        return f"{_name_some(batch.names, rows)} looks rebased or rescaled, by a factor of {factor:.4g}"
 
-    spliced = rebased[is_kept[rebased].any(axis=1)]
-    if spliced.size and not force:
-        kept_count = is_kept[spliced[0]].sum()
-        raise InputError(
-            f"{source}: {describe(spliced)}, and a merge would splice it to {kept_count:,} stored values "
-            "on the old base. Send the whole series, or use mode snapshot to withdraw those values, or force"
-        )
-    return [f"{describe(rebased)}, in {source}"]
+def _describe_rebased(rebased: Sequence[Rebased]) -> str:
+    names = _name_some(rebased[0].name, len(rebased))
+    return f"{names} looks rebased or rescaled, by a factor of {np.exp(rebased[0].factor):.4g}"
+
+
+def _splice_error(incoming: IncomingRelease, description: str, kept_count: int) -> InputError:
+    return InputError(
+        f"{incoming.label}: {description}, and a merge would splice it to {kept_count:,} stored values "
+        "on the old base. Send the whole series, or use mode snapshot to withdraw those values, or force"
+    )
 
 
 def _check_seasonality(batch: Batch) -> list[str]:
@@ -104,7 +128,7 @@ def _looks_seasonal(states: SeriesStates) -> Bools:
     return looks_seasonal(states.values, stops, states.periods_per_year)
 
 
-def _name_some(names: Sequence[str], rows: Ints) -> str:
+def _name_some(first_name: str, count: int) -> str:
     """Name the first of some series, and count the others."""
-    first = f"series {names[rows[0]]}"
-    return f"{first}, like {rows.size - 1:,} more," if rows.size > 1 else first
+    first = f"series {first_name}"
+    return f"{first}, like {count - 1:,} more," if count > 1 else first

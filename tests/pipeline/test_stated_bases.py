@@ -1,0 +1,69 @@
+"""A delivery that states another base, multiplier or currency is not spliced onto the stored values."""
+
+import pytest
+
+import trendwatch as tw
+from tests.cases import case
+from tests.office import wave
+from trendwatch.pipeline.units import read_scale
+
+
+def with_unit(series, unit):
+    rows = [f'a,{period},{value},"{unit}"\n' for period, value in series.items()]
+    return "series,period,value,unit\n" + "".join(rows)
+
+
+def test_a_new_base_without_any_overlap_is_refused_unless_forced(office):
+    office.ingest(case("stated-base-changes/1.csv"))
+    with pytest.raises(
+        tw.InputError, match="from '2015=100' to '2021=100', and a merge would splice it to 54"
+    ):
+        office.ingest(case("stated-base-changes/2.csv"))
+    assert office.rows("SELECT unit FROM series") == [("2015=100",)]
+    assert office.ingest(case("stated-base-changes/2.csv"), force=True).values["new"] == 2
+
+
+@pytest.mark.parametrize(("first", "mode"), [(0, None), (6, "snapshot")])
+def test_a_new_base_that_leaves_no_old_value_is_stored_with_a_notice(office, first, mode):
+    office.ingest(with_unit(wave(30), "2015=100"))
+    result = office.ingest(with_unit(wave(31)[first:] * 1.01, "2021=100"), mode=mode)
+    assert "series a changes from '2015=100' to '2021=100', in file.csv" in result.notices
+
+
+def test_a_corrected_label_on_the_same_values_is_no_new_base(office):
+    office.ingest(with_unit(wave(30), "2015=100"))
+    assert office.ingest(with_unit(wave(31)[-6:], "2021=100")).notices == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("Index 2015=100", "Index, 2021 = 100"),
+        ("I15", "I21"),
+        ("CLV10_MEUR", "CLV15_MEUR"),
+        ("base 100 en 2015", "base 100 en 2021"),
+        ("Billions of Chained 2012 Dollars", "Billions of Chained 2017 Dollars"),
+        ("EUR × 10^6", "EUR × 10^3"),
+        ("Millions of Dollars", "Billions of Dollars"),
+        ("HRK", "EUR"),
+        ("2015 prices", "current prices"),
+    ],
+)
+def test_units_that_conflict(old, new):
+    assert read_scale(new).conflicts_with(read_scale(old))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("I21", "Index, 2021=100"),
+        ("Index 1982-84=100", "Index 1982-1984=100"),
+        ("Index", "Index 2021=100"),
+        ("MIO_EUR", "Million euro"),
+        ("EUR × 10^6", "Millions d'euros"),
+        ("USD", "Dollars"),
+        ("Percent", "%"),
+    ],
+)
+def test_units_that_say_the_same(old, new):
+    assert not read_scale(new).conflicts_with(read_scale(old))
