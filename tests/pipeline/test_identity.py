@@ -1,6 +1,12 @@
 """A series is fed by every file that delivers it, and by no other."""
 
+import pytest
+
 from tests.cases import case
+from tests.office import as_csv, wave
+from tests.readers.dataflow import FORMATS, PUBLISHERS, published
+from trendwatch.readers.files import read_bytes
+from trendwatch.readers.options import ReadOptions
 
 
 def vintage_counts(office):
@@ -26,3 +32,58 @@ def test_new_update_date_of_the_imf_gives_a_new_vintage(office):
 def test_switch_from_eurostats_tsv_to_csv_gives_a_new_vintage(office):
     ingest_case(office, "eurostat-format-switch", "1.tsv", "2.csv")
     assert vintage_counts(office) == {"M.SA.AA": 2}
+
+
+def flows(publisher, codes, periods=24, release=1):
+    levels = {"AA": 1, "BB": 2, "CC": 3}
+    return [published(publisher, code, levels[code] * wave(periods), release) for code in codes]
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("publisher", PUBLISHERS)
+def test_a_name_depends_on_neither_the_attributes_nor_the_neighbours(publisher, kind):
+    def first_name(*arguments, **options):
+        data = FORMATS[kind](flows(publisher, *arguments, **options)).encode()
+        return read_bytes(data, "file", ReadOptions()).newest().names[0]
+
+    name = first_name(["AA"])
+    assert "AA" in name
+    assert first_name(["AA", "BB"], release=2) == name
+
+
+@pytest.mark.parametrize("new_url", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("first_kind", ["structure-specific", "csv 1", "json-stat", "tsv"])
+@pytest.mark.parametrize("publisher", PUBLISHERS)
+@pytest.mark.slow
+def test_every_format_feeds_the_same_series(office, publisher, first_kind):
+    office.ingest(FORMATS[first_kind](flows(publisher, ["AA", "BB"])))
+    names = list(vintage_counts(office))
+    for release, write in enumerate(FORMATS.values(), 1):
+        office.ingest(write(flows(publisher, ["AA", "BB"], 24 + release, release % 9 + 1)))
+    office.ingest(FORMATS["csv 2"](flows(publisher, ["BB"], 60)))
+    assert vintage_counts(office) == {names[0]: len(FORMATS) + 1, names[1]: len(FORMATS) + 2}
+
+
+@pytest.mark.parametrize(
+    ("old_name", "publisher", "kind"),
+    [
+        ("OBS_VALUE", "bundesbank", "csv 1"),
+        ("AA.CPI.M.1/23/2024.OL.V1", "imf", "structure-specific"),
+        ("M,SCA,I21,AA", "eurostat", "csv 1"),
+        ("M,SCA,I21,AA", "eurostat", "tsv"),
+    ],
+)
+def test_a_series_under_a_name_of_the_first_version_goes_on_being_fed(office, old_name, publisher, kind):
+    office.ingest(as_csv(wave(24, old_name).round(2)), reading=ReadOptions(series_name=old_name))
+    office.ingest(FORMATS[kind](flows(publisher, ["AA"], 25, release=2)))
+    office.ingest(FORMATS[kind](flows(publisher, ["BB", "AA"], 26, release=3)))
+    counts = vintage_counts(office)
+    assert (counts.pop(old_name), list(counts.values())) == (3, [1])
+    assert len(office.known("value", name=f"d/{old_name}")) == 26
+
+
+def test_another_series_does_not_revise_the_one_without_a_key(office):
+    office.ingest(as_csv(wave(24, "OBS_VALUE").round(2)), reading=ReadOptions(series_name="OBS_VALUE"))
+    result = office.ingest(FORMATS["csv 1"](flows("bundesbank", ["BB"])))
+    assert vintage_counts(office) == {"OBS_VALUE": 1, "M.BB.AC.A01": 1}
+    assert "is kept apart from the stored series OBS_VALUE" in result.notices[0]

@@ -15,7 +15,7 @@ SERIES_KEY_IDS = ("SERIES_KEY", "KEY", "IDBANK")  # each identifies a series by 
 TITLE_IDS = ("TITLE", "TITLE_EN", "TITLE_TS", "BBK_TITLE", "TITLE_FR", "TITLE_COMPL")
 UNIT_IDS = ("UNIT_MEASURE", "UNIT", "BBK_UNIT")
 _SCALE_IDS = ("UNIT_MULT", "POWERCODE", "BBK_UNIT_MULT")
-_FREQUENCY_IDS = ("FREQ", "FREQUENCY", "BBK_STD_FREQ")
+FREQUENCY_IDS = ("FREQ", "FREQUENCY", "BBK_STD_FREQ")
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Series:
 
     @property
     def frequency_code(self) -> str:
-        return self._look_up(_FREQUENCY_IDS)
+        return self._look_up(FREQUENCY_IDS)
 
     @property
     def title(self) -> str:

@@ -19,7 +19,7 @@ from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.grid import Column, Grid, Strings
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.release_times import NEVER, ReleaseTimes, read_times
-from trendwatch.readers.sdmx_components import SERIES_KEY_IDS, STATUS_IDS, TITLE_IDS, Series
+from trendwatch.readers.sdmx_components import FREQUENCY_IDS, SERIES_KEY_IDS, STATUS_IDS, TITLE_IDS, Series
 from trendwatch.readers.sdmx_keys import CsvKeys
 from trendwatch.readers.tables.row_checks import check_field_counts
 
@@ -77,9 +77,8 @@ class _Table:
         self.rows = rows
         self.ids = [heading.partition(":")[0] for heading in header]
         first_cells = grid.row(rows[0]) if rows.size else []
-        frequency = next(
-            (cell for name, cell in zip(self.ids, first_cells, strict=False) if name.upper() == "FREQ"), ""
-        )
+        cell_by_id = dict(zip(map(str.upper, self.ids), first_cells, strict=False))
+        frequency = next(filter(None, map(cell_by_id.get, FREQUENCY_IDS)), "")
         self._has_tight_labels = bool(_TIGHT_LABEL.match(frequency))
         self._has_inline_labels = self._has_tight_labels or any(":" in heading for heading in header)
         self._has_label_columns = "STRUCTURE_NAME" in self.ids
