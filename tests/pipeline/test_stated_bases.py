@@ -5,7 +5,7 @@ import pytest
 import trendwatch as tw
 from tests.cases import case
 from tests.office import wave
-from trendwatch.pipeline.units import read_scale
+from trendwatch.readers.units import read_scale
 
 
 def with_unit(series, unit):

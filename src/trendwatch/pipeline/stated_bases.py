@@ -7,8 +7,8 @@ import numpy as np
 from trendwatch._arrays import Bools, Floats
 from trendwatch.pipeline.merge import DeliveredBatch
 from trendwatch.pipeline.shifts import WINDOW, last_values, mark_kept, medians
-from trendwatch.pipeline.units import Scale, read_scale
 from trendwatch.readers.delivery import Delivery
+from trendwatch.readers.units import Scale, read_scale
 from trendwatch.storage.release_writer import ReleaseWriter
 from trendwatch.storage.series_metadata import load_metadata
 

@@ -14,20 +14,19 @@ from trendwatch.readers import (
     json_records,
     jsonstat,
     parquet,
-    sdmx_json,
-    sdmx_ml,
     workbook,
 )
 from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.encoding import to_utf8
 from trendwatch.readers.options import ReadOptions
+from trendwatch.readers.sdmx import json_format, xml_format
 from trendwatch.readers.tables import read_grid
 
 _XML_START = re.compile(rb"\s*<[?!\w]")
 _JSON_START = re.compile(rb"\s*(\{|\[\s*[{\]])")  # an object, or a list of objects
 
 # Each returns None for a document that is not of its kind.
-_JSON_READERS = (sdmx_json.read, jsonstat.read, json_records.read)
+_JSON_READERS = (json_format.read, jsonstat.read, json_records.read)
 
 # The JSON readers trust a document to follow its format. These are what Python raises where it does not.
 _STRUCTURE_ERRORS = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
@@ -79,7 +78,7 @@ def _member_tables(members: dict[str, bytes], options: ReadOptions) -> Iterator[
 def _read_text(data: bytes, options: ReadOptions) -> Cells:
     text = to_utf8(data, options.encoding)
     if _XML_START.match(text.data):
-        cells = sdmx_ml.read(text.data, options)
+        cells = xml_format.read(text.data, options)
     elif _JSON_START.match(text.data):
         cells = _read_json(text.data, options)
     else:

@@ -14,13 +14,13 @@ import pyarrow.compute as pc
 
 from trendwatch._arrays import Ints
 from trendwatch._errors import InputError
-from trendwatch.readers import sdmx
 from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.grid import Column, Grid, Strings
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.release_times import NEVER, ReleaseTimes, read_times
-from trendwatch.readers.sdmx_components import FREQUENCY_IDS, SERIES_KEY_IDS, STATUS_IDS, TITLE_IDS, Series
-from trendwatch.readers.sdmx_keys import CsvKeys
+from trendwatch.readers.sdmx import message as sdmx
+from trendwatch.readers.sdmx.components import FREQUENCY_IDS, SERIES_KEY_IDS, STATUS_IDS, TITLE_IDS, Series
+from trendwatch.readers.sdmx.keys import CsvKeys
 from trendwatch.readers.tables.row_checks import check_field_counts
 
 _LAYOUT = "SDMX-CSV"

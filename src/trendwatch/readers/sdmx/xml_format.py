@@ -11,9 +11,9 @@ from xml.parsers import expat
 from trendwatch._errors import InputError
 from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.sdmx import DELETE, Collector
-from trendwatch.readers.sdmx_components import STATUS_IDS, TIME_IDS, Series
-from trendwatch.readers.sdmx_keys import guess_xml_key
+from trendwatch.readers.sdmx.components import STATUS_IDS, TIME_IDS, Series
+from trendwatch.readers.sdmx.keys import guess_xml_key
+from trendwatch.readers.sdmx.message import DELETE, Collector
 
 _HTML_START = re.compile(rb"\s*<(!doctype )?html", re.IGNORECASE)
 _ROOT_TAG = re.compile("Data$|^Error$|^MessageGroup$")

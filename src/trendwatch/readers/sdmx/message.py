@@ -19,8 +19,8 @@ from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.periods import Periods, read_periods
 from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.scope import CHANGES_ONLY, UNSTATED
-from trendwatch.readers.sdmx_components import Series
-from trendwatch.readers.sdmx_keys import series_keys
+from trendwatch.readers.sdmx.components import Series
+from trendwatch.readers.sdmx.keys import series_keys
 
 # The actions, by their first letter. Any other, such as Information or Append, counts as Merge.
 DELETE = "D"

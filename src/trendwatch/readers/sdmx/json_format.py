@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from trendwatch._errors import InputError
 from trendwatch.readers.cells import Cells
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.sdmx import Collector
-from trendwatch.readers.sdmx_components import STATUS_IDS, TIME_IDS, Series
+from trendwatch.readers.sdmx.components import STATUS_IDS, TIME_IDS, Series
+from trendwatch.readers.sdmx.message import Collector
 
 # The error codes that only say that a query had no results.
 _NO_RESULTS_CODES = (100, 404)

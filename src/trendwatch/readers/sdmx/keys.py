@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from trendwatch.readers.names import clean_text
-from trendwatch.readers.sdmx_components import SERIES_KEY_IDS, TIME_IDS, UNIT_IDS, Series
+from trendwatch.readers.sdmx.components import SERIES_KEY_IDS, TIME_IDS, UNIT_IDS, Series
 from trendwatch.readers.series_keys import DATE, NAME_WITHOUT_KEY, SeriesKey, dataflow_id
 
 # Each of these identifies a series by itself, in other files of its publisher too.
