@@ -88,6 +88,13 @@ DAY_AND_MONTH = re.compile(
 # A year, perhaps with a fraction, as R writes the time of a series: 2024.08333 is February.
 DECIMAL_YEAR = re.compile(r"\d{4}(?:[.,]\d+)?", re.ASCII)
 
+# A start and a duration, as SDMX writes them: 2024-01-01/P1M.
+_TIME_RANGE = re.compile(
+    r"(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)(?:t00:00:00(?:\.0+)?)?(?:z|[+-]\d\d:\d\d)?"
+    r"/p(?P<duration>\d+[ymwd])",
+    re.ASCII,
+)
+
 _FOOTNOTE_MARK = re.compile(r" ?(\*+|\([a-z]\)|\[[\w ]+\]| [pre])$")
 _NUMBERED_MONTH = re.compile(r"m(?:onat|onth)? ?(0?[1-9]|1[0-2])", re.ASCII)
 
@@ -127,6 +134,8 @@ def parse_period(cell: str, *, day_first: bool) -> Period | None:
         day = match["first"] if day_first else match["second"]
         month = match["second"] if day_first else match["first"]
         return _valid_period(match["year"], int(month), day, MONTH)
+    if match := _TIME_RANGE.fullmatch(text):
+        return _parse_time_range(match)
     for pattern, kind in _SPELLINGS:
         if match := pattern.fullmatch(text):
             parts = match.groupdict()
@@ -170,6 +179,15 @@ def _parse_decimal_year(text: str) -> Period | None:
         return None
     is_bare_year = len(text) == 4
     return Period(month, day=0, kind=OTHER if is_bare_year else MONTH)
+
+
+def _parse_time_range(match: re.Match[str]) -> Period | None:
+    """Return the period, or None for a month or a quarter that is not one of the calendar."""
+    month = int(match["month"])
+    kind = {"1m": MONTH, "3m": QUARTER}.get(match["duration"], OTHER)
+    if kind != OTHER and (match["day"] != "01" or (kind == QUARTER and month % 3 != 1)):
+        return None
+    return _valid_period(match["year"], month, None, kind)
 
 
 def _first_month(parts: dict[str, str]) -> int:
