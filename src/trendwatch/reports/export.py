@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from trendwatch._periods import label_of
 from trendwatch._times import iso
 from trendwatch._writers import Rows, csv_bytes, xlsx_bytes
+from trendwatch.readers.statuses import Status
 from trendwatch.storage.store import Store, read_history
 
 # SDMX-CSV's name for each of our columns, in the order in which they are written.
@@ -21,6 +22,7 @@ _SDMX_COLUMNS = {
     "period": "TIME_PERIOD",
     "value": "OBS_VALUE",
     "status": "OBS_STATUS",
+    "confidentiality": "CONF_STATUS",
     "title": "TITLE",
     "unit": "UNIT_MEASURE",
     "valid_from": "VALID_FROM",
@@ -119,6 +121,7 @@ def _long_table(frame: pd.DataFrame) -> _Table:
 
 def _sdmx_table(frame: pd.DataFrame, dataset: str) -> _Table:
     """Return the frame as SDMX-CSV 2, with the series' name as the one dimension."""
+    frame = _split_statuses(frame)
     columns = [name for name in _SDMX_COLUMNS if name in frame]
     frame = frame[columns].rename(columns=_SDMX_COLUMNS)
     for column in ("VALID_FROM", "VALID_TO"):
@@ -134,6 +137,17 @@ def _sdmx_table(frame: pd.DataFrame, dataset: str) -> _Table:
     }
     column_order = [*leading_columns, *frame]
     return _long_table(frame.assign(**leading_columns)[column_order])
+
+
+def _split_statuses(frame: pd.DataFrame) -> pd.DataFrame:
+    """Move the marks of confidentiality, if there are any, to a column of their own."""
+    texts = frame["status"].dropna().unique() if "status" in frame else ()
+    statuses = {text: Status.of(text.encode()) for text in texts}
+    marks = {text: status.confidentiality.decode() for text, status in statuses.items()}
+    if not any(marks.values()):
+        return frame
+    flags = {text: status.flag.decode() for text, status in statuses.items()}
+    return frame.assign(status=frame["status"].map(flags), confidentiality=frame["status"].map(marks))
 
 
 def _triangle_table(frame: pd.DataFrame) -> _Table:
