@@ -30,6 +30,13 @@ def test_a_new_base_that_leaves_no_old_value_is_stored_with_a_notice(office, fir
     assert "series a changes from '2015=100' to '2021=100', in file.csv" in result.notices
 
 
+def test_two_bases_in_one_file_are_refused_unless_forced(office):
+    both = case("stated-base-changes/1.csv") + case("stated-base-changes/2.csv").partition(b"\n")[2]
+    with pytest.raises(tw.InputError, match="some values in '2015=100' and others in '2021=100'"):
+        office.ingest(both)
+    assert "some values in" in office.ingest(both, force=True).notices[0]
+
+
 def test_a_corrected_label_on_the_same_values_is_no_new_base(office):
     office.ingest(with_unit(wave(30), "2015=100"))
     assert office.ingest(with_unit(wave(31)[-6:], "2021=100")).notices == []

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from trendwatch.pipeline.withdrawals import DeliveredCells, find_withdrawn_cells, replaced_span
-from trendwatch.readers.delivery import Deletion
+from trendwatch.readers.delivery import Edit
 from trendwatch.readers.scope import CHANGES_ONLY, UNSTATED, Scope, Span, window
 from trendwatch.storage.latest_state import blank_states
 
@@ -40,7 +40,7 @@ def test_snapshot_withdraws_every_period_without_a_value():
     ids=["whole series", "the quarter of a month", "a delivered value stays"],
 )
 def test_deletion_withdraws_from_the_series_that_it_matches(entries, month, expected):
-    assert withdrawn(entries, deletions=[Deletion(re.compile("a"), month)]) == expected
+    assert withdrawn(entries, deletions=[Edit(re.compile("a"), month)]) == expected
 
 
 @pytest.mark.parametrize(

@@ -367,7 +367,7 @@ def _postponement_error(state: SourceState) -> SourceError | None:
 
 def _has_series(result: IngestResult) -> bool:
     parts = result.contents.parts if result.contents else []
-    return any(part.observations.names or part.observations.deletions for part in parts)
+    return any(part.observations.names or part.observations.edits for part in parts)
 
 
 def _is_transient(error: Exception) -> bool:

@@ -14,6 +14,7 @@ from trendwatch._periods import FREQUENCIES, label
 from trendwatch._times import iso
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
+from trendwatch.readers.statuses import lay_over
 from trendwatch.storage.database import Database
 
 
@@ -78,7 +79,8 @@ def _summarise_series(delivery: Delivery, name: str, positions: range, periods_p
         return label(int(delivery.months[position]) * periods_per_year // 12, periods_per_year)
 
     def value_at(position: int) -> str:
-        return f"{delivery.values[position]:.15g} {delivery.statuses[position].decode()}".strip()
+        status = lay_over(b"", delivery.statuses[position])
+        return f"{delivery.values[position]:.15g} {status.decode()}".strip()
 
     return _SeriesRow(
         series=name,

@@ -20,7 +20,7 @@ from typing import NamedTuple, TypeVar
 from trendwatch.pipeline.resemblance import Fit, Resemblance
 from trendwatch.pipeline.similar_names import Match, SimilarNames
 from trendwatch.readers.contents import Contents
-from trendwatch.readers.delivery import Deletion, Delivery
+from trendwatch.readers.delivery import Delivery, Edit
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.series_keys import SeriesKey, key_from_name, name_as_key, split_name
 from trendwatch.storage.release_writer import ReleaseWriter
@@ -39,8 +39,8 @@ class Renaming:
 
     def apply(self, delivery: Delivery) -> Delivery:
         """Return a delivery that calls its series, and those that it deletes, as the store does."""
-        if delivery.deletions:
-            delivery = replace(delivery, deletions=list(map(self._widen, delivery.deletions)))
+        if delivery.edits:
+            delivery = replace(delivery, edits=list(map(self._widen, delivery.edits)))
         if not self.names:
             return delivery
         return replace(
@@ -53,13 +53,13 @@ class Renaming:
             in_logs=frozenset(map(self._rename, delivery.in_logs)),
         )
 
-    def _widen(self, deletion: Deletion) -> Deletion:
-        """Make a deletion cover the series that have its keys, but are stored under other names."""
-        pattern = deletion.pattern
+    def _widen(self, edit: Edit) -> Edit:
+        """Make an edit cover the series that have its keys, but are stored under other names."""
+        pattern = edit.pattern
         names = [re.escape(name) for key, name in self._other_names if pattern.fullmatch(key)]
         if not names:
-            return deletion
-        return deletion._replace(pattern=re.compile("|".join([pattern.pattern, *names])))
+            return edit
+        return edit._replace(pattern=re.compile("|".join([pattern.pattern, *names])))
 
     @cached_property
     def _other_names(self) -> list[tuple[str, str]]:

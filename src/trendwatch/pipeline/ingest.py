@@ -23,7 +23,7 @@ from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.series_settings import choose_frequencies, has_outdated_settings
 from trendwatch.pipeline.suspect_files import check_file
 from trendwatch.pipeline.validation import Validator
-from trendwatch.pipeline.withdrawals import resolve_deletions
+from trendwatch.pipeline.withdrawals import deletion_notices, resolve_edits
 from trendwatch.readers.files import read_bytes
 from trendwatch.storage.database import Database
 from trendwatch.storage.delivered_series import encode_series
@@ -115,7 +115,8 @@ def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease, cha
     """Store a release and add it to the file's ``changes``, unless it is empty or a repeat."""
     writer = context.writer
     result = context.result
-    delivery = resolve_deletions(incoming.delivery, writer.series)
+    result.notices += deletion_notices(incoming.delivery, writer.series)
+    delivery = resolve_edits(incoming.delivery, writer.series)
     if not delivery.names:
         return
     delivery = settle_numbering(writer, delivery, context.config)

@@ -1,19 +1,22 @@
 """Lays the values of a delivery over the stored ones, a batch of series at a time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, differs
+from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, Texts, differs
 from trendwatch._config_types import Mode
 from trendwatch.pipeline.withdrawals import (
     DeliveredCells,
     count_kept_by_merge,
+    find_edited_cells,
     find_withdrawn_cells,
     replaced_span,
     snapshot_notices,
 )
-from trendwatch.readers.delivery import Delivery
+from trendwatch.readers.delivery import Delivery, Edit
+from trendwatch.readers.statuses import has_unchanged_parts, lay_all_over
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import ReleaseWriter
 
@@ -66,16 +69,16 @@ class Merger:
         delivered = _mark_delivered(stored.values.shape, cells, values)
         scopes = [self._delivery.scopes[row] for row in delivery_rows.tolist()]
         spans = [replaced_span(scope, self._mode) for scope in scopes]
-        is_withdrawn = find_withdrawn_cells(stored, names, delivered, self._delivery.deletions, spans)
+        is_withdrawn = find_withdrawn_cells(stored, names, delivered, self._delivery.edits, spans)
 
         merged_values = stored.values.copy()
         merged_values.reshape(-1)[cells] = values
         merged_values[is_withdrawn] = np.nan
         undo_rounding_changes(stored.values, merged_values)
 
-        merged_statuses = stored.statuses.astype(np.promote_types(stored.statuses.dtype, statuses.dtype))
+        merged_statuses = _edit_statuses(stored, names, self._delivery.edits)
+        merged_statuses = _set_statuses(merged_statuses, cells, statuses)
         merged_statuses[is_withdrawn] = b""
-        merged_statuses.reshape(-1)[cells] = statuses
 
         merged = replace(stored, values=merged_values, statuses=merged_statuses)
         if self._mode == "merge":
@@ -101,6 +104,25 @@ def undo_rounding_changes(old: Floats, new: Floats) -> None:
         tolerance = ROUNDING * np.minimum(np.abs(old_values), np.abs(new_values))
         is_rounding = np.abs(new_values - old_values) <= tolerance
     new.put(cells[is_rounding], old_values[is_rounding])
+
+
+def _edit_statuses(stored: SeriesStates, names: list[str], edits: Sequence[Edit]) -> Texts:
+    """Return a copy of the stored statuses, as the edits leave them. A period without a value gets none."""
+    statuses = stored.statuses.copy()
+    for edit, (rows, columns) in find_edited_cells(stored, names, edits):
+        periods = np.arange(statuses.shape[1])[columns]
+        cells = (rows[:, None] * statuses.shape[1] + periods)[~np.isnan(stored.values[rows, columns])]
+        statuses = _set_statuses(statuses, cells, np.full(cells.size, edit.status or b""))
+    return statuses
+
+
+def _set_statuses(statuses: Texts, cells: Ints, new: Texts) -> Texts:
+    """Set some cells of the flattened array. It is changed in place, unless the new texts are too long."""
+    if has_unchanged_parts(new):
+        new = lay_all_over(statuses.take(cells), new)
+    statuses = statuses.astype(np.promote_types(statuses.dtype, new.dtype), copy=False)
+    statuses.reshape(-1)[cells] = new
+    return statuses
 
 
 def _first_and_last(periods: Ints) -> list[int]:

@@ -70,7 +70,7 @@ def _was_read_alike(writer: ReleaseWriter, incoming: IncomingRelease, readings: 
 
 def _was_known_at(writer: ReleaseWriter, delivery: Delivery, time: datetime) -> bool:
     """Tell whether the store had just the delivery's values at a time, for the periods that it gives."""
-    if delivery.deletions or not all(name in writer.series for name in delivery.names):
+    if delivery.edits or not all(name in writer.series for name in delivery.names):
         return False
     row_by_name = {name: row for row, name in enumerate(delivery.names)}
     for names in writer.batches(delivery.names):

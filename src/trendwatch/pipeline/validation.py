@@ -26,6 +26,7 @@ class Validator:
 
     def __init__(self, writer: ReleaseWriter, incoming: IncomingRelease) -> None:
         self._incoming = incoming
+        _check_mixed_units(incoming)
         self._year_notices = _check_years(writer, incoming)
         self._stated_bases = StatedBases(writer, incoming.delivery)
         self._stated_changes: list[StatedChange] = []
@@ -66,6 +67,17 @@ def _check_years(writer: ReleaseWriter, incoming: IncomingRelease) -> list[str]:
             raise InputError(f"{question} If it is right, use force")
         notices = notices or [f"{mistyped.description}, in {incoming.label}; is the year mistyped?"]
     return notices
+
+
+def _check_mixed_units(incoming: IncomingRelease) -> None:
+    """Refuse a file that states two bases for one series. The reader has given a notice for a forced one."""
+    mixed = incoming.delivery.mixed_units
+    if mixed and not incoming.options.force:
+        name, (one, other) = next(iter(mixed.items()))
+        raise InputError(
+            f"{incoming.delivery.source}: {_name_some(name, len(mixed))} has some values in {one!r} "
+            f"and others in {other!r}, which would splice two bases. Send it on one base, or use force"
+        )
 
 
 def _check_stated_changes(changes: Sequence[StatedChange], incoming: IncomingRelease) -> list[str]:

@@ -12,14 +12,14 @@ A series that the delivery neither names nor matches by a deletion loses nothing
 The withdrawal of a turning point is another matter: see ``engine/turning_points/tracking.py``.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools
+from trendwatch._arrays import Bools, Ints
 from trendwatch._config_types import Mode
-from trendwatch.readers.delivery import Deletion, Delivery
+from trendwatch.readers.delivery import Delivery, Edit
 from trendwatch.readers.scope import ALL_PERIODS, NO_PERIODS, Scope, Span
 from trendwatch.storage.latest_state import SeriesStates
 
@@ -57,25 +57,34 @@ def snapshot_notices(delivery: Delivery, requested: Mode | None) -> list[str]:
     return [f"{delivery.source} covers only some periods, so mode snapshot withdraws nothing outside them"]
 
 
-def resolve_deletions(delivery: Delivery, stored_names: Collection[str]) -> Delivery:
-    """Add the stored series that the deletions match, and drop withdrawals of series that are not stored."""
+def resolve_edits(delivery: Delivery, stored_names: Collection[str]) -> Delivery:
+    """Add the stored series that the edits match, and drop withdrawals of series that are not stored."""
     delivery = _drop_unknown_withdrawn_series(delivery, stored_names)
-    patterns = {deletion.pattern for deletion in delivery.deletions}
+    patterns = {edit.pattern for edit in delivery.edits}
     matched = [name for pattern in patterns for name in stored_names if pattern.fullmatch(name)]
     return delivery.with_series(dict.fromkeys(matched))
+
+
+def deletion_notices(delivery: Delivery, stored_names: Collection[str]) -> list[str]:
+    """Say so if a deletion matches no series, since its key may be written in another way than theirs."""
+    patterns = {edit.pattern for edit in delivery.edits if edit.status is None}
+    names = [*stored_names, *delivery.names] if patterns and stored_names else []
+    count = sum(not any(map(pattern.fullmatch, names)) for pattern in patterns) if names else 0
+    return [f"{delivery.source} deletes under {count:,} key(s) that no stored series has"] if count else []
 
 
 def find_withdrawn_cells(
     stored: SeriesStates,
     names: Sequence[str],
     delivered: DeliveredCells,
-    deletions: Sequence[Deletion],
+    edits: Sequence[Edit],
     replaced_spans: Sequence[Span],
 ) -> Bools:
     """Mark the cells of a batch that have no value after the release, whatever they had before."""
     is_replaced = _mark_spans(stored, replaced_spans)
-    if deletions:
-        is_replaced |= _match_deletions(stored, names, deletions)
+    deletions = [edit for edit in edits if edit.status is None]
+    for _, cells in find_edited_cells(stored, names, deletions):
+        is_replaced[cells] = True
     return delivered.has_nan | (is_replaced & ~delivered.has_value)
 
 
@@ -95,18 +104,21 @@ def _mark_spans(states: SeriesStates, spans: Sequence[Span]) -> Bools:
     return np.asarray((firsts[:, None] <= months) & (months <= lasts[:, None]))
 
 
-def _match_deletions(stored: SeriesStates, names: Sequence[str], deletions: Sequence[Deletion]) -> Bools:
-    is_deleted = np.zeros(stored.values.shape, bool)
-    periods = stored.first + np.arange(stored.values.shape[1])
-    months_per_period = 12 // stored.periods_per_year
-    for deletion in deletions:
-        is_matched = [deletion.pattern.fullmatch(name) is not None for name in names]
-        if deletion.month is None:
-            is_deleted[is_matched] = True
-        else:
-            deleted_period = deletion.month // months_per_period
-            is_deleted[is_matched] |= periods == deleted_period
-    return is_deleted
+def find_edited_cells(
+    stored: SeriesStates, names: Sequence[str], edits: Sequence[Edit]
+) -> Iterator[tuple[Edit, tuple[Ints, slice]]]:
+    """Yield each edit that concerns a batch, with the index of its cells."""
+    rows_by_pattern = {
+        pattern: np.flatnonzero([pattern.fullmatch(name) is not None for name in names])
+        for pattern in {edit.pattern for edit in edits}
+    }
+    for edit in edits:
+        columns = slice(None)
+        if edit.month is not None:
+            column = edit.month * stored.periods_per_year // 12 - stored.first
+            columns = slice(max(column, 0), max(column + 1, 0))
+        if rows_by_pattern[edit.pattern].size:
+            yield edit, (rows_by_pattern[edit.pattern], columns)
 
 
 def _drop_unknown_withdrawn_series(delivery: Delivery, stored_names: Collection[str]) -> Delivery:

@@ -8,8 +8,8 @@ The entry point is ``files.read_bytes``. A file takes this path:
 
    - ``delimited`` (CSV and the like), ``workbook``, ``parquet`` and ``json_records`` first make a
      ``grid.Grid`` of text. The package ``tables`` then works out its layout, with the help of ``headings``.
-   - ``sdmx_ml``, ``sdmx_json`` and ``tables.sdmx_csv`` gather a message's observations. ``sdmx`` applies its
-     deletions, ``sdmx_components`` knows its attributes, and ``sdmx_keys`` its keys.
+   - ``sdmx.xml_format``, ``sdmx.json_format`` and ``tables.sdmx_csv`` gather a message's records, and
+     ``sdmx.message`` applies them.
    - ``jsonstat`` reads its cube directly.
 
    All of them convert text with the same modules: ``numbers``, ``periods`` (for a column, and

@@ -16,6 +16,7 @@ from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.files import read_bytes
 from trendwatch.readers.limits import MAX_CELLS, read_file
 from trendwatch.readers.options import ReadKeywords, check_read_options
+from trendwatch.readers.statuses import as_first_delivered
 
 
 def read(
@@ -164,7 +165,7 @@ def _to_columns(delivery: Delivery) -> _Columns:
         frequencies=frequencies[series],
         months=delivery.months[kept],
         values=delivery.values[kept],
-        statuses=delivery.statuses[kept],
+        statuses=as_first_delivered(delivery.statuses[kept]),
     )
 
 

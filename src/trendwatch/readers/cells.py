@@ -7,8 +7,8 @@ import numpy as np
 
 from trendwatch._arrays import Bools, Floats, Ints, Texts
 from trendwatch._errors import InputError
-from trendwatch.readers.delivery import Deletion
-from trendwatch.readers.grid import Place
+from trendwatch.readers.delivery import Edit
+from trendwatch.readers.grid import Column, Place
 from trendwatch.readers.periods import Periods
 from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.scope import UNSTATED, Scope
@@ -37,12 +37,13 @@ class Cells:
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     bases: Mapping[str, str] = field(default_factory=dict)  # base periods stated apart from the units
+    cell_units: Column | None = None  # only in a table that states the unit of each value
     keys: Mapping[str, SeriesKey] = field(default_factory=dict)  # of the series that have more than a name
     notices: Sequence[str] = ()
     release_times: ReleaseTimes | None = None  # only in a vintage file
     scope: Scope = UNSTATED  # of every series
     withdrawn: Bools | None = None  # where True, a missing value withdraws the stored one
-    deletions: Sequence[Deletion] = ()
+    edits: Sequence[Edit] = ()
     in_logs: frozenset[str] = frozenset()  # the series that the file says are studied in logarithms
 
 

@@ -28,9 +28,9 @@ class Part:
         """The times at which some value was released or withdrawn, in order."""
         if self.release_times is None:
             return np.zeros(0, np.int64)
-        if self._ends is None:
-            return np.unique(self.release_times.starts)
-        return np.union1d(self.release_times.starts, self._ends[self._ends < NEVER])
+        edit_times = np.array([edit.time for edit in self.observations.edits], np.int64)
+        times = np.union1d(self.release_times.starts, edit_times)
+        return times if self._ends is None else np.union1d(times, self._ends[self._ends < NEVER])
 
     @cached_property
     def _replaced_at(self) -> Ints:
@@ -68,7 +68,8 @@ class Part:
             else:
                 has_changed[series[self._ends == time]] = True
                 delivery = self._as_they_stood(has_changed, time, starts, self._ends)
-            yield replace(delivery, released_at=to_datetime(time))
+            edits = [edit for edit in self.observations.edits if edit.time == time]
+            yield replace(delivery, released_at=to_datetime(time), edits=edits)
 
     def _as_they_stood(self, is_included: Bools, time: int, starts: Ints, ends: Ints) -> Delivery:
         """Return the values of some series that were valid at a time, and NaN for those withdrawn then."""

@@ -16,6 +16,7 @@ from trendwatch._arrays import Bools, Floats, Ints, Records, Texts
 from trendwatch._errors import InputError
 from trendwatch._periods import FREQUENCIES
 from trendwatch.readers.scope import CHANGES_ONLY, NO_PERIODS, Scope
+from trendwatch.readers.statuses import as_first_delivered
 
 # A month of any year that the readers accept fits in this many bits.
 _MONTH_BITS = 16
@@ -39,11 +40,13 @@ class Numbering(StrEnum):
     OPEN = "open"  # None is above 4. They are read as months, unless the store knows better.
 
 
-class Deletion(NamedTuple):
-    """SDMX's order to delete values from the stored series whose names fit a pattern."""
+class Edit(NamedTuple):
+    """SDMX's order to delete stored values, or to change their status, in the series that fit a pattern."""
 
     pattern: re.Pattern[str]
-    month: int | None  # None deletes every period
+    month: int | None  # None stands for every period
+    status: bytes | None = None  # None deletes the values
+    time: int | None = None  # in a history, the release time as ``ReleaseTimes`` counts it
 
 
 class Selection(NamedTuple):
@@ -69,14 +72,15 @@ class Delivery:
     rows: Ints  # each value's series, as a position in `names`
     months: Ints  # counted from January of year 0; for a quarter, any of its months
     values: Floats
-    statuses: Texts
+    statuses: Texts  # see ``statuses.py``
     source: str = ""  # the file's name, for messages
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     bases: Mapping[str, str] = field(default_factory=dict)  # base periods stated apart from the units
+    mixed_units: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # two that one series has
     numberings: Mapping[str, Numbering] = field(default_factory=dict)
     released_at: datetime | None = None  # only if the file states it
-    deletions: Sequence[Deletion] = ()  # they are applied before the values
+    edits: Sequence[Edit] = ()  # they are applied before the values
     periods_per_year: int | None = None  # the option given with the file
     in_logs: frozenset[str] = frozenset()  # the series that the file says are studied in logarithms
 
@@ -192,8 +196,9 @@ class Delivery:
             titles={**self.titles, **later.titles},
             units={**self.units, **later.units},
             bases={**self.bases, **later.bases},
+            mixed_units={**self.mixed_units, **later.mixed_units},
             numberings={**self.numberings, **later.numberings},
-            deletions=[*self.deletions, *later.deletions],
+            edits=[*self.edits, *later.edits],
             in_logs=self.in_logs | later.in_logs,
         )
 
@@ -210,7 +215,7 @@ class Delivery:
         digest = hashlib.sha256(json.dumps([str(self.released_at), ordered.names]).encode())
         for array in (ordered.rows, ordered.months, ordered.values):
             digest.update(array.astype("<f8").tobytes())
-        digest.update(b"\n".join(ordered.statuses.tolist()))
+        digest.update(b"\n".join(as_first_delivered(ordered.statuses).tolist()))
         return digest.hexdigest()
 
 

@@ -68,13 +68,12 @@ def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> C
             raise InputError(f"{prefix}{error}") from None
         _check_series_are_new(observations.names, table.name, table_by_series)
         table_by_series |= dict.fromkeys(observations.names, table.name)
-        parts.append(
-            Part(prefix + cells.layout, observations, release_times if observations.values.size else None)
-        )
+        has_entries = observations.values.size or observations.edits
+        parts.append(Part(prefix + cells.layout, observations, release_times if has_entries else None))
         notices += [prefix + notice for notice in table_notices]
         keys |= cells.keys
 
-    filled = [part for part in parts if part.observations.names or part.observations.deletions]
+    filled = [part for part in parts if part.observations.names or part.observations.edits]
     if skip_reasons and not filled:
         raise InputError("; ".join(list(skip_reasons.values())[:_MAX_REASONS]))
     _check_all_or_none_have_vintages(filled)

@@ -44,6 +44,14 @@ class ReleaseTimes(NamedTuple):
         ends = None if self.ends is None else self.ends[cells]
         return ReleaseTimes(self.starts[cells], ends, self.is_complete)
 
+    def is_in_last_release(self, series: Ints) -> Bools:
+        """Mark the values whose validity has no end, or else that their series' last release gives."""
+        if self.ends is not None:
+            return np.asarray(self.ends == NEVER)
+        last_starts = np.full(series.max(initial=0) + 1, -NEVER)
+        np.maximum.at(last_starts, series, self.starts)
+        return np.asarray(self.starts == last_starts[series])
+
 
 def read_times(column: Column, place: Place, options: ReadOptions, days_later: int = 0) -> Ints:
     """Return the time in each cell, or NEVER for an open end. A day, month or quarter means its start."""

@@ -1,6 +1,6 @@
 """The steps that every format shares: keep months and quarters, sort the values, and refuse conflicts."""
 
-from itertools import compress
+from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,12 @@ from trendwatch._errors import InputError
 from trendwatch._periods import label
 from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.delivery import Delivery, observation_keys
+from trendwatch.readers.mixed_units import find_mixed_units
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.scope import Scope, Span
 from trendwatch.readers.spacing import find_spacings
+from trendwatch.readers.statuses import lay_over
 
 # A series is daily or weekly if more than this share of its values follow another day's in the same month.
 _DAILY_SHARE = 0.25
@@ -51,6 +53,10 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
         raise NoTableError(f"there is no monthly or quarterly series: {notices[-1]}")
     order, series = _keep_series(cells, order, is_usable)
 
+    mixed_units = find_mixed_units(cells, order)
+    for name, (one, other) in islice(mixed_units.items(), 1):
+        notices.append(f"series {name} has some values in {one!r} and others in {other!r}")
+
     numbering = cells.periods.numbering
     observations = Delivery(
         names=list(compress(cells.names, is_usable)),
@@ -63,8 +69,9 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
         titles=cells.titles,
         units=cells.units,
         bases=cells.bases,
+        mixed_units=mixed_units,
         numberings=dict.fromkeys(cells.names, numbering) if numbering else {},
-        deletions=cells.deletions,
+        edits=cells.edits,
         periods_per_year=periods_per_year,
         in_logs=cells.in_logs,
     )
@@ -187,7 +194,7 @@ def _conflict_error(cells: Cells, first: int, second: int) -> InputError:
     """Return the error for two cells that give one period of a series different values."""
 
     def describe(cell: int) -> str:
-        value = f"{cells.values[cell]:.15g} {cells.statuses[cell].decode()}".strip()
+        value = f"{cells.values[cell]:.15g} {lay_over(b'', cells.statuses[cell]).decode()}".strip()
         return f"{value} on {cells.place(cell)}"
 
     name = cells.names[cells.series[first]]

@@ -1,10 +1,12 @@
 """The components that SDMX describes a series with: the dimensions of its key, and its attributes."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 from trendwatch._errors import InputError
-from trendwatch.readers.attributes import unit_with_scale
 from trendwatch.readers.names import clean_text
 from trendwatch.readers.series_keys import SeriesKey
 
@@ -14,8 +16,16 @@ STATUS_IDS = ("OBS_STATUS", "OBS_FLAG")
 SERIES_KEY_IDS = ("SERIES_KEY", "KEY", "IDBANK")  # each identifies a series by itself
 TITLE_IDS = ("TITLE", "TITLE_EN", "TITLE_TS", "BBK_TITLE", "TITLE_FR", "TITLE_COMPL")
 UNIT_IDS = ("UNIT_MEASURE", "UNIT", "BBK_UNIT")
-_SCALE_IDS = ("UNIT_MULT", "POWERCODE", "BBK_UNIT_MULT")
+MULTIPLIER_IDS = ("UNIT_MULT", "POWERCODE", "BBK_UNIT_MULT")
+BASE_IDS = ("BASE_PER", "UNIT_INDEX_BASE", "BASE_YEAR", "BASE_PERIOD", "REF_YEAR_PRICE", "REFERENCEPERIOD")
+CONFIDENTIALITY_IDS = ("CONF_STATUS", "OBS_CONF")
+YEAR_START_IDS = ("REPORTING_YEAR_START_DAY", "REPYEARSTART")
 FREQUENCY_IDS = ("FREQ", "FREQUENCY", "BBK_STD_FREQ")
+
+# The attributes that say what a value means. They may differ between the observations of one series.
+VALUE_ATTRIBUTE_IDS = frozenset(
+    (*UNIT_IDS, *MULTIPLIER_IDS, *BASE_IDS, *CONFIDENTIALITY_IDS, *YEAR_START_IDS)
+)
 
 
 @dataclass(frozen=True)
@@ -38,13 +48,9 @@ class Series:
         return [codes.get(component, "") for component in key_columns or self.key]
 
     @property
-    def frequency_code(self) -> str:
-        return self._look_up(FREQUENCY_IDS)
-
-    @property
     def title(self) -> str:
         """The title that is stated, or else the labels of the key."""
-        if stated := self._look_up(TITLE_IDS, prefer_labels=True):
+        if stated := self.label(TITLE_IDS):
             return stated
         # Codes such as _T (total) and _Z (not applicable) say nothing about the series.
         labels = [
@@ -52,17 +58,64 @@ class Series:
         ]
         return clean_text(", ".join(filter(None, labels)))
 
-    @property
-    def unit(self) -> str:
-        return unit_with_scale(self._look_up(UNIT_IDS, prefer_labels=True), self._look_up(_SCALE_IDS))
-
-    def _look_up(self, ids: Sequence[str], *, prefer_labels: bool = False) -> str:
+    def code(self, ids: Sequence[str]) -> str:
         """Return the text of the first of these components that has one, whatever the case of its id."""
-        texts = {**self.key, **self.attributes}
-        if prefer_labels:
-            texts.update(self.labels)
-        by_upper_id = {component.upper(): text for component, text in texts.items() if text}
-        for component in ids:
-            if component in by_upper_id:
-                return clean_text(by_upper_id[component])
-        return ""
+        return _first_text(self._codes, ids)
+
+    def label(self, ids: Sequence[str]) -> str:
+        """Do as ``code`` does, but prefer the words for a code."""
+        return _first_text(self._codes | _by_upper_id(self.labels), ids)
+
+    @cached_property
+    def _codes(self) -> dict[str, str]:
+        return _by_upper_id({**self.key, **self.attributes})
+
+
+class Group(NamedTuple):
+    """Attributes of all the series that have some codes. The mappings hold both, by id."""
+
+    components: Mapping[str, str]
+    labels: Mapping[str, str]
+    has_key: bool  # False if it may be the whole data set
+
+
+def apply_groups(all_series: Sequence[Series], groups: Sequence[Group]) -> list[Series]:
+    """Give each series those attributes of its groups that it lacks. A longer key comes first."""
+    dimension_ids = {name for series in all_series for name in series.key} if groups else set()
+    groups_by_codes: dict[tuple[str, ...], dict[tuple[str, ...], list[Group]]] = defaultdict(dict)
+    for group in groups:
+        key = {name: code for name, code in group.components.items() if code and name in dimension_ids}
+        if key or not group.has_key:
+            groups_by_codes[tuple(key)].setdefault(tuple(key.values()), []).append(group)
+
+    def complete(series: Series) -> Series:
+        for ids in sorted(groups_by_codes, key=len, reverse=True):
+            codes = tuple(series.key.get(name, "") for name in ids)
+            for group in reversed(groups_by_codes[ids].get(codes, ())):
+                series = _with_attributes_of(series, group)
+        return series
+
+    return list(map(complete, all_series))
+
+
+def _with_attributes_of(series: Series, group: Group) -> Series:
+    added = {
+        name: text
+        for name, text in group.components.items()
+        if (name.upper() in VALUE_ATTRIBUTE_IDS or name.upper() in TITLE_IDS)
+        and text
+        and not (series.attributes.get(name) or series.key.get(name))
+    }
+    labels = {name: group.labels[name] for name in added if name in group.labels}
+    return replace(series, attributes={**series.attributes, **added}, labels={**series.labels, **labels})
+
+
+def _by_upper_id(texts: Mapping[str, str]) -> dict[str, str]:
+    return {component.upper(): text for component, text in texts.items() if text}
+
+
+def _first_text(by_upper_id: Mapping[str, str], ids: Sequence[str]) -> str:
+    for component in ids:
+        if component in by_upper_id:
+            return clean_text(by_upper_id[component])
+    return ""

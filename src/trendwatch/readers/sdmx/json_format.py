@@ -5,13 +5,15 @@ refer to those values by position: the series "0:2" has the first value of one d
 next.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from trendwatch._errors import InputError
 from trendwatch.readers.cells import Cells
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.sdmx.components import STATUS_IDS, TIME_IDS, Series
-from trendwatch.readers.sdmx.message import Collector
+from trendwatch.readers.sdmx.components import STATUS_IDS, TIME_IDS, VALUE_ATTRIBUTE_IDS, Group, Series
+from trendwatch.readers.sdmx.message import to_cells
+from trendwatch.readers.sdmx.records import DELETE, DELETE_ATTRIBUTES, MERGE, Collector, DataSet, read_action
 
 # The error codes that only say that a query had no results.
 _NO_RESULTS_CODES = (100, 404)
@@ -26,6 +28,7 @@ class _Levels(NamedTuple):
     dataset: list[Any]
     series: list[Any]
     observation: list[Any]
+    group: list[Any]
 
     @classmethod
     def of(cls, components: Any) -> "_Levels":
@@ -33,6 +36,7 @@ class _Levels(NamedTuple):
             dataset=components.get("dataSet") or components.get("dataset") or [],
             series=components.get("series") or [],
             observation=components.get("observation") or [],
+            group=components.get("dimensionGroup") or [],
         )
 
 
@@ -64,7 +68,9 @@ def read(document: Any, options: ReadOptions) -> Cells | None:
         else:
             structure = data["structure"]
         _DatasetReader(dataset, structure, collector).read()
-    return collector.to_cells("SDMX-JSON", options)
+    header = document.get("meta") or document.get("header") or {}
+    records = collector.to_records(header.get("prepared", ""))
+    return to_cells("SDMX-JSON", records, replace(options, decimal="."))
 
 
 class _DatasetReader:
@@ -77,50 +83,85 @@ class _DatasetReader:
         self._attributes = _Levels.of(structure.get("attributes") or {})
         _check_one_measure(structure)
         self._time_id, self._key_ids = _split_dimensions(self._dimensions)
-        self._action = dataset.get("action", "")
-        self._position_by_key: dict[tuple[str, ...], int] = {}  # of the series in the collector
+        self._action = read_action(dataset.get("action") or "")
+        self._position_by_identity: dict[object, int] = {}  # of the series in the collector
 
     def read(self) -> None:
+        dataset = self._dataset
         # A dimension at the level of the dataset has a single value.
         shared = _decode(self._dimensions.dataset, [0] * len(self._dimensions.dataset))
-        shared |= _decode(self._attributes.dataset, self._dataset.get("attributes"))
         # A flat dataset holds its observations itself, like one series without a key.
-        series_by_key = self._dataset.get("series", {"": self._dataset})
+        series_by_key = dataset.get("series", {"": dataset})
         for key, series in series_by_key.items():
             self._read_series(key, series, shared)
 
+        description = DataSet(
+            structure=str(dataset.get("structure", "")),
+            valid_from=dataset.get("validFrom") or "",
+            valid_to=dataset.get("validTo") or "",
+        )
+        self._collector.end_data_set(description, [] if self._action == DELETE else self._read_groups())
+
+    def _read_groups(self) -> list[Group]:
+        """Return the attributes of the whole dataset, and those of partial keys."""
+        all_components = [self._decode_attributes(self._attributes.dataset, self._dataset.get("attributes"))]
+        dimensions = [*self._dimensions.dataset, *self._dimensions.series, *self._dimensions.observation]
+        for key, positions in (self._dataset.get("dimensionGroupAttributes") or {}).items():
+            codes = _decode(dimensions, _parse_key(key))
+            if self._time_id not in codes:
+                all_components.append(codes | _decode(self._attributes.group, positions))
+        return [Group(_codes(group), _labels(group), has_key=False) for group in all_components]
+
     def _read_series(self, key: str, series: Any, shared: dict[str, _Value]) -> None:
-        is_deletion = self._action == "Delete"
         components = shared | _decode(self._dimensions.series, _parse_key(key))
+        observations = series.get("observations") or {}
         if key:
-            components |= _decode(self._attributes.series, series.get("attributes"))
-            if is_deletion and not series.get("observations") and not any(series.get("attributes") or ()):
-                self._add(components, None)  # it deletes the whole series
+            attributes = series.get("attributes") or []
+            components |= self._decode_attributes(self._attributes.series, attributes)
+            if not observations and self._action in (DELETE, MERGE):
+                self._add(components, None, attributes)
 
-        for observation_key, observation in (series.get("observations") or {}).items():
+        for observation_key, observation in observations.items():
             value, *attributes = observation or [None]
-            if is_deletion and value is None and any(item is not None for item in attributes):
-                continue  # it deletes attributes alone
             dimension_values = _decode(self._dimensions.observation, _parse_key(observation_key))
-            attribute_values = _decode(self._attributes.observation, attributes)
-            self._add(components | dimension_values | attribute_values, value)
+            attribute_values = self._decode_attributes(self._attributes.observation, attributes)
+            self._add(components | dimension_values | attribute_values, value, attributes)
 
-    def _add(self, components: dict[str, _Value], value: object) -> None:
+    def _decode_attributes(self, components: list[Any], positions: list[Any] | None) -> dict[str, _Value]:
+        """Return the attributes that are stated, and the defaults of the others. A deletion has none."""
+        stated = _decode(components, positions)
+        if self._action == DELETE:
+            return stated
+        defaults = {item["id"]: _Value(str(item["default"]), "") for item in components if "default" in item}
+        return defaults | stated
+
+    def _add(self, components: dict[str, _Value], value: object, own_attributes: list[Any]) -> None:
+        """Add a record. A deletion that has attributes of its own, and no value, deletes those alone."""
         key = tuple([components.get(dimension, _NO_VALUE).code for dimension in self._key_ids])
-        if key not in self._position_by_key:
+        identity = (key, *(item for item in components.items() if item[0] in VALUE_ATTRIBUTE_IDS))
+        if identity not in self._position_by_identity:
             series = Series(
-                key=dict(zip(self._key_ids, key, strict=True)),
-                attributes={name: component.code for name, component in components.items()},
-                labels={name: component.label for name, component in components.items()},
+                dict(zip(self._key_ids, key, strict=True)), _codes(components), _labels(components)
             )
-            self._position_by_key[key] = self._collector.add_series(series)
-        self._collector.add_observation(
-            self._position_by_key[key],
+            self._position_by_identity[identity] = self._collector.add_series(series)
+        action = self._action
+        if action == DELETE and value is None and any(item is not None for item in own_attributes):
+            action = DELETE_ATTRIBUTES
+        self._collector.add_record(
+            self._position_by_identity[identity],
             period=components.get(self._time_id, _NO_VALUE).code,
             value="" if value is None else str(value),
             status=_status_of(components),
-            action=self._action,
+            action=action,
         )
+
+
+def _codes(components: dict[str, _Value]) -> dict[str, str]:
+    return {name: component.code for name, component in components.items()}
+
+
+def _labels(components: dict[str, _Value]) -> dict[str, str]:
+    return {name: component.label for name, component in components.items()}
 
 
 def _check_one_measure(structure: Any) -> None:
@@ -156,7 +197,7 @@ def _decode(components: list[Any], positions: list[Any] | None) -> dict[str, _Va
             if position < 0:  # which Python would count from the end
                 raise IndexError(f"position {position}")
             value = component["values"][position] or {}
-            label = str(value.get("name") or value.get("value") or "")
+            label = next((str(value[name]) for name in ("name", "value") if value.get(name) is not None), "")
             decoded[component["id"]] = _Value(str(value.get("id") or label), label)
         elif position is not None:
             decoded[component["id"]] = _Value(str(position), "")

@@ -103,6 +103,12 @@ def guess_xml_key(components: Mapping[str, str]) -> GuessedKey:
     return GuessedKey(dimensions, identity)
 
 
+def has_xml_attributes(components: Mapping[str, str]) -> bool:
+    """Tell whether any component of a structure-specific element is an attribute, or may well be one."""
+    others = {name: code for name, code in components.items() if name not in (*_IDENTIFIER_IDS, *TIME_IDS)}
+    return len(_xml_dimensions(others)) < len(others) or bool(_doubtful_ids(tuple(others)))
+
+
 class CsvKeys:
     """Makes the keys of the series in SDMX-CSV, from its headings and its first row."""
 
@@ -122,6 +128,8 @@ class CsvKeys:
         self._dimension_ids = _csv_dimension_ids(components, first_row)
         self._former_ids = [] if identifier else dataflow_ids + _former_csv_dimension_ids(components)
         self.naming_ids = dataflow_ids + ([identifier] if identifier else self._dimension_ids)
+        not_attributes = {*self._dimension_ids, *_IDENTIFIER_IDS, *TIME_IDS, "OBS_VALUE"}
+        self.attribute_ids = [name for name in components if name not in not_attributes]
 
     def of_row(self, codes: Mapping[str, str], former_codes: Mapping[str, str]) -> GuessedKey:
         """Return the key of a row's series. ``former_codes`` are its codes as version 0.1 read them."""
@@ -235,8 +243,10 @@ def _former_xml_dimensions(components: Mapping[str, str]) -> dict[str, str]:
 @lru_cache(maxsize=_MAX_CACHED_IDS)
 def _ambiguous_ids_within_key(ids: tuple[str, ...]) -> tuple[str, ...]:
     """Return the components that are mostly attributes, but stand among the dimensions here."""
+    # The Federal Reserve has a code in SERIES_NAME. The IMF has a title there, and FREQUENCY for FREQ.
+    names = ("SERIES_NAME",) if "FREQ" in ids else ()
     if ids == tuple(sorted(ids)):  # The order of the alphabet says nothing.
-        return ()
+        return names
     last_dimension = max(
         (position for position, name in enumerate(ids) if _is_known_dimension(name)), default=0
     )
@@ -244,7 +254,7 @@ def _ambiguous_ids_within_key(ids: tuple[str, ...]) -> tuple[str, ...]:
     # The BIS's exchange rates have COLLECTION as their last dimension.
     if ids[:4] == ("FREQ", "REF_AREA", "CURRENCY", "COLLECTION"):
         return (*ambiguous_ids, "COLLECTION")
-    return ambiguous_ids
+    return (*ambiguous_ids, *names)
 
 
 @lru_cache(maxsize=_MAX_CACHED_IDS)

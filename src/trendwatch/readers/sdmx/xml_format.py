@@ -1,4 +1,4 @@
-"""Reads SDMX-ML 2.1 data messages, without their structure file.
+"""Reads SDMX-ML 2.1 and 3.0 data messages, without their structure file.
 
 A generic message marks its dimensions, as ``Value`` elements inside a ``SeriesKey`` or ``ObsKey``. A
 structure-specific message gives dimensions and attributes alike as XML attributes of ``Series`` and ``Obs``,
@@ -6,14 +6,16 @@ so that we have to tell them apart. The message is parsed as a stream, and no tr
 """
 
 import re
+from dataclasses import replace
 from xml.parsers import expat
 
 from trendwatch._errors import InputError
 from trendwatch.readers.cells import Cells, NoTableError
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.sdmx.components import STATUS_IDS, TIME_IDS, Series
-from trendwatch.readers.sdmx.keys import guess_xml_key
-from trendwatch.readers.sdmx.message import DELETE, Collector
+from trendwatch.readers.sdmx.components import STATUS_IDS, TIME_IDS, VALUE_ATTRIBUTE_IDS, Group, Series
+from trendwatch.readers.sdmx.keys import guess_xml_key, has_xml_attributes
+from trendwatch.readers.sdmx.message import to_cells
+from trendwatch.readers.sdmx.records import DELETE, DELETE_ATTRIBUTES, MERGE, Collector, DataSet, read_action
 
 _HTML_START = re.compile(rb"\s*<(!doctype )?html", re.IGNORECASE)
 _ROOT_TAG = re.compile("Data$|^Error$|^MessageGroup$")
@@ -37,6 +39,7 @@ def read(data: bytes, options: ReadOptions) -> Cells:
         raise NoTableError("this is a web page, not data")
     handler = _Handler()
     parser = expat.ParserCreate("utf-8", _NAMESPACE_SEPARATOR)
+    parser.buffer_text = True
     parser.StartElementHandler = handler.start_element
     parser.EndElementHandler = handler.end_element
     parser.CharacterDataHandler = handler.add_text
@@ -48,7 +51,7 @@ def read(data: bytes, options: ReadOptions) -> Cells:
     if handler.error is not None:
         one_line = " ".join(handler.error.split())
         raise InputError(f"the SDMX message reports an error: {one_line[:_MAX_ERROR_LENGTH]}")
-    return handler.collector.to_cells("SDMX-ML", options)
+    return to_cells("SDMX-ML", handler.collector.to_records(handler.prepared), replace(options, decimal="."))
 
 
 def _refuse_doctype(*_: object) -> None:
@@ -58,11 +61,12 @@ def _refuse_doctype(*_: object) -> None:
 
 
 class _Components:
-    """The components of one Series or Obs element, by id."""
+    """The components of one DataSet, Group, Series or Obs element, by id."""
 
     def __init__(self, xml_attributes: dict[str, str]) -> None:
-        # Those that the message marks as dimensions.
+        # Those that the message marks as dimensions, and those that it marks as attributes.
         self.dimensions: dict[str, str] = {}
+        self.attributes: dict[str, str] = {}
         # All the others. An XML attribute in a namespace, such as xsi:type, is no component.
         self.others = {
             name: text for name, text in xml_attributes.items() if _NAMESPACE_SEPARATOR not in name
@@ -75,6 +79,9 @@ class _Components:
                     return components[name]
         return None
 
+    def to_group(self, *, has_key: bool) -> Group:
+        return Group(self.dimensions | self.others | self.attributes, labels={}, has_key=has_key)
+
 
 class _Handler:
     """Receives the parser's events, and adds each observation to a collector when its element ends."""
@@ -82,12 +89,19 @@ class _Handler:
     def __init__(self) -> None:
         self.collector = Collector()
         self.error: str | None = None  # the code and text of an error that the message reports
+        self.prepared = ""  # when the message was made
         self._open_tags: list[str] = []
-        self._action = ""
+        self._text = ""  # of the element that was opened last
+        self._header_action = ""
         self._dimension_at_observation = TIME_IDS[0]
+        self._data_set = DataSet()
+        self._groups: list[Group] = []
+        self._shared = _Components({})  # of the data set
+        self._group = _Components({})
         self._series = _Components({})
         self._series_has_observations = True
         self._observation = _Components({})
+        self._complex_id = ""  # of the present Comp element, whose values are elements of their own
         # The positions in the collector of the series met within the present Series element, or outside any.
         self._series_positions: dict[object, int] = {}
 
@@ -98,7 +112,7 @@ class _Handler:
         match tag:
             case "Obs":
                 self._observation = _Components(attributes)
-            case "Value":
+            case "Value" if not self._complex_id:
                 self._add_generic_value(attributes)
             case "ObsDimension":
                 dimension = attributes.get("id", self._dimension_at_observation)
@@ -109,85 +123,150 @@ class _Handler:
                 self._series = _Components(attributes)
                 self._series_has_observations = False
                 self._series_positions = {}
+            case "Comp":
+                self._complex_id = attributes.get("id") or tag
+                self._present_element().attributes[self._complex_id] = ""
+            case "Group" | "Atts":
+                self._group = _Components(attributes)
             case "DataSet":
-                actions = (text for key, text in attributes.items() if _local_name(key) == "action")
-                self._action = next(actions, self._action)
+                self._start_data_set(attributes)
             case "Structure" if "dimensionAtObservation" in attributes:
                 self._dimension_at_observation = attributes["dimensionAtObservation"]
             case "ErrorMessage" | "Message" if _is_error(tag, attributes):
                 self.error = f"{attributes.get('code', '')} "
         self._open_tags.append(tag)
+        self._text = ""
 
     def add_text(self, text: str) -> None:
-        tag = self._open_tags[-1]
-        if tag == "DataSetAction" and text.strip():
-            self._action = text.strip()
-        elif tag == "Time" and text.strip():  # as SDMX 2.0 gives the period
-            self._observation.dimensions[TIME_IDS[0]] = text.strip()
-        elif tag == "Text" and self.error is not None:
-            self.error += text
+        self._text += text
 
     def end_element(self, _name: str) -> None:
-        tag = self._open_tags.pop()
-        if tag == "Obs":
-            self._add_observation()
-        elif tag == "Series":
-            if not self._series_has_observations and self._action.startswith(DELETE):
-                # An observation without a period deletes the whole series.
-                self._observation = _Components({})
+        match self._open_tags.pop():
+            case "Obs":
                 self._add_observation()
-            self._series = _Components({})
-            self._series_positions = {}
+            case "Series":
+                self._end_series()
+            case "Value" | "Text" if self._complex_id:
+                self._add_complex_value(self._text.strip())
+            case "Comp":
+                self._complex_id = ""
+            case "Group":
+                self._groups.append(self._group.to_group(has_key=True))
+            case "Atts":
+                self._groups.append(self._group.to_group(has_key=False))
+            case "DataSet":
+                self._end_data_set()
+            case "DataSetAction":
+                self._header_action = self._text
+            case "Prepared":
+                self.prepared = self._text.strip()
+            case "Time" if self._text.strip():  # as SDMX 2.0 gives the period
+                self._observation.dimensions[TIME_IDS[0]] = self._text.strip()
+            case "Text" if self.error is not None:
+                self.error += self._text
+        if not self._open_tags:
+            self._end_data_set()  # for any observations that are outside a DataSet element
+
+    def _start_data_set(self, xml_attributes: dict[str, str]) -> None:
+        """Start afresh, since a data set takes nothing from the one before it."""
+        stated = {_local_name(name): text.strip() for name, text in xml_attributes.items()}
+        self._data_set = DataSet(
+            action=read_action(stated.get("action") or self._header_action),
+            structure=stated.get("structureRef", ""),
+            valid_from=stated.get("validFromDate", ""),
+            valid_to=stated.get("validToDate", ""),
+        )
+        self._shared = _Components(xml_attributes)
+        self._series_positions = {}
+
+    def _end_data_set(self) -> None:
+        groups = [self._shared.to_group(has_key=False), *self._groups]
+        self.collector.end_data_set(self._data_set, [] if self._data_set.action == DELETE else groups)
+        self._groups = []
+
+    def _end_series(self) -> None:
+        """Add a record without a period for a series without observations, if that changes anything."""
+        if not self._series_has_observations and self._data_set.action in (DELETE, MERGE):
+            self._observation = _Components({})
+            self._add_record(period="", is_in_time_series=False)
+        self._series = _Components({})
+        self._series_positions = {}
+
+    def _present_element(self) -> _Components:
+        """Return the innermost open element that has components."""
+        for tag in reversed(self._open_tags):
+            if tag == "Obs":
+                return self._observation
+            if tag == "Series":
+                return self._series
+            if tag in ("Group", "Atts"):
+                return self._group
+        return self._shared
 
     def _add_generic_value(self, attributes: dict[str, str]) -> None:
-        """Keep a Value element that is in the key or the attributes of a Series or an Obs."""
-        if len(self._open_tags) < 3:
-            return
-        owner, group = self._open_tags[-2:]
-        if owner not in ("Series", "Obs"):
-            return
-        element = self._series if owner == "Series" else self._observation
-        components = element.others if group == "Attributes" else element.dimensions
+        """Keep a Value element that is in a key or among attributes."""
+        element = self._present_element()
+        components = element.attributes if self._open_tags[-1] == "Attributes" else element.dimensions
         name = attributes.get("id") or attributes.get("concept", "")
         components[name] = attributes.get("value", "")
 
+    def _add_complex_value(self, text: str) -> None:
+        """Keep the first value of a Comp element. It may have several, or one in each language."""
+        attributes = self._present_element().attributes
+        attributes[self._complex_id] = attributes.get(self._complex_id) or text
+
     def _add_observation(self) -> None:
         self._series_has_observations = True
-        is_deletion = self._action.startswith(DELETE)
         period = self._observation.period()
         is_in_time_series = period is not None and self._open_tags[-1:] == ["Series"]
         if period is None:
             period = self._series.period()
-        if not period and not is_deletion:
+        if not period and self._data_set.action != DELETE:
             raise InputError("an observation has no TIME_PERIOD")
+        self._add_record(period or "", is_in_time_series=is_in_time_series)
 
-        components = self._observation.others
-        status = next(filter(None, map(components.get, STATUS_IDS)), "")
-        if is_deletion and status and "OBS_VALUE" not in components:
-            return  # it deletes the status alone
-        self.collector.add_observation(
-            self._series_position(is_in_time_series),
-            period=period or "",
+    def _add_record(self, period: str, *, is_in_time_series: bool) -> None:
+        components = self._observation.others | self._observation.attributes
+        action = self._data_set.action
+        if action == DELETE and "OBS_VALUE" not in components and self._names_attributes(is_in_time_series):
+            action = DELETE_ATTRIBUTES
+        self.collector.add_record(
+            self._series_position(components, is_in_time_series),
+            period=period,
             value=components.get("OBS_VALUE", ""),
-            status=status,
-            action=self._action,
+            status=next(filter(None, map(components.get, STATUS_IDS)), ""),
+            action=action,
         )
 
-    def _series_position(self, is_in_time_series: bool) -> int:
+    def _names_attributes(self, is_in_time_series: bool) -> bool:
+        """Tell whether the innermost element of a deletion has attributes. Then it deletes those alone."""
+        element = self._observation if self._series_has_observations else self._series
+        unmarked = {name: text for name, text in element.others.items() if name not in TIME_IDS}
+        if element.attributes or (unmarked and (is_in_time_series or element.dimensions)):
+            return True
+        return has_xml_attributes(unmarked)
+
+    def _series_position(self, components: dict[str, str], is_in_time_series: bool) -> int:
         """Return the position of the present observation's series in the collector, and add it if it is new.
 
         Where time is at the level of the Series element, or there is no such element, the observation holds
         a part of the series' key.
         """
-        dimensions = {} if is_in_time_series else _about_series(self._observation.dimensions)
-        others = {} if is_in_time_series else _about_series(self._observation.others)
-        identity = (tuple(dimensions.items()), tuple(others.items()))
+        observation = self._observation
+        dimensions = {} if is_in_time_series else _about_series(observation.dimensions)
+        others = {} if is_in_time_series else _about_series(observation.others)
+        attributes = {
+            name: text
+            for name, text in components.items()
+            if name in VALUE_ATTRIBUTE_IDS or not (is_in_time_series or name.startswith(("OBS_", "TIME")))
+        }
+        identity = (tuple(dimensions.items()), tuple(attributes.items()))
         if identity not in self._series_positions:
             marked = self._series.dimensions | dimensions
             key = {name: code for name, code in marked.items() if name not in TIME_IDS}
-            attributes = self._series.others | others
-            naming, series_key = (key, None) if key else guess_xml_key(attributes)
-            series = Series(naming, attributes, identity=series_key)
+            unmarked = self._series.others | others
+            naming, series_key = (key, None) if key else guess_xml_key(unmarked)
+            series = Series(naming, unmarked | self._series.attributes | attributes, identity=series_key)
             self._series_positions[identity] = self.collector.add_series(series)
         return self._series_positions[identity]
 

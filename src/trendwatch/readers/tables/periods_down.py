@@ -201,7 +201,8 @@ def _to_cells(table: _Table, parsed: ParsedNumbers, options: ReadOptions) -> Cel
 
     series = _Series(row_keys, column_keys)
     check_distinct(series.names)
-    descriptions = _describe_series(table, series)
+    row_units = _read_row_units(table, series)
+    descriptions = _describe_series(table, series, row_units)
     return Cells(
         layout=layout,
         names=series.names,
@@ -212,6 +213,7 @@ def _to_cells(table: _Table, parsed: ParsedNumbers, options: ReadOptions) -> Cel
         place=_cell_places(body.place, body.height),
         titles=descriptions.titles,
         units=descriptions.units,
+        cell_units=row_units if len(plan.values) == 1 else None,
         keys={} if matrix else _find_keys(table, series),
         release_times=release_times,
         in_logs=frozenset(series.spread([table.header.in_logs[column] for column in plan.values])),
@@ -307,7 +309,16 @@ def _keys_from_header_levels(table: _Table) -> dict[str, SeriesKey]:
     }
 
 
-def _describe_series(table: _Table, series: _Series) -> Descriptions:
+def _read_row_units(table: _Table, series: _Series) -> Column | None:
+    """Return the unit that each row states, unless there is none or a row has several series."""
+    by_role = table.plan.by_role
+    if "unit" not in by_role or len(series.column_keys.texts) > 1:
+        return None
+    parts = [table.body.column(by_role[role]) for role in ("unit", "scale") if role in by_role]
+    return Column.combine(parts, lambda texts: unit_with_scale(*texts))
+
+
+def _describe_series(table: _Table, series: _Series, row_units: Column | None) -> Descriptions:
     """Return the titles and units, from the header's rows and from the columns that describe each row."""
     body = table.body
     plan = table.plan
@@ -322,9 +333,7 @@ def _describe_series(table: _Table, series: _Series) -> Descriptions:
         parts = [body.column(column) for column in title_columns]
         row_titles = Column.combine(parts, lambda texts: ", ".join(filter(None, texts)))
         titles |= last_text_by_series(row_names, row_titles)
-    if "unit" in plan.by_role:
-        parts = [body.column(plan.by_role[role]) for role in ("unit", "scale") if role in plan.by_role]
-        row_units = Column.combine(parts, lambda texts: unit_with_scale(*texts))
+    if row_units is not None:
         units |= last_text_by_series(row_names, row_units)
     return Descriptions(titles, units)
 

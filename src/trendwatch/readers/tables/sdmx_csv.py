@@ -8,19 +8,28 @@ import json
 import re
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import pyarrow.compute as pc
 
-from trendwatch._arrays import Ints
-from trendwatch._errors import InputError
+from trendwatch._arrays import Bools, Ints
 from trendwatch.readers.cells import Cells, empty_cells
 from trendwatch.readers.grid import Column, Grid, Strings
 from trendwatch.readers.options import ReadOptions
-from trendwatch.readers.release_times import NEVER, ReleaseTimes, read_times
-from trendwatch.readers.sdmx import message as sdmx
-from trendwatch.readers.sdmx.components import FREQUENCY_IDS, SERIES_KEY_IDS, STATUS_IDS, TITLE_IDS, Series
+from trendwatch.readers.sdmx.components import (
+    FREQUENCY_IDS,
+    SERIES_KEY_IDS,
+    STATUS_IDS,
+    TITLE_IDS,
+    VALUE_ATTRIBUTE_IDS,
+    Group,
+    Series,
+    apply_groups,
+)
 from trendwatch.readers.sdmx.keys import CsvKeys
+from trendwatch.readers.sdmx.message import to_cells
+from trendwatch.readers.sdmx.records import DELETE, DELETE_ATTRIBUTES, NOT_APPLICABLE, Records, read_action
 from trendwatch.readers.tables.row_checks import check_field_counts
 
 _LAYOUT = "SDMX-CSV"
@@ -36,8 +45,8 @@ _MAX_COLUMNS = 1000
 # Some publishers put no space between a code and its label, as in "M:Monthly".
 _TIGHT_LABEL = re.compile(r"\w+:\S")
 
-# In a deletion, this marks the attributes that are to be deleted.
-_DELETION_MARK = "-"
+# A service may add such columns to every row, also to a deletion. They are no attributes.
+_TIME_STAMP = re.compile(r"(LAST.?)?UPDATED?|PREPARED|EXTRACTED", re.IGNORECASE)
 
 
 def read(grid: Grid, options: ReadOptions) -> Cells | None:
@@ -46,27 +55,37 @@ def read(grid: Grid, options: ReadOptions) -> Cells | None:
     if grid.widths[filled_rows[0]] > _MAX_COLUMNS:
         return None
     table = _Table(grid, header=grid.row(filled_rows[0]), rows=filled_rows[1:])
-    if "OBS_VALUE" not in table.ids or "TIME_PERIOD" not in table.ids:
+    has_observations = "OBS_VALUE" in table.ids and "TIME_PERIOD" in table.ids
+    # A message of deletions or of attributes needs neither of those columns.
+    if not has_observations and not {"STRUCTURE_ID", "ACTION"}.issubset(table.ids):
         return None
     if not table.rows.size:
         return empty_cells(_LAYOUT)
     last_named_column = max(column for column, name in enumerate(table.ids) if name)
     notices = check_field_counts(grid, table.rows, len(table.ids), needed=last_named_column + 1)
 
-    series, series_positions = _find_series(table, options)
-    values = grid.block(table.rows, [table.ids.index("OBS_VALUE")])
-    observations = sdmx.Observations(
+    keys = _choose_keys(table)
+    values = table.cells("OBS_VALUE")
+    actions = _read_actions(table, keys, values)
+    if not has_observations and not actions.equals(DELETE, DELETE_ATTRIBUTES).all():
+        return None
+    series, series_positions = _find_series(table, keys, actions, options)
+    records = Records(
         series=series,
         series_positions=series_positions,
         periods=table.codes("TIME_PERIOD"),
         values=values,
         statuses=table.codes(*STATUS_IDS),
-        actions=_read_actions(table, values),
+        actions=actions,
+        data_sets=np.cumsum(np.diff(actions.codes, prepend=actions.codes[0]) != 0, dtype=np.int32),
+        structures=table.codes("STRUCTURE_ID", "DATAFLOW"),
+        valid_from=table.codes("VALID_FROM"),
+        valid_to=table.codes("VALID_TO"),
         place=table.place,
         separator=grid.separator,
-        release_times=_read_validity(table, options),
     )
-    return replace(sdmx.to_cells(_LAYOUT, observations, options), notices=notices)
+    cells = to_cells(_LAYOUT, records, options)
+    return replace(cells, notices=[*notices, *cells.notices])
 
 
 class _Table:
@@ -84,24 +103,25 @@ class _Table:
         self._has_label_columns = "STRUCTURE_NAME" in self.ids
         columns = [column for column, name in enumerate(self.ids) if not _NOT_A_COMPONENT.fullmatch(name)]
         self._component_columns = columns[::2] if self._has_label_columns else columns
-
-        # Dimensions come before the period and the value, and attributes after them.
         self.components = [self.ids[column] for column in self._component_columns]
-        boundaries = [
-            self.components.index(name) for name in ("TIME_PERIOD", "OBS_VALUE") if name in self.components
-        ]
-        self.dimension_count = min(boundaries, default=0)
+        self._columns: dict[str, Column] = {}
 
     def place(self, position: int) -> str:
         return self._grid.place(self.rows[position])
 
     def codes(self, *ids: str) -> Column:
         """Return the codes in the first of these columns that the table has, or else an empty column."""
-        for name in ids:
-            if name in self.ids:
-                column = self._grid.column(self.ids.index(name), self.rows)
-                return column.map(partial(self._code, name)) if self._has_inline_labels else column
-        return Column(np.zeros(self.rows.size, np.int64), [""])
+        name = next((name for name in ids if name and name in self.ids), None)
+        if name is None:
+            return Column(np.zeros(self.rows.size, np.int8), [""])
+        if name not in self._columns:
+            column = self._grid.column(self.ids.index(name), self.rows)
+            self._columns[name] = column.map(partial(self._code, name)) if self._has_inline_labels else column
+        return self._columns[name]
+
+    def cells(self, name: str) -> Strings:
+        """Return the cells of a column, which are empty if the table lacks it."""
+        return self._grid.block(self.rows, [self.ids.index(name) if name in self.ids else _MAX_COLUMNS])
 
     def series_at(self, row: int, keys: CsvKeys) -> Series:
         """Return the series that a row of the grid describes."""
@@ -144,47 +164,65 @@ class _Table:
         return code, label
 
 
-def _find_series(table: _Table, options: ReadOptions) -> tuple[list[Series], Ints]:
-    """Return the distinct series, each as its last row describes it, and each row's position among them."""
+def _choose_keys(table: _Table) -> CsvKeys:
     # The dataflow is part of the key only where the table has several.
     dataflow_ids = [name for name in ("STRUCTURE_ID", "DATAFLOW") if len(table.codes(name).texts) > 1]
     identifier = next(
         (name for name in SERIES_KEY_IDS if name in table.ids and all(table.codes(name).texts)), ""
     )
-    csv_keys = CsvKeys(table.components, table.first_row(), dataflow_ids, identifier)
-    distinguishing_ids = csv_keys.naming_ids + [name for name in options.key_columns if name in table.ids]
-    keys = Column.combine([table.codes(name) for name in distinguishing_ids or [""]], json.dumps)
-
-    last_rows = np.zeros(len(keys.texts), np.int64)
-    last_rows[keys.codes] = table.rows  # of several assignments, the last stays
-    return [table.series_at(row, csv_keys) for row in last_rows.tolist()], keys.codes
+    return CsvKeys(table.components, table.first_row(), dataflow_ids, identifier)
 
 
-def _read_actions(table: _Table, values: Strings) -> Column:
-    """Return each row's action. A deletion that marks attributes, and not the value, becomes a merge."""
-    actions = table.codes("ACTION").map(sdmx.action_letter)
-    leaves_value = actions.equals(sdmx.DELETE) & pc.equal(values, "").to_numpy(zero_copy_only=False)
-    if not leaves_value.any():
+def _find_series(
+    table: _Table, keys: CsvKeys, actions: Column, options: ReadOptions
+) -> tuple[list[Series], Ints]:
+    """Return the distinct series, each as its last row describes it, and each row's position among them.
+
+    A row without a period gives its attributes to all the series that its key covers.
+    """
+    is_deletion = actions.equals(DELETE, DELETE_ATTRIBUTES)
+    is_group = table.codes("TIME_PERIOD").equals("", NOT_APPLICABLE) & ~is_deletion
+    ids = keys.naming_ids + [name for name in options.key_columns if name in table.ids]
+    ids += [name for name in keys.attribute_ids if name.upper() in VALUE_ATTRIBUTE_IDS]
+    if is_group.any():
+        ids += [name for name in TITLE_IDS if name in table.ids]
+    kinds = Column(is_group + 2 * is_deletion.astype(np.int8), ["value", "group", "deletion"])
+    varying = [column for column in map(table.codes, ids) if len(column.texts) > 1]
+    distinct = Column.combine([kinds, *varying], json.dumps)
+
+    last_rows = np.zeros(len(distinct.texts), np.int64)
+    last_rows[distinct.codes] = np.arange(distinct.size)  # of several assignments, the last stays
+    all_series = [table.series_at(row, keys) for row in table.rows[last_rows].tolist()]
+    groups = [_to_group(series) for series in compress(all_series, is_group[last_rows])]
+    takes_groups = np.flatnonzero(~(is_group | is_deletion)[last_rows]).tolist()
+    completed = apply_groups([all_series[position] for position in takes_groups], groups)
+    for position, series in zip(takes_groups, completed, strict=True):
+        all_series[position] = series
+    return all_series, distinct.codes
+
+
+def _to_group(series: Series) -> Group:
+    components = {name: code for name, code in series.attributes.items() if code != NOT_APPLICABLE}
+    return Group(components, series.labels, has_key=False)
+
+
+def _read_actions(table: _Table, keys: CsvKeys, values: Strings) -> Column:
+    """Return each row's action. A deletion that has attributes, and no value, deletes those alone."""
+    actions = table.codes("ACTION").map(read_action)
+    if DELETE not in actions.texts:
         return actions
-    marks_attribute = np.zeros(actions.size, bool)
-    for name in table.components[table.dimension_count :]:
-        if name != "OBS_VALUE":
-            marks_attribute |= table.codes(name).equals(_DELETION_MARK)
-    merge_code = len(actions.texts)
-    codes = np.where(leaves_value & marks_attribute, merge_code, actions.codes)
-    return Column(codes, [*actions.texts, sdmx.MERGE])
+    has_no_value = pc.equal(values, "").to_numpy(zero_copy_only=False)
+    is_about_attributes = _has_attributes(table, keys) | table.codes("TIME_PERIOD").equals(NOT_APPLICABLE)
+    leaves_value = actions.equals(DELETE) & has_no_value & is_about_attributes
+    codes = np.where(leaves_value, len(actions.texts), actions.codes)
+    return Column(codes, [*actions.texts, DELETE_ATTRIBUTES])
 
 
-def _read_validity(table: _Table, options: ReadOptions) -> ReleaseTimes | None:
-    """Return each row's period of validity, or None if the table is not a vintage file."""
-    valid_from = table.codes("VALID_FROM")
-    if options.vintages == "none" or not any(valid_from.texts):
-        return None
-    stated_starts = read_times(valid_from, table.place, options)
-    stated_ends = read_times(table.codes("VALID_TO"), table.place, options)
-    # A deletion may give its time as the end alone.
-    starts = np.where(stated_starts == NEVER, stated_ends, stated_starts)
-    ends = np.where(stated_ends <= stated_starts, NEVER, stated_ends)
-    if (starts == NEVER).any():
-        raise InputError(f"{table.place(int(starts.argmax()))}: VALID_FROM is missing")
-    return ReleaseTimes(starts, ends)
+def _has_attributes(table: _Table, keys: CsvKeys) -> Bools:
+    # The ECB's own CSV repeats the attributes of the series in every row, also where a period is deleted.
+    repeats_attributes = table.codes("TIME_PERIOD").where(bool) & (table.ids[0] == "KEY")
+    has_attributes = np.zeros(table.rows.size, bool)
+    for name in keys.attribute_ids:
+        if not _TIME_STAMP.fullmatch(name):
+            has_attributes |= table.codes(name).where(bool) & (~repeats_attributes | name.startswith("OBS_"))
+    return has_attributes

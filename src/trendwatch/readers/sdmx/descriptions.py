@@ -1,0 +1,90 @@
+"""Finds each SDMX series' title, unit and base period, and brings its values to one multiplier."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from trendwatch._arrays import Floats, Ints
+from trendwatch._errors import InputError
+from trendwatch.readers.attributes import unit_with_scale
+from trendwatch.readers.sdmx.components import BASE_IDS, FREQUENCY_IDS, MULTIPLIER_IDS, UNIT_IDS, Series
+
+_POWER_OF_TEN = re.compile(r"[+-]?\d\d?")
+_FACTOR = re.compile("10*")
+
+
+@dataclass
+class SeriesDescriptions:
+    """The mappings are by name. ``powers`` and ``statements`` have an item for each ``Series``."""
+
+    # The power of ten by which the values are divided.
+    powers: Ints
+    # The unit and base that the values have, in words.
+    statements: list[str]
+    titles: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    bases: dict[str, str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+    def rescale(self, values: Floats, series_positions: Ints) -> Floats:
+        return values / 10.0 ** self.powers[series_positions] if self.powers.any() else values
+
+
+def describe_series(
+    all_series: Sequence[Series], names: Sequence[str], described: Ints
+) -> SeriesDescriptions:
+    """Describe the series at the positions ``described``, which are in the order of their last records."""
+    positions_by_name = defaultdict(list)
+    for position in described.tolist():
+        positions_by_name[names[position]].append(position)
+
+    result = SeriesDescriptions(powers=np.zeros(len(names), int), statements=[""] * len(names))
+    for name, positions in positions_by_name.items():
+        versions = [all_series[position] for position in positions]
+        multipliers = _fill_gaps(list(map(_read_multiplier, versions)))
+        multiplier = multipliers[-1]
+        if len(set(multipliers)) > 1:
+            powers = _read_powers(name, multipliers)
+            multiplier = str(powers.max())
+            result.powers[positions] = powers.max() - powers
+            notice = f"series {name} has several unit multipliers, and is read in units of 10^{multiplier}"
+            result.notices = result.notices or [notice]
+
+        units = _fill_gaps([series.label(UNIT_IDS) for series in versions])
+        bases = _fill_gaps([series.label(BASE_IDS) for series in versions])
+        for position, unit, base in zip(positions, units, bases, strict=True):
+            result.statements[position] = ", ".join(filter(None, [unit, base and f"base {base}"]))
+        if title := _fill_gaps([series.title for series in versions])[-1]:
+            result.titles[name] = title
+        if unit := unit_with_scale(units[-1], multiplier):
+            result.units[name] = unit
+        if bases[-1]:
+            result.bases[name] = bases[-1]
+    return result
+
+
+def _read_multiplier(series: Series) -> str:
+    """Return the power of ten. The Federal Reserve, which numbers its frequencies, gives the factor."""
+    text = series.code(MULTIPLIER_IDS)
+    is_factor = _FACTOR.fullmatch(text) and (len(text) > 2 or series.code(FREQUENCY_IDS).isdigit())
+    return str(text.count("0")) if is_factor else text
+
+
+def _fill_gaps(texts: list[str]) -> list[str]:
+    """Give each empty text the last one before it, or else the first after it."""
+    filled = []
+    last = next(filter(None, texts), "")
+    for text in texts:
+        last = text or last
+        filled.append(last)
+    return filled
+
+
+def _read_powers(name: str, multipliers: list[str]) -> Ints:
+    if not all(map(_POWER_OF_TEN.fullmatch, multipliers)):
+        listed = " and ".join(dict.fromkeys(multipliers))
+        raise InputError(f"series {name} has the unit multipliers {listed}, which are not all powers of ten")
+    return np.array(list(map(int, multipliers)))
