@@ -21,8 +21,12 @@ from hypothesis.stateful import (
 import trendwatch as tw
 from tests.engine import twin
 from tests.office import LOG_CHANNEL, Office
+from tests.readers import sdmx_builders as sdmx
+from tests.readers.sdmx_builders import FORMATS
+from trendwatch.readers.scope import Span, window
 
-NAMES = st.sampled_from(["a", "b"])
+NAMES = st.sampled_from(["M.a", "M.b"])
+SDMX_KINDS = st.sampled_from(list(FORMATS))
 SEEDS = st.integers(0, 2**32)
 FIRST = pd.Period("2010-01")
 CHANNEL = LOG_CHANNEL + 'events = ["flagged"]\n'
@@ -134,6 +138,11 @@ def long_csv(content):
     return "\n".join(["series,period,value,status", *rows, ""])
 
 
+def observation(name, t, value=None, status=None, **attributes):
+    flag = {"OBS_STATUS": status} if status else {}
+    return sdmx.obs(name.removeprefix("M."), day(t)[:7], value, **flag, **attributes)
+
+
 class Machine(RuleBasedStateMachine):
     """Gives random releases to both a real store and the model, and compares them after each."""
 
@@ -177,6 +186,18 @@ class Machine(RuleBasedStateMachine):
         if len(self.vintages) > vintages_before or is_new_text:
             self.stored.append(file)
         self.files.append((content, mode))
+        self.take_snapshot()
+
+    def deliver_sdmx(self, kind, data_sets, values_by_name, *, is_dated=False):
+        """Give a message to the store, and the values that must then stand to the model."""
+        self.time += datetime.timedelta(1)
+        if is_dated:
+            data_sets = [data._replace(valid_from=self.time.isoformat()) for data in data_sets]
+        self.office.ingest(sdmx.message(kind, *data_sets), None if is_dated else self.time)
+        self.apply_release(values_by_name)
+        self.take_snapshot()
+
+    def take_snapshot(self):
         self.snapshots[self.time] = {
             name: (series.values, series.trend) for name, series in self.series.items()
         }
@@ -254,7 +275,7 @@ class Machine(RuleBasedStateMachine):
 
     def next_values(self, name, count, seed, skip=0):
         """Return values for ``count`` new periods, after a gap of ``skip`` periods."""
-        rng = np.random.default_rng([seed, len(self.files), ord(name)])
+        rng = np.random.default_rng([seed, len(self.files), ord(name[-1])])
         start = max(self.values(name), default=-1) + 1 + skip
         return {t: (float(100 + 3 * np.sin(t / 2) + rng.normal()), None) for t in range(start, start + count)}
 
@@ -262,7 +283,7 @@ class Machine(RuleBasedStateMachine):
 
     @initialize(count=st.integers(5, 40), seed=SEEDS)
     def begin(self, count, seed):
-        self.deliver({"a": self.next_values("a", count, seed)})
+        self.deliver({"M.a": self.next_values("M.a", count, seed)})
 
     @rule(
         names=st.sets(NAMES, min_size=1),
@@ -295,6 +316,62 @@ class Machine(RuleBasedStateMachine):
         remaining = {t: cell for t, cell in self.values(name).items() if not last - count < t <= last}
         self.deliver({name: remaining}, "snapshot")
 
+    @rule(name=NAMES, back=st.integers(0, 6), seed=SEEDS, mode=st.sampled_from([None, "snapshot"]))
+    def send_a_window(self, name, back, seed, mode):
+        """The reply has the last few periods, but for the first of them, and a new one."""
+        first = max(max(self.values(name), default=0) - back, 0)
+        values = {t: cell for t, cell in self.values(name).items() if t != first}
+        values |= self.next_values(name, 1, seed)
+        text = long_csv({name: {t: cell for t, cell in values.items() if t >= first}})
+        self.time += datetime.timedelta(1)
+        self.office.ingest(text, self.time, mode, scope=window(Span(first=12 * FIRST.year + first)))
+        self.apply_release({name: values})
+        self.take_snapshot()
+
+    @rule(
+        kind=SDMX_KINDS,
+        name=NAMES,
+        action=st.sampled_from([None, "Merge", "Replace"]),
+        deleted_back=st.sets(st.integers(0, 15), max_size=2),
+        is_dated=st.booleans(),
+        seed=SEEDS,
+    )
+    def send_a_delta(self, kind, name, action, deleted_back, is_dated, seed):
+        """The message deletes some periods, and then revises the last one and adds another."""
+        values = self.values(name)
+        last = max(values, default=0)
+        changes = {last: (values.get(last, (100,))[0] + 0.5, None)} | self.next_values(name, 1, seed)
+        deleted = {last - back for back in deleted_back}
+        data_sets = [
+            sdmx.data_set("Delete", *(observation(name, t) for t in deleted)),
+            sdmx.data_set(action, *(observation(name, t, value) for t, (value, _) in changes.items())),
+        ]
+        values = {t: cell for t, cell in values.items() if t not in deleted}
+        # Under Merge a status stays. SDMX-CSV has no row without an action, and so is given Merge.
+        keeps_status = action == "Merge" or (action is None and "csv" in kind)
+        for t, (value, _) in changes.items():
+            values[t] = (value, values[t][1] if keeps_status and t in values else None)
+        self.deliver_sdmx(kind, data_sets, {name: values}, is_dated=is_dated)
+
+    @rule(kind=SDMX_KINDS, data=st.data(), what=st.sampled_from(["series", "value", "status"]))
+    def delete_an_attribute(self, kind, data, what):
+        name = data.draw(st.sampled_from(list(self.series)))
+        values = self.values(name)
+        last = max(values, default=0)
+        row = {
+            "series": sdmx.series(name.removeprefix("M."), COMMENT_TS="old"),
+            "value": observation(name, last, OBS_COM="old"),
+            "status": observation(name, last, status="p"),
+        }[what]
+        if what == "status" and values:
+            values[last] = (values[last][0], None)
+        self.deliver_sdmx(kind, [sdmx.data_set("Delete", row)], {name: values})
+
+    @precondition(lambda self: "M.b" in self.series)
+    @rule(kind=SDMX_KINDS)
+    def delete_a_series(self, kind):
+        self.deliver_sdmx(kind, [sdmx.data_set("Delete", sdmx.series("b"))], {"M.b": {}})
+
     @rule(data=st.data())
     def send_a_file_again_as_a_new_release(self, data):
         content, mode = data.draw(st.sampled_from(self.files))
@@ -308,7 +385,7 @@ class Machine(RuleBasedStateMachine):
     @rule()
     def late_release_is_refused(self):
         with pytest.raises(tw.InputError, match="before the newest release"):
-            self.office.ingest("period,a\n2010-01,-1\n", "2019-12-31")
+            self.office.ingest("period,M.a\n2010-01,-1\n", "2019-12-31")
 
     @rule(lose_packed_states=st.booleans())
     def restart(self, lose_packed_states):
@@ -324,7 +401,7 @@ class Machine(RuleBasedStateMachine):
         self.office.configure(f"{CHANNEL}[defaults]\nlength = {self.length}")
         self.office.pipeline.apply_settings("d")
         self.apply_release({name: self.values(name) for name in self.series})
-        self.deliver({"a": self.next_values("a", 1, seed)})
+        self.deliver({"M.a": self.next_values("M.a", 1, seed)})
 
     # What must hold.
 
