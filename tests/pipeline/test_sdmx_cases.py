@@ -83,6 +83,17 @@ def test_a_deletion_that_is_listed_last_but_happened_first_deletes_nothing(offic
     assert len(values(office)) == 24
 
 
+@pytest.mark.parametrize(("action", "times"), [("Delete", "valid_to"), ("Replace", "valid_from")])
+def test_a_polled_change_that_is_stamped_before_the_newest_release_is_dated_on_arrival(
+    office, full, action, times
+):
+    text = message("generic 2.1", data_set(action, obs("FR", "2023-12"), **{times: "2024-02-05"}))
+    with pytest.raises(tw.InputError, match="before the newest release"):
+        office.ingest(text)
+    assert office.ingest(text, is_polled=True).values["withdrawn"] == 1
+    assert office.ingest(text, is_polled=True).is_repeat
+
+
 def test_a_history_can_be_read_as_one_release(office):
     office.ingest(case("includehistory-xml/revised.xml"), reading=ReadOptions(vintages="none"))
     assert (len(office.store.releases()), values(office)["2023-12"]) == (1, 101.1)
@@ -100,7 +111,7 @@ def test_the_time_of_a_request_is_no_release_time(office, real_data):
 
     time = "2024-02-05T10:00:00.341+01:00"
     document = json.loads(message("json 1", data_set("Replace", obs("FR", "2024-01", 1), valid_from=time)))
-    result = office.ingest(json.dumps(document | {"header": {"prepared": time}}))
+    result = office.ingest(json.dumps(document | {"header": {"prepared": "2024-02-05T09:00:01Z"}}))
     assert result.release.released_at.year > 2024
 
 

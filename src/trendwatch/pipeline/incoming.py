@@ -80,8 +80,7 @@ class IncomingFile:
         # When several releases bring a new series, its turns in them are its past, and cause no alerts.
         series_with_alerts = set(writer.series) if has_several else None
         for delivery in map(renaming.apply, self.contents.deliveries()):
-            uses_stated_time = delivery.released_at is not None and (has_several or self.given_time is None)
-            if uses_stated_time:
+            if self._uses_stated_time(writer, delivery):
                 released_at = self.timing.release_time(delivery.released_at, now())
                 # A hash of its own values identifies this release in any later file too.
                 sha256 = delivery.digest()
@@ -97,6 +96,16 @@ class IncomingFile:
             yield IncomingRelease(
                 delivery, self.options, released_at, sha256, reading, label, series_with_alerts
             )
+
+    def _uses_stated_time(self, writer: ReleaseWriter, delivery: Delivery) -> bool:
+        if delivery.released_at is None or self.release_count > 1:
+            return delivery.released_at is not None
+        if self.given_time is not None:
+            return False
+        # A service may stamp a change well before it serves it. Refusing it would stop the source.
+        is_polled_change = self.options.is_polled and all(scope.is_changes_only for scope in delivery.scopes)
+        newest = writer.newest_release(with_file=True) if is_polled_change else None
+        return newest is None or delivery.released_at >= newest.released_at
 
 
 def _within_scope(delivery: Delivery, requested: Scope) -> Delivery:

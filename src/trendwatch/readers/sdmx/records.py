@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -57,6 +58,14 @@ def read_action(text: str) -> str:
     return _ACTIONS_BY_LETTER.get(text.strip()[:1].upper(), INFORM)
 
 
+def _is_about(time: str, other: str) -> bool:
+    """Tell whether two texts are times within a minute of each other."""
+    try:
+        return abs(datetime.fromisoformat(time) - datetime.fromisoformat(other)) <= timedelta(minutes=1)
+    except (ValueError, TypeError):  # TypeError says that only one has an offset.
+        return False
+
+
 class Collector:
     """Gathers the records of an XML or JSON message one by one."""
 
@@ -105,7 +114,7 @@ class Collector:
         """Return the records of a message that was made at the time ``prepared``."""
         data_sets = self._data_sets
         # The ECB dates an ordinary reply by the time of the request, which is no release time.
-        if all(data_set.valid_from in ("", prepared) for data_set in data_sets):
+        if all(not data_set.valid_from or _is_about(data_set.valid_from, prepared) for data_set in data_sets):
             data_sets = [replace(data_set, valid_from="") for data_set in data_sets]
         numbers = np.repeat(np.arange(len(data_sets)), np.diff(self._record_counts))
 
