@@ -27,10 +27,10 @@ def _values(tag, **pairs):
 
 
 def generic(observations=_OBSERVATIONS, deleted=None):
-    def series(geo, rows):
-        head = _values("SeriesKey", FREQ="M", GEO=geo) + _values(
-            "Attributes", TITLE=_TITLES[geo], UNIT="Index"
-        )
+    def series(geo, rows, action):
+        head = _values("SeriesKey", FREQ="M", GEO=geo)
+        if action != "Delete":  # A deletion of a series with attributes would delete those alone.
+            head += _values("Attributes", TITLE=_TITLES[geo], UNIT="Index")
         body = "".join(
             f'<g:Obs><g:ObsDimension value="{period}"/><g:ObsValue value="{value}"/>'
             f"{_values('Attributes', OBS_STATUS=status) if status else ''}</g:Obs>"
@@ -41,7 +41,7 @@ def generic(observations=_OBSERVATIONS, deleted=None):
     sets = []
     for action, rows_by_geo in (("Delete", deleted), ("Replace", observations)):
         if rows_by_geo:
-            body = "".join(series(geo, rows) for geo, rows in rows_by_geo.items())
+            body = "".join(series(geo, rows, action) for geo, rows in rows_by_geo.items())
             sets.append(f'<m:DataSet action="{action}">{body}</m:DataSet>')
     return f'<?xml version="1.0"?><m:GenericData {_SPACES}><m:Header/>{"".join(sets)}</m:GenericData>'
 
