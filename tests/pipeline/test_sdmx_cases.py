@@ -84,9 +84,9 @@ def test_a_deletion_that_is_listed_last_but_happened_first_deletes_nothing(offic
 
 
 @pytest.mark.parametrize(("action", "times"), [("Delete", "valid_to"), ("Replace", "valid_from")])
-def test_a_polled_change_that_is_stamped_before_the_newest_release_is_dated_on_arrival(
-    office, full, action, times
-):
+def test_a_polled_change_that_is_stamped_before_the_newest_release_is_dated_on_arrival(office, action, times):
+    office.ingest(case("attribute-delete-wipes-series/full.xml"), "2024-01-05")
+    office.ingest("period,M.FR\n2024-01,101\n", "2024-02-06")
     text = message("generic 2.1", data_set(action, obs("FR", "2023-12"), **{times: "2024-02-05"}))
     with pytest.raises(tw.InputError, match="before the newest release"):
         office.ingest(text)

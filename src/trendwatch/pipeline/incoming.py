@@ -89,6 +89,8 @@ class IncomingFile:
                 released_at = self.timing.release_time(self.given_time, now())
                 sha256 = hashlib.sha256(self.data).hexdigest()
                 reading = self.options.reading.digest()
+                if self.given_time is None:
+                    delivery = replace(delivery, released_at=None)
             label = delivery.source
             if has_several and released_at:
                 label = f"{delivery.source} as of {iso(released_at)}"
