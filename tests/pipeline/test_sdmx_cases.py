@@ -99,6 +99,14 @@ def test_a_history_can_be_read_as_one_release(office):
     assert (len(office.store.releases()), values(office)["2023-12"]) == (1, 101.1)
 
 
+def test_the_newest_value_holds_in_a_history_that_is_read_as_one_release(office):
+    data_sets = [
+        data_set("Replace", obs("FR", "2024-01", day), valid_from=f"2024-02-0{day}") for day in (6, 5)
+    ]
+    office.ingest(message("json 2", *data_sets), reading=ReadOptions(vintages="none"))
+    assert values(office) == {"2024-01": 6}
+
+
 def test_a_history_with_an_undated_data_set_is_refused(office):
     dated = data_set("Replace", obs("FR", "2024-01", 1), valid_from="2024-02-05")
     with pytest.raises(tw.InputError, match="observation 2: VALID_FROM is missing"):

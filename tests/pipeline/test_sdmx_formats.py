@@ -70,6 +70,10 @@ UPDATES = {
         [delete(series("FR", freq=None)), merge(obs("DE", FEB, 4))],
         "DE 01 3, DE 02 4",
     ),
+    "a quarter or a year is no month": (
+        [delete(obs("FR", "2024-Q1", freq=None), obs("DE", "2024", freq=None)), merge(obs("DE", FEB, 4))],
+        f"{BEFORE}, DE 02 4",
+    ),
     "a series' comment is deleted": ([delete(series("FR", COMMENT_TS="old"))], BEFORE),
     "its title is deleted": ([delete(series("FR", TITLE="-"))], BEFORE),
     "an unknown attribute is deleted": ([delete(obs("FR", FEB, XYZ="old"))], BEFORE),
@@ -157,6 +161,14 @@ HISTORIES = {
         [delete(obs("DE", JAN), valid_to=JUNE_5), replace(obs("DE", JAN, 3), valid_from=JULY_5)],
         ["FR 01 1 CONF=C, FR 02 2 P", BEFORE],
     ),
+    "the old value's end is listed after the new value": (
+        [
+            replace(obs("DE", JAN, 4), valid_from=JUNE_5),
+            delete(obs("DE", JAN, 3), valid_to=JUNE_5),
+            delete(obs("DE", JAN), valid_to=JULY_5),
+        ],
+        ["FR 01 1 CONF=C, FR 02 2 P, DE 01 4", "FR 01 1 CONF=C, FR 02 2 P"],
+    ),
     "a series is deleted and resumes": (
         [delete(series("FR"), valid_to=JUNE_5), replace(obs("FR", MAR, 6), valid_from=JULY_5)],
         ["DE 01 3", "DE 01 3, FR 03 6"],
@@ -176,10 +188,10 @@ HISTORIES = {
 def test_history_gives_one_release_for_each_date(office, kind, name, in_one_message):
     later, expected = HISTORIES[name]
     data_sets = [FULL._replace(valid_from=MAY_5), *later]
-    in_order = sorted(data_sets, key=lambda data: data.valid_from or data.valid_to)
-    for some in [data_sets] if in_one_message else [[data] for data in in_order]:
-        office.ingest(message(kind, *some))
     times = [MAY_5, JUNE_5, JULY_5]
+    deltas = [[data for data in data_sets if time in (data.valid_from, data.valid_to)] for time in times]
+    for some in [data_sets] if in_one_message else deltas:
+        office.ingest(message(kind, *some))
     assert [time.isoformat() for time in office.store.releases()["released_at"]] == times
     assert [standing(office, time) for time in times] == list(map(described, [BEFORE, *expected]))
     if in_one_message:

@@ -117,7 +117,7 @@ def find_edited_cells(
         if edit.month is not None:
             column = edit.month * stored.periods_per_year // 12 - stored.first
             columns = slice(max(column, 0), max(column + 1, 0))
-        if rows_by_pattern[edit.pattern].size:
+        if rows_by_pattern[edit.pattern].size and edit.covers_frequency(stored.periods_per_year):
             yield edit, (rows_by_pattern[edit.pattern], columns)
 
 

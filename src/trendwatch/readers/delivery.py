@@ -47,6 +47,11 @@ class Edit(NamedTuple):
     month: int | None  # None stands for every period
     status: bytes | None = None  # None deletes the values
     time: int | None = None  # in a history, the release time as ``ReleaseTimes`` counts it
+    periods_per_year: int | None = None  # of its period, if that shows it
+
+    def covers_frequency(self, periods_per_year: int) -> bool:
+        """Tell whether the period may be one of this frequency. 0 stands for one that is not known."""
+        return not periods_per_year or self.periods_per_year in (None, periods_per_year)
 
 
 class Selection(NamedTuple):

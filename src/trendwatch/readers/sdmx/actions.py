@@ -55,6 +55,8 @@ class Message:
     months: Ints
     observations: Observations
     times: ReleaseTimes | None
+    ranks: Ints  # the place of each record in the order in which they are applied
+    periods_per_year: Ints  # of each record's period: 12, 4, 1 for any other, or 0 if it does not show
 
     @cached_property
     def entries(self) -> Entries:
@@ -93,7 +95,7 @@ def apply_actions(message: Message) -> tuple[Entries, list[Edit]]:
     is_followed = is_cell & is_stated & _may_be_overruled(message, is_edit)
     history = _History(message)
     positions = np.flatnonzero(is_followed | is_edit)
-    for record in positions[np.argsort(message.entries.starts[positions], kind="stable")].tolist():
+    for record in positions[np.argsort(message.ranks[positions])].tolist():
         if is_edit[record]:
             history.apply_edit(record, is_deletion=bool(is_wide_deletion[record]))
         else:
@@ -147,10 +149,12 @@ class _History:
             month=None if month == NO_MONTH else month,
             status=None if is_deletion else bytes(message.observations.statuses[record]),
             time=time if message.times else None,
+            periods_per_year=int(message.periods_per_year[record]) or None,
         )
         self.edits.append(edit)
         for name, month, cell in list(self._covered_cells(record, edit)):
-            if np.isnan(cell.value) or cell.end <= time:
+            has_other_frequency = not edit.covers_frequency(int(message.periods_per_year[cell.source]))
+            if np.isnan(cell.value) or cell.end <= time or has_other_frequency:
                 continue
             if edit.status is None:
                 changed = cell._replace(value=np.nan, status=b"", start=time, end=NEVER)

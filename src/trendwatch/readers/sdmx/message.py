@@ -13,9 +13,9 @@ from trendwatch.readers.sdmx.actions import NO_MONTH, Message, apply_actions
 from trendwatch.readers.sdmx.descriptions import describe_series
 from trendwatch.readers.sdmx.keys import series_keys
 from trendwatch.readers.sdmx.observations import read_observations
-from trendwatch.readers.sdmx.periods import read_record_periods
+from trendwatch.readers.sdmx.periods import read_record_periods, shown_frequencies
 from trendwatch.readers.sdmx.records import DELETE, DELETE_ATTRIBUTES, NOT_APPLICABLE, Records
-from trendwatch.readers.sdmx.validity import read_validity
+from trendwatch.readers.sdmx.validity import rank_records, read_validity
 
 
 def to_cells(layout: str, records: Records, options: ReadOptions) -> Cells:
@@ -31,14 +31,20 @@ def to_cells(layout: str, records: Records, options: ReadOptions) -> Cells:
     periods = read_record_periods(records, dated, options)
     months = np.full(names.size, NO_MONTH)
     months[dated] = periods.months
+    frequencies = np.zeros(names.size, np.int8)
+    frequencies[dated] = shown_frequencies(periods)
 
-    times = read_validity(records, options)
+    stated_times = read_validity(records, options)
+    ranks = rank_records(records, stated_times)
+    times = None if options.vintages == "none" else stated_times
     observations = read_observations(records, is_dated, options)
     is_deletion = records.actions.equals(DELETE, DELETE_ATTRIBUTES)
     descriptions = describe_series(
-        records.series, series_names.to_list(), _in_order_of_use(records, ~is_deletion, times)
+        records.series, series_names.to_list(), _in_order_of_use(records, ~is_deletion, ranks)
     )
-    entries, edits = apply_actions(Message(records, keys, names, months, observations, times))
+    entries, edits = apply_actions(
+        Message(records, keys, names, months, observations, times, ranks, frequencies)
+    )
     sources = entries.sources
     series_positions = records.series_positions[sources]
 
@@ -69,14 +75,9 @@ def to_cells(layout: str, records: Records, options: ReadOptions) -> Cells:
     )
 
 
-def _in_order_of_use(records: Records, is_used: Bools, times: ReleaseTimes | None) -> Ints:
+def _in_order_of_use(records: Records, is_used: Bools, ranks: Ints) -> Ints:
     """Return the positions of the series that some records refer to, in the order of their last records."""
-    used = np.flatnonzero(is_used)
-    if times:
-        used = used[np.argsort(times.starts[used], kind="stable")]
     last_ranks = np.full(len(records.series), -1)
-    last_ranks[records.series_positions[used]] = np.arange(
-        used.size
-    )  # of several assignments, the last stays
+    np.maximum.at(last_ranks, records.series_positions[is_used], ranks[is_used])
     positions = np.argsort(last_ranks)
     return positions[last_ranks[positions] >= 0]

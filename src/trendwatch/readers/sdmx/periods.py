@@ -50,6 +50,13 @@ def read_record_periods(records: Records, dated: Ints, options: ReadOptions) -> 
     return periods
 
 
+def shown_frequencies(periods: Periods) -> Ints:
+    """Return the periods per year that each period shows: 12, 4, 1 for any other, and 0 for a mere date."""
+    is_month = (periods.kinds == MONTH) & (periods.days == 0)
+    kinds = [is_month, periods.kinds == QUARTER, periods.kinds == OTHER]
+    return np.select(kinds, [np.int8(12), np.int8(4), np.int8(1)], np.int8(0))
+
+
 def _move_to_calendar(periods: Periods, texts: Column, year_starts: Column, place: Place) -> None:
     """Change reporting periods into calendar periods, in place."""
     is_reporting = texts.where(_REPORTING_PERIOD.fullmatch) & (periods.kinds != OTHER)
