@@ -4,7 +4,8 @@ import pytest
 
 import trendwatch as tw
 from tests.cases import case
-from tests.office import wave
+from tests.office import monthly, wave
+from tests.pipeline.test_scope import fred_reply
 from trendwatch.readers.units import read_scale
 
 
@@ -39,7 +40,21 @@ def test_two_bases_in_one_file_are_refused_unless_forced(office):
 
 def test_a_corrected_label_on_the_same_values_is_no_new_base(office):
     office.ingest(with_unit(wave(30), "2015=100"))
-    assert office.ingest(with_unit(wave(31)[-6:], "2021=100")).notices == []
+    assert office.ingest(with_unit(wave(31)[-6:], "2021=100")).notices == [
+        "series a changes from '2015=100' to '2021=100', in file.csv"
+    ]
+
+
+def test_one_unchanged_value_does_not_relabel_a_series(office):
+    office.ingest(with_unit(wave(30), "2015=100"))
+    with pytest.raises(tw.InputError, match="would splice"):
+        office.ingest(with_unit(wave(30)[-1:], "2021=100"))
+
+
+def test_freds_growth_rates_are_not_spliced_onto_its_levels(office):
+    office.ingest(fred_reply(wave(30), "2020-01-10", units="lin"))
+    with pytest.raises(tw.InputError, match=r"units=lin.* to .*units=pch.* would splice"):
+        office.ingest(fred_reply(monthly([0.2], "2017-07"), "2020-02-10", "2017-07-01", units="pch"))
 
 
 @pytest.mark.parametrize(
@@ -53,6 +68,9 @@ def test_a_corrected_label_on_the_same_values_is_no_new_base(office):
         ("EUR × 10^6", "EUR × 10^3"),
         ("Millions of Dollars", "Billions of Dollars"),
         ("HRK", "EUR"),
+        ("Dec 2015=100", "Jun 2015=100"),
+        ("Index", "Percent"),
+        ("tonnes", "barrels"),
         ("2015 prices", "current prices"),
     ],
 )
@@ -69,6 +87,7 @@ def test_units_that_conflict(old, new):
         ("MIO_EUR", "Million euro"),
         ("EUR × 10^6", "Millions d'euros"),
         ("USD", "Dollars"),
+        ("December 2015=100", "2015=100"),
         ("Percent", "%"),
     ],
 )

@@ -12,6 +12,9 @@ from trendwatch.readers.units import Scale, read_scale
 from trendwatch.storage.release_writer import ReleaseWriter
 from trendwatch.storage.series_metadata import load_metadata
 
+# So many unchanged values show that a new label is no new base. Fewer may be equal by chance.
+_MIN_EQUAL_VALUES = 3
+
 
 class StatedChange(NamedTuple):
     """A series whose values are said to be on another base than before."""
@@ -70,19 +73,19 @@ class StatedBases:
                 self._restatements[name] = _Restatement(old, new)
 
     def find_changes(self, batch: DeliveredBatch) -> list[StatedChange]:
-        """Return the series of a batch that state a new base, unless their values show that it is none."""
+        """Return the series of a batch that state a new base. Where the values stay, nothing is spliced."""
         rows = [row for row, name in enumerate(batch.names) if name in self._restatements]
         if not rows:
             return []
         stored = batch.stored.values[rows]
         merged = batch.merged.values[rows]
         is_delivered = batch.is_delivered[rows]
-        may_be_rebased = ~np.isnan(stored).all(axis=1) & ~_is_same_overlap(stored, merged, is_delivered)
+        may_be_rebased = is_delivered.any(axis=1) & ~_is_same_overlap(stored, merged, is_delivered)
         observed_powers = _observed_powers(stored, merged, is_delivered)
-        spliced_counts = np.where(is_delivered.any(axis=1), mark_kept(batch)[rows].sum(axis=1), 0)
+        spliced_counts = np.where(may_be_rebased, mark_kept(batch)[rows].sum(axis=1), 0)
 
         changes = []
-        for position in np.flatnonzero(may_be_rebased).tolist():
+        for position in np.flatnonzero(~np.isnan(stored).all(axis=1)).tolist():
             name = batch.names[rows[position]]
             restatement = self._restatements[name]
             # "EUR" after "EUR × 10^6" may be ones, or a format that omits the multiplier. The values tell.
@@ -97,7 +100,8 @@ class StatedBases:
 def _is_same_overlap(stored: Floats, merged: Floats, is_delivered: Bools) -> Bools:
     """Tell for each series whether most of its overlap is delivered as stored. The rest is then revised."""
     is_overlap = is_delivered & ~np.isnan(stored) & (stored != 0)
-    return np.asarray(2 * (is_overlap & (stored == merged)).sum(axis=1) > is_overlap.sum(axis=1))
+    equal_counts = (is_overlap & (stored == merged)).sum(axis=1)
+    return np.asarray((2 * equal_counts > is_overlap.sum(axis=1)) & (equal_counts >= _MIN_EQUAL_VALUES))
 
 
 def _observed_powers(stored: Floats, merged: Floats, is_delivered: Bools) -> Floats:

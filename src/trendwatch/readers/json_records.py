@@ -38,7 +38,9 @@ def read(document: Any, options: ReadOptions) -> Cells | None:
         return cells
     # FRED's answer does not name its series.
     names = [UNNAMED] if cells.names == ["value"] else cells.names
-    return replace(cells, names=names, scope=_fred_scope(document))
+    # Levels and growth rates of one series must not be spliced.
+    bases = dict.fromkeys(names, f"units={document['units']}") if "units" in document else {}
+    return replace(cells, names=names, bases=bases, scope=_fred_scope(document))
 
 
 def _fred_scope(reply: dict[str, Any]) -> Scope:

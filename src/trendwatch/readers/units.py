@@ -28,6 +28,11 @@ _BASE_YEARS = [
     )
 ]
 
+# The month or quarter of a base tells apart two bases of one year.
+_BASE_PERIOD = re.compile(
+    rf"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|q[1-4])[a-z]*\.? {_YEAR}\)?\s*="
+)
+
 # A title such as "Index 2015 to 2024" names a span of years. A unit does not.
 _BASE_YEAR_OF_UNIT = re.compile(rf"(?:^|\b(?:index|indice|indices|i)\W*){_YEAR}")
 
@@ -39,6 +44,10 @@ _IN_CURRENT_PRICES = re.compile(
     r"\bcp m|current (?:prices|dollars)|prix courants|jeweiligen? preise|precios corrientes|prezzi correnti"
 )
 _PERCENTAGE = re.compile(r"%|\b(?:per ?cent(?:age)?|pourcent(?:age)?|prozent|pc|pch|pcch|rch)\b")
+_INDEX = re.compile(r"\b(?:index|indice|ix|i\d\d)\b|=\s*100\b")
+
+# FRED's parameter for levels, changes or growth rates, as ``json_records`` passes it on.
+_FRED_UNITS = re.compile(r"units=\w+")
 
 # The larger come first, because "thousand million" contains "million".
 _POWERS_OF_TEN = {
@@ -86,6 +95,9 @@ _MEASURES = [
         ("forints?", "", "HUF"),
         ("tonnes?|tonnen|tons?|toneladas", "", "tonne"),
         ("kg|kilograms?", "", "kg"),
+        ("barrels?|bbl", "", "barrel"),
+        ("litres?|liters?", "", "litre"),
+        ("cubic met(?:re|er)s?|m3", "", "m3"),
         ("mwh|megawatt[ -]?hours?", "", "MWh"),
         ("gwh|gigawatt[ -]?hours?", "", "GWh"),
         ("twh|terawatt[ -]?hours?", "", "TWh"),
@@ -99,12 +111,15 @@ class Scale(NamedTuple):
 
     bases: frozenset[str]  # base years, or current prices
     powers: frozenset[int]  # of ten
+    is_percentage: bool | None  # None if the text says neither that nor an index
     measures: frozenset[str]  # the currencies or physical units that the text may mean
 
     def conflicts_with(self, other: "Scale") -> bool:
         """Tell whether both state a base, a multiplier or a measure, and not the same one."""
         has_other_measure = bool(self.measures and other.measures) and not self.measures & other.measures
-        return _differ(self.bases, other.bases) or _differ(self.powers, other.powers) or has_other_measure
+        has_other_kind = {self.is_percentage, other.is_percentage} == {True, False}
+        has_other_scale = _differ(self.bases, other.bases) or _differ(self.powers, other.powers)
+        return has_other_scale or has_other_measure or has_other_kind
 
 
 @lru_cache(maxsize=1024)
@@ -116,7 +131,8 @@ def read_scale(unit: str, base: str = "", title: str = "") -> Scale:
     # The title of a growth rate may name the base of its index, on which the rate does not depend.
     if not bases and not _PERCENTAGE.search(words):
         bases = _read_bases(_normalise(title), is_unit=False)
-    return Scale(bases, _read_powers(words), _read_measures(unit, words))
+    bases |= frozenset(_FRED_UNITS.findall(base))
+    return Scale(bases, _read_powers(words), _read_is_percentage(words), _read_measures(unit, words))
 
 
 def _differ(old: frozenset[object], new: frozenset[object]) -> bool:
@@ -133,6 +149,7 @@ def _normalise(text: str) -> str:
 
 def _read_bases(words: str, *, is_unit: bool) -> frozenset[str]:
     bases = {year for pattern in _BASE_YEARS for year in pattern.findall(words)}
+    bases.update(map(" ".join, _BASE_PERIOD.findall(words)))
     if is_unit:
         bases.update(_BASE_YEAR_OF_UNIT.findall(words))
         for digits in _BASE_CODE.findall(words):
@@ -141,6 +158,12 @@ def _read_bases(words: str, *, is_unit: bool) -> frozenset[str]:
     if not bases and _IN_CURRENT_PRICES.search(words):
         bases.add(_CURRENT_PRICES)
     return frozenset(bases)
+
+
+def _read_is_percentage(words: str) -> bool | None:
+    if _PERCENTAGE.search(words):
+        return True
+    return False if _INDEX.search(words) else None
 
 
 def _read_powers(words: str) -> frozenset[int]:
