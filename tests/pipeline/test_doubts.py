@@ -160,6 +160,12 @@ def test_an_older_release_is_found_beneath_newer_periods(strict):
     assert_refused(strict, as_long_csv(vintage(29)[-4:]), "equals the older release 2 ")
 
 
+def test_the_tail_of_an_older_release_is_suspect(strict):
+    strict.ingest(vintage(28))
+    strict.ingest(vintage(30))
+    assert_refused(strict, vintage(28)[-6:], "equals the older release 1 ")
+
+
 def test_a_snapshot_that_only_withdraws_may_equal_an_older_release(strict):
     older = as_csv(wave(30), wave(30, "b"), wave(30, "c"))
     strict.ingest(older)

@@ -42,6 +42,7 @@ class SeriesEnds:
     def __init__(self, delivery: Delivery) -> None:
         self._delivery = delivery
         self.has_later_period = False  # Whether any series gains a period beyond its stored end.
+        self.has_earlier_end = False  # Whether any ends before that, with a good reason or not.
         self._early_count = 0
         self._latest: EarlyEnd | None = None
         self._other_end_months: list[Ints] = []
@@ -55,6 +56,7 @@ class SeriesEnds:
         is_compared = (stored_ends >= 0) & (delivered_ends >= 0)
         is_early = is_compared & (delivered_ends < stored_ends)
         if is_early.any():
+            self.has_earlier_end = True
             is_early[is_early] = self._is_unexplained(batch, had_value, np.flatnonzero(is_early))
         end_months = _months(batch)[np.maximum(stored_ends, delivered_ends)]
         self._other_end_months.append(end_months[is_compared & ~is_early])

@@ -109,13 +109,17 @@ def _first_release_with(writer: ReleaseWriter, cell: Cell) -> int:
 def _is_delivered_again(
     writer: ReleaseWriter, older: PastRelease, changes: ReleaseChanges, delivered_keys: Ints
 ) -> bool:
-    """Tell whether the new release has the first and the last value that an older one set in each series."""
+    """Tell whether the new release has the first and the last value that an older one set in each series.
+
+    The last is enough if later periods have been stored since. The file is then the tail of the older one.
+    """
     if older.sha256 is None:
         return False
     if delivered_keys.size <= _FEW_VALUES and older.sha256 != changes.incoming.sha256:
         return False
     extents = past_releases.changed_extents(writer, older.id)
-    ends = [observation_keys(extents["series_id"], extents[end]) for end in ("first_month", "last_month")]
+    fields = ["last_month"] if changes.ends.has_earlier_end else ["first_month", "last_month"]
+    ends = [observation_keys(extents["series_id"], extents[field]) for field in fields]
     return extents.size > 0 and bool(np.isin(ends, delivered_keys).all())
 
 
