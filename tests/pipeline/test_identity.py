@@ -4,7 +4,7 @@ import pytest
 
 from tests.cases import case
 from tests.office import as_csv, wave
-from tests.readers.dataflow import FORMATS, PUBLISHERS, published
+from tests.readers.dataflow import FORMATS, PUBLISHERS, Flow, published
 from trendwatch.readers.files import read_bytes
 from trendwatch.readers.options import ReadOptions
 
@@ -87,3 +87,10 @@ def test_another_series_does_not_revise_the_one_without_a_key(office):
     result = office.ingest(FORMATS["csv 1"](flows("bundesbank", ["BB"])))
     assert vintage_counts(office) == {"OBS_VALUE": 1, "M.BB.AC.A01": 1}
     assert "is kept apart from the stored series OBS_VALUE" in result.notices[0]
+
+
+@pytest.mark.parametrize(("scale", "name"), [("SMALL", "M.FR.SMALL"), ("9", "M.FR")])
+def test_a_scale_is_a_dimension_unless_it_is_a_number(office, scale, name):
+    flow = Flow({"FREQ": "M", "REF_AREA": "FR", "SCALE": scale}, {}, wave(2))
+    office.ingest(FORMATS["structure-specific"]([flow]))
+    assert vintage_counts(office) == {name: 1}

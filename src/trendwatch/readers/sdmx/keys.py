@@ -51,6 +51,8 @@ _AMBIGUOUS_ID = re.compile(
     r"(COMMON_)?REFERENCE_PERIOD"
 )
 
+_IMF_OR_DIMENSION_ID = re.compile("SERIES_NAME|SCALE|DERIVATION_TYPE|PUBLISHER")
+
 # These are dimensions wherever they stand.
 _DIMENSION_ID = re.compile(
     r"FREQ(UENCY)?|BBK_STD_.+|GEO|COUNTRY|LOCATION|(REF|COUNTERPART)_(AREA|COUNTRY|SECTOR)|SECTOR|INDICATOR|"
@@ -218,7 +220,8 @@ def _xml_dimensions(components: Mapping[str, str]) -> dict[str, str]:
     dimensions = {}
     follows_attribute = False
     for name, code in components.items():
-        if name not in within_key and _is_attribute(name, code):
+        is_multiplier = name == "SCALE" and code.isdigit()
+        if is_multiplier or (name not in within_key and _is_attribute(name, code)):
             follows_attribute = True
             continue
         # Dimensions come first, so a unit after an attribute is an attribute too. A code has no spaces.
@@ -243,8 +246,8 @@ def _former_xml_dimensions(components: Mapping[str, str]) -> dict[str, str]:
 @lru_cache(maxsize=_MAX_CACHED_IDS)
 def _ambiguous_ids_within_key(ids: tuple[str, ...]) -> tuple[str, ...]:
     """Return the components that are mostly attributes, but stand among the dimensions here."""
-    # The Federal Reserve has a code in SERIES_NAME. The IMF has a title there, and FREQUENCY for FREQ.
-    names = ("SERIES_NAME",) if "FREQ" in ids else ()
+    # The IMF has FREQUENCY for FREQ. Others may have codes under its ids, as the Federal Reserve does.
+    names = tuple(filter(_IMF_OR_DIMENSION_ID.fullmatch, ids)) if "FREQ" in ids else ()
     if ids == tuple(sorted(ids)):  # The order of the alphabet says nothing.
         return names
     last_dimension = max(
