@@ -18,6 +18,8 @@ class SeriesMetadata(NamedTuple):
     is_retired: bool = False
     base: str | None = None
     numbering: str | None = None
+    dataflow: str | None = None
+    year_start: str | None = None
 
 
 def load_metadata(writer: ReleaseWriter, before: Release | None = None) -> dict[str, SeriesMetadata]:
@@ -39,14 +41,10 @@ def load_metadata(writer: ReleaseWriter, before: Release | None = None) -> dict[
 
 def save_metadata(writer: ReleaseWriter, release: Release, changed: Mapping[str, SeriesMetadata]) -> None:
     """Store the metadata that a release changes, given by the name of the series."""
+    columns = {
+        field: [getattr(metadata, field) for metadata in changed.values()] for field in SeriesMetadata._fields
+    }
+    series_ids = [writer.series[name].id for name in changed]
     bulk_insert.insert(
-        writer.connection,
-        tables.description,
-        series_id=[writer.series[name].id for name in changed],
-        release_id=release.id,
-        title=[metadata.title for metadata in changed.values()],
-        unit=[metadata.unit for metadata in changed.values()],
-        is_retired=[metadata.is_retired for metadata in changed.values()],
-        base=[metadata.base for metadata in changed.values()],
-        numbering=[metadata.numbering for metadata in changed.values()],
+        writer.connection, tables.description, series_id=series_ids, release_id=release.id, **columns
     )

@@ -23,6 +23,23 @@ def stored_names(writer: ReleaseWriter) -> set[str]:
     return set(writer.connection.scalars(query).all())
 
 
+def stored_key_ids(writer: ReleaseWriter) -> list[str]:
+    """Return the distinct texts in ``tw_release.key_ids``, in the order of their first use."""
+    release = tables.release.c
+    query = (
+        sa.select(release.key_ids)
+        .where(release.dataset == writer.dataset, release.key_ids.is_not(None))
+        .group_by(release.key_ids)
+        .order_by(sa.func.min(release.id))
+    )
+    return list(writer.connection.scalars(query))
+
+
+def has_file_from_schema_0001(writer: ReleaseWriter) -> bool:
+    release = tables.release.c
+    return writer.newest_where(release.sha256.is_not(None), release.reading.is_(None)) is not None
+
+
 def fed_last(writer: ReleaseWriter, groups: Mapping[str, Collection[str]]) -> dict[str, list[str]]:
     """Return, of each group of stored series, those that a file changed last.
 

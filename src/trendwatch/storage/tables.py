@@ -79,12 +79,15 @@ release = sa.Table(
     sa.Column("receipt", sa.Text),
     sa.Column("reading", sa.Text),
     sa.Column("series_ids", sa.Text),  # those that the file had values for; see delivered_series.py
+    sa.Column("key_ids", sa.Text),  # the dimensions that named its series, in their order, as JSON
     sa.Index("tw_release_retracts", "retracts"),
     sa.Index("tw_release_dataset", "dataset", "id"),
     sa.Index("tw_release_sha256", "sha256"),
 )
 
 # The whole metadata of a series, after each release that changed some of it.
+#   dataflow   The id of the SDMX dataflow that delivered it.
+#   year_start The first month of its SDMX reporting year, as in "07".
 #   base       The base period that a file stated apart from the unit, as SDMX does.
 #   numbering  Whether a quarterly series' periods such as 202404 count "quarters" or "months".
 description = sa.Table(
@@ -95,6 +98,8 @@ description = sa.Table(
     sa.Column("title", sa.Text),
     sa.Column("unit", sa.Text),
     sa.Column("is_retired", sa.Boolean, nullable=False),
+    sa.Column("dataflow", sa.Text),
+    sa.Column("year_start", sa.Text),
     sa.Column("base", sa.Text),
     sa.Column("numbering", sa.Text),
     sqlite_with_rowid=False,

@@ -45,7 +45,8 @@ CREATE TABLE public.tw_release (
     is_void boolean NOT NULL,
     receipt text,
     reading text,
-    series_ids text
+    series_ids text,
+    key_ids text
 );
 CREATE VIEW public.tw_every_release AS
  SELECT r.id,
@@ -351,6 +352,8 @@ CREATE TABLE public.tw_description (
     title text,
     unit text,
     is_retired boolean NOT NULL,
+    dataflow text,
+    year_start text,
     base text,
     numbering text
 );
@@ -610,16 +613,18 @@ COPY public.alembic_version (version_num) FROM stdin;
 0002
 \.
 COPY public.tw_alert (id, alert_id, dataset, release_id, channel, state, attempts, due_at, first_attempt_at, sent_at, last_error, payload, recipients) FROM stdin;
-1	msg_5d2a122723ea4de6b1bdfa7123c2c72a	d	2	desk	pending	0	2026-12-24 16:44:13.627571	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.627571Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
-2	msg_785f82ca20154b7fa39e40ef605406d1	d	3	desk	pending	0	2026-12-24 16:44:13.642615	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.642615Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
-3	msg_038a5f18b47a45e7972393f5749f2feb	d	4	desk	pending	0	2026-12-24 16:44:13.652525	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.652525Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
+1	msg_42582cc5427246f6a3798d0a4e8a8d36	d	2	desk	pending	0	2026-12-24 17:40:19.133655	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T17:40:19.133655Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
+2	msg_30d8bd051ab04e22a817e399c934cf5c	d	3	desk	pending	0	2026-12-24 17:40:19.182934	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T17:40:19.182934Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
+3	msg_4c38df4c70d145118bd68bfee67ad3e9	d	4	desk	pending	0	2026-12-24 17:40:19.216405	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T17:40:19.216405Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
+4	msg_71dbd8e6ed294c8f8cd9fa55bc40c798	q	\N	desk	pending	0	2026-12-24 17:40:19.376516	\N	\N	\N	{"type": "incident.started", "timestamp": "2026-12-24T17:40:19.376449Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
+5	msg_02f922665b574016bafae5907fb0ea98	q	\N	desk	pending	0	2026-12-24 17:40:19.408048	\N	\N	\N	{"type": "incident.cleared", "timestamp": "2026-12-24T17:40:19.407946Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
 \.
 COPY public.tw_anomaly (release_id, series_id, event, period, value, expected, score) FROM stdin;
 3	2	shock	2018-03-01	149.7	100.8259801725877	28.88438759360571
 \.
-COPY public.tw_description (series_id, release_id, title, unit, is_retired, base, numbering) FROM stdin;
-3	6	\N	\N	t	\N	\N
-4	8	Produit intérieur	\N	f	\N	\N
+COPY public.tw_description (series_id, release_id, title, unit, is_retired, dataflow, year_start, base, numbering) FROM stdin;
+3	6	\N	\N	t	\N	\N	\N	\N
+4	8	Produit intérieur	\N	f	\N	\N	\N	\N
 \.
 COPY public.tw_head (series_id, settings_id, first_period, final_period, turn_count, usual_revision, revision_score, turns, statuses, observations, trend) FROM stdin;
 1	1682477664741655171	24180	24212	3	0	0	\\x00000000010000007a5e000000000000000000000000f03f010100010000000002000000865e00000c000000000000000000f03fff0100010000000003000000925e00000c000000000000000000f03f01010001	\\x	\\xf6285c8fc2a5594000000000000059400ad7a3703d5a58400000000000c05740ec51b81e853b5740f6285c8fc2d55640f6285c8fc29556400000000000805640f6285c8fc2955640f6285c8fc2d55640ec51b81e853b57400000000000c057400ad7a3703d5a58400000000000005940f6285c8fc2a559400000000000405a4014ae47e17ac45a400ad7a3703d2a5b400ad7a3703d6a5b400000000000805b400ad7a3703d6a5b400ad7a3703d2a5b4014ae47e17ac45a400000000000405a40f6285c8fc2a5594000000000000059400ad7a3703d5a58400000000000c05740	\\x9e8c40b594a35940ffffffffffff58406073bf4a6b5c5840f39aa7f8fbc35740cb8820ed1441574077a0bb2aa3dc56402bfcdf37809d5640ea354ff1f78756402bfcdf37809d564077a0bb2aa3dc5640cb8820ed14415740f39aa7f8fbc357406073bf4a6b5c5840ffffffffffff58409e8c40b594a3594008655807043c5a403077df12ebbe5a40855f44d55c235b40cf0320c87f625b4012cab00e08785b40cf0320c87f625b40855f44d55c235b403db6b55cdcb95a405257afb9ff325a40f6d1e656169f59400039d637740759401748ec7be36c5840951a83da83cc5740
@@ -634,7 +639,8 @@ COPY public.tw_head_past (series_id, observations, trend) FROM stdin;
 4	\\x	\\x
 \.
 COPY public.tw_incident (id, dataset, event, source_key, subject, detail, started_at, cleared_at) FROM stdin;
-1	q	overdue	k	q	late	2020-06-01 00:00:00	\N
+1	q	suspect_release		file.csv	file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4	2026-12-24 17:40:19.355394	2026-12-24 17:40:19.39437
+2	q	overdue	k	q	late	2020-06-01 00:00:00	\N
 \.
 COPY public.tw_interval (release_id, series_id, period, low, high) FROM stdin;
 1	1	2017-07-01	109.83818521572509	109.89623276990956
@@ -812,17 +818,17 @@ COPY public.tw_observation (release_id, series_id, period, value, old_value, sta
 10	4	2017-10-01	207	\N	p	\N
 10	4	2018-01-01	208	\N	p	\N
 \.
-COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids) FROM stdin;
-1	d	2020-01-01 08:45:00	2026-12-24 16:44:13.312984	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
-2	d	2020-01-02 08:45:00	2026-12-24 16:44:13.627571	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
-3	d	2020-01-03 08:45:00	2026-12-24 16:44:13.642615	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
-4	d	2020-01-04 08:45:00	2026-12-24 16:44:13.652525	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3
-5	d	2026-12-24 16:44:13.658864	2026-12-24 16:44:13.658864	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N
-6	d	2026-12-24 16:44:13.666234	2026-12-24 16:44:13.666234	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N
-7	d	2026-12-24 16:44:13.672261	2026-12-24 16:44:13.672261	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N
-8	q	2020-01-01 00:00:00	2026-12-24 16:44:13.684978	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4
-9	q	2020-02-01 00:00:00	2026-12-24 16:44:13.695062	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4
-10	q	2999-01-01 00:00:00	2026-12-24 16:44:13.703326	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4
+COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids, key_ids) FROM stdin;
+1	d	2020-01-01 08:45:00	2026-12-24 17:40:18.133825	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+2	d	2020-01-02 08:45:00	2026-12-24 17:40:19.133655	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+3	d	2020-01-03 08:45:00	2026-12-24 17:40:19.182934	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+4	d	2020-01-04 08:45:00	2026-12-24 17:40:19.216405	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+5	d	2026-12-24 17:40:19.240279	2026-12-24 17:40:19.240279	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N	\N
+6	d	2026-12-24 17:40:19.259757	2026-12-24 17:40:19.259757	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N
+7	d	2026-12-24 17:40:19.274876	2026-12-24 17:40:19.274876	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N
+8	q	2020-01-01 00:00:00	2026-12-24 17:40:19.314954	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+9	q	2020-02-01 00:00:00	2026-12-24 17:40:19.355394	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+10	q	2999-01-01 00:00:00	2026-12-24 17:40:19.39437	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
 \.
 COPY public.tw_series (id, dataset, name, periods_per_year) FROM stdin;
 1	d	a	12
@@ -1055,8 +1061,8 @@ COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, 
 9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N	2
 10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2
 \.
-SELECT pg_catalog.setval('public.tw_alert_id_seq', 3, true);
-SELECT pg_catalog.setval('public.tw_incident_id_seq', 1, true);
+SELECT pg_catalog.setval('public.tw_alert_id_seq', 5, true);
+SELECT pg_catalog.setval('public.tw_incident_id_seq', 2, true);
 SELECT pg_catalog.setval('public.tw_release_id_seq', 10, true);
 SELECT pg_catalog.setval('public.tw_series_id_seq', 4, true);
 ALTER TABLE ONLY public.alembic_version

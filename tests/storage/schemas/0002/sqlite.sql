@@ -21,9 +21,11 @@ CREATE TABLE tw_alert (
 	CONSTRAINT tw_alert_once UNIQUE (release_id, channel), 
 	FOREIGN KEY(release_id) REFERENCES tw_release (id)
 );
-INSERT INTO "tw_alert" VALUES(1,'msg_5d2a122723ea4de6b1bdfa7123c2c72a','d',2,'desk','pending',0,'2026-12-24 16:44:13.627571',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.627571Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(2,'msg_785f82ca20154b7fa39e40ef605406d1','d',3,'desk','pending',0,'2026-12-24 16:44:13.642615',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.642615Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(3,'msg_038a5f18b47a45e7972393f5749f2feb','d',4,'desk','pending',0,'2026-12-24 16:44:13.652525',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T16:44:13.652525Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(1,'msg_42582cc5427246f6a3798d0a4e8a8d36','d',2,'desk','pending',0,'2026-12-24 17:40:19.133655',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T17:40:19.133655Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.9, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(2,'msg_30d8bd051ab04e22a817e399c934cf5c','d',3,'desk','pending',0,'2026-12-24 17:40:19.182934',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T17:40:19.182934Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.99, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.99, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(3,'msg_4c38df4c70d145118bd68bfee67ad3e9','d',4,'desk','pending',0,'2026-12-24 17:40:19.216405',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T17:40:19.216405Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(4,'msg_71dbd8e6ed294c8f8cd9fa55bc40c798','q',NULL,'desk','pending',0,'2026-12-24 17:40:19.376516',NULL,NULL,NULL,'{"type": "incident.started", "timestamp": "2026-12-24T17:40:19.376449Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(5,'msg_02f922665b574016bafae5907fb0ea98','q',NULL,'desk','pending',0,'2026-12-24 17:40:19.408048',NULL,NULL,NULL,'{"type": "incident.cleared", "timestamp": "2026-12-24T17:40:19.407946Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}',NULL);
 CREATE TABLE tw_anomaly (
 	release_id INTEGER NOT NULL, 
 	series_id INTEGER NOT NULL, 
@@ -43,7 +45,7 @@ CREATE TABLE tw_description (
 	release_id INTEGER NOT NULL, 
 	title TEXT, 
 	unit TEXT, 
-	is_retired BOOLEAN NOT NULL, base TEXT, numbering TEXT, 
+	is_retired BOOLEAN NOT NULL, dataflow TEXT, year_start TEXT, base TEXT, numbering TEXT, 
 	PRIMARY KEY (series_id, release_id), 
 	FOREIGN KEY(series_id) REFERENCES tw_series (id), 
 	FOREIGN KEY(release_id) REFERENCES tw_release (id)
@@ -51,8 +53,8 @@ CREATE TABLE tw_description (
  WITHOUT ROWID
 
 ;
-INSERT INTO "tw_description" VALUES(3,6,NULL,NULL,1,NULL,NULL);
-INSERT INTO "tw_description" VALUES(4,8,'Produit intérieur',NULL,0,NULL,NULL);
+INSERT INTO "tw_description" VALUES(3,6,NULL,NULL,1,NULL,NULL,NULL,NULL);
+INSERT INTO "tw_description" VALUES(4,8,'Produit intérieur',NULL,0,NULL,NULL,NULL,NULL);
 CREATE TABLE tw_head (
 	series_id INTEGER NOT NULL, 
 	settings_id BIGINT NOT NULL, 
@@ -95,7 +97,8 @@ CREATE TABLE tw_incident (
 	cleared_at TEXT, 
 	PRIMARY KEY (id)
 );
-INSERT INTO "tw_incident" VALUES(1,'q','overdue','k','q','late','2020-06-01',NULL);
+INSERT INTO "tw_incident" VALUES(1,'q','suspect_release','','file.csv','file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4','2026-12-24 17:40:19.355394','2026-12-24 17:40:19.39437');
+INSERT INTO "tw_incident" VALUES(2,'q','overdue','k','q','late','2020-06-01',NULL);
 CREATE TABLE tw_interval (
 	release_id INTEGER NOT NULL, 
 	series_id INTEGER NOT NULL, 
@@ -304,19 +307,19 @@ CREATE TABLE tw_release (
 	reason TEXT, 
 	retracts INTEGER, 
 	is_void BOOLEAN NOT NULL, 
-	receipt TEXT, reading TEXT, series_ids TEXT, 
+	receipt TEXT, reading TEXT, series_ids TEXT, key_ids TEXT, 
 	PRIMARY KEY (id)
 );
-INSERT INTO "tw_release" VALUES(1,'d','2020-01-01 08:45','2026-12-24 16:44:13.312984','file.csv','77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
-INSERT INTO "tw_release" VALUES(2,'d','2020-01-02 08:45','2026-12-24 16:44:13.627571','file.csv','7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
-INSERT INTO "tw_release" VALUES(3,'d','2020-01-03 08:45','2026-12-24 16:44:13.642615','file.csv','4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
-INSERT INTO "tw_release" VALUES(4,'d','2020-01-04 08:45','2026-12-24 16:44:13.652525','file.csv','0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3');
-INSERT INTO "tw_release" VALUES(5,'d','2026-12-24 16:44:13.658864','2026-12-24 16:44:13.658864','retraction',NULL,NULL,'0.1.0','a wrong file',4,0,NULL,NULL,NULL);
-INSERT INTO "tw_release" VALUES(6,'d','2026-12-24 16:44:13.666234','2026-12-24 16:44:13.666234','retirement',NULL,NULL,'0.1.0','discontinued',NULL,0,NULL,NULL,NULL);
-INSERT INTO "tw_release" VALUES(7,'d','2026-12-24 16:44:13.672261','2026-12-24 16:44:13.672261','settings',NULL,NULL,'0.1.0',NULL,NULL,0,NULL,NULL,NULL);
-INSERT INTO "tw_release" VALUES(8,'q','2020-01-01','2026-12-24 16:44:13.684978','file.csv','9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4');
-INSERT INTO "tw_release" VALUES(9,'q','2020-02-01','2026-12-24 16:44:13.695062','file.csv','d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4');
-INSERT INTO "tw_release" VALUES(10,'q','2999-01-01','2026-12-24 16:44:13.703326','file.csv','7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4');
+INSERT INTO "tw_release" VALUES(1,'d','2020-01-01 08:45','2026-12-24 17:40:18.133825','file.csv','77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(2,'d','2020-01-02 08:45','2026-12-24 17:40:19.133655','file.csv','7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(3,'d','2020-01-03 08:45','2026-12-24 17:40:19.182934','file.csv','4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(4,'d','2020-01-04 08:45','2026-12-24 17:40:19.216405','file.csv','0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(5,'d','2026-12-24 17:40:19.240279','2026-12-24 17:40:19.240279','retraction',NULL,NULL,'0.1.0','a wrong file',4,0,NULL,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(6,'d','2026-12-24 17:40:19.259757','2026-12-24 17:40:19.259757','retirement',NULL,NULL,'0.1.0','discontinued',NULL,0,NULL,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(7,'d','2026-12-24 17:40:19.274876','2026-12-24 17:40:19.274876','settings',NULL,NULL,'0.1.0',NULL,NULL,0,NULL,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(8,'q','2020-01-01','2026-12-24 17:40:19.314954','file.csv','9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
+INSERT INTO "tw_release" VALUES(9,'q','2020-02-01','2026-12-24 17:40:19.355394','file.csv','d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
+INSERT INTO "tw_release" VALUES(10,'q','2999-01-01','2026-12-24 17:40:19.39437','file.csv','7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
 CREATE TABLE tw_series (
 	id INTEGER NOT NULL, 
 	dataset TEXT NOT NULL, 
@@ -625,8 +628,8 @@ INSERT INTO "tw_vintage" VALUES(7,2,10593692860200018,'settings','2018-03-01','2
 INSERT INTO "tw_vintage" VALUES(8,4,-606275442240875549,'data','2017-10-01','2017-04-01',NULL,0.0,0.0,0,207.0,206.0,NULL,0,NULL,2);
 INSERT INTO "tw_vintage" VALUES(9,4,-606275442240875549,'data','2017-07-01','2017-01-01',NULL,0.0,0.0,1,206.0,2.04999999999999971567e+02,NULL,0,NULL,2);
 INSERT INTO "tw_vintage" VALUES(10,4,-606275442240875549,'data','2018-01-01','2017-07-01',NULL,0.0,0.0,1,208.0,2.06999999999999971587e+02,NULL,0,NULL,2);
-CREATE INDEX tw_release_retracts ON tw_release (retracts);
 CREATE INDEX tw_release_dataset ON tw_release (dataset, id);
+CREATE INDEX tw_release_retracts ON tw_release (retracts);
 CREATE INDEX tw_release_sha256 ON tw_release (sha256);
 CREATE INDEX tw_alert_queue ON tw_alert (channel, state, id);
 CREATE INDEX tw_incident_open ON tw_incident (dataset, cleared_at);
