@@ -1,5 +1,8 @@
 """A series is fed by every file that delivers it, and by no other."""
 
+from functools import partial
+
+import pandas as pd
 import pytest
 
 from tests.cases import case
@@ -94,3 +97,63 @@ def test_a_scale_is_a_dimension_unless_it_is_a_number(office, scale, name):
     flow = Flow({"FREQ": "M", "REF_AREA": "FR", "SCALE": scale}, {}, wave(2))
     office.ingest(FORMATS["structure-specific"]([flow]))
     assert vintage_counts(office) == {name: 1}
+
+
+def trade(periods, *ids):
+    routes = [{"FREQ": "M", "FROM": one, "TO": other} for one, other in (("FR", "DE"), ("DE", "FR"))]
+    return [
+        Flow({name: route[name] for name in ids}, {}, level * wave(periods))
+        for level, route in enumerate(routes, 1)
+    ]
+
+
+def plain_table(flows, *, is_long):
+    rows = [
+        {**flow.dimensions, "period": period, "value": value}
+        for flow in flows
+        for period, value in flow.observations
+    ]
+    if is_long:
+        return pd.DataFrame(rows).to_csv(index=False)
+    return pd.DataFrame([flow.dimensions | dict(flow.observations) for flow in flows]).to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        *(FORMATS[kind] for kind in ("structure-specific", "generic", "csv 2", "sdmx-json")),
+        partial(plain_table, is_long=True),
+        partial(plain_table, is_long=False),
+    ],
+)
+def test_another_order_of_the_dimensions_does_not_swap_mirrored_series(office, write):
+    office.ingest(write(trade(24, "FREQ", "FROM", "TO")))
+    for periods in (25, 26):
+        result = office.ingest(write(trade(periods, "FREQ", "TO", "FROM")))
+        assert (result.values["new"], result.values["revised"], len(vintage_counts(office))) == (2, 0, 2)
+
+
+def test_a_mirrored_series_in_another_order_does_not_revise_the_stored_one(office):
+    office.ingest(FORMATS["generic"](trade(24, "FREQ", "FROM", "TO")[:1]))
+    office.ingest(FORMATS["generic"](trade(24, "FREQ", "TO", "FROM")[1:]))
+    assert vintage_counts(office) == {"M.FR.DE": 1, "M.DE.FR": 1}
+
+
+def test_one_message_may_have_two_orders(office):
+    flows = [trade(2, "FREQ", "FROM", "TO")[0], trade(2, "FREQ", "TO", "FROM")[1]]
+    office.ingest(FORMATS["structure-specific"](flows))
+    assert office.known("value", name="d/M.DE.FR").iloc[0] == 200
+
+
+def test_another_dataflow_with_the_same_key_is_another_series_unless_its_values_agree(office):
+    def send(dataflow, values):
+        flow = Flow({"FREQ": "M", "GEO": "FR"}, {}, values)
+        return office.ingest(FORMATS["csv 2"]([flow]).replace("X:FLOW", dataflow))
+
+    send("X:OUTPUT", wave(24))
+    assert "is kept apart" in send("X:ORDERS", 150 - wave(24)).notices[0]
+    send("X:ORDERS", 150 - wave(25))
+    send("X:RENAMED", wave(25))
+    assert vintage_counts(office) == {"M.FR": 2, "X:ORDERS(1.0).M.FR": 2}
+    office.ingest("STRUCTURE,STRUCTURE_ID,ACTION,FREQ,GEO\ndataflow,X:ORDERS(1.0),D,M,FR\n")
+    assert vintage_counts(office) == {"M.FR": 2, "X:ORDERS(1.0).M.FR": 3}

@@ -231,3 +231,35 @@ def test_quarters_of_a_reporting_year_must_be_those_of_the_calendar(office, kind
         office.ingest(quarters("--02-01"))
     office.ingest(quarters("--04-06"))
     assert list(map(str, office.known("value", name="d/Q.FR").index)) == ["2016Q1"]
+
+
+def test_an_update_need_not_repeat_the_reporting_year(office, kind):
+    def quarters():
+        return office.known("value", name="d/Q.FR").rename(str).to_dict()
+
+    rows = [obs("FR", f"2015-Q{quarter}", quarter, "Q") for quarter in (1, 2, 3)]
+    office.ingest(message(kind, replace(series("FR", "Q", REPORTING_YEAR_START_DAY="--07-01"), *rows)))
+    office.ingest(message(kind, merge(obs("FR", "2015-Q4", 4, "Q"))))
+    assert quarters() == {"2015Q3": 1, "2015Q4": 2, "2016Q1": 3, "2016Q2": 4}
+    office.ingest(message(kind, delete(obs("FR", "2015-Q3", freq="Q"))))
+    office.ingest(message(kind, delete(obs(None, "2015-Q1", freq="Q"))))
+    assert quarters() == {"2015Q4": 2, "2016Q2": 4}
+
+
+def test_periods_that_were_stored_without_their_reporting_year_are_not_kept_beside_the_right_ones(
+    office, kind
+):
+    rows = [obs("FR", f"2015-Q{quarter}", quarter, "Q") for quarter in (1, 2, 3)]
+    office.ingest(message(kind, replace(*rows)))
+    stated = message(kind, replace(series("FR", "Q", REPORTING_YEAR_START_DAY="--07-01"), *rows))
+    with pytest.raises(tw.InputError, match=r"years from month 07.* use mode snapshot"):
+        office.ingest(stated)
+    office.ingest(stated, mode="snapshot")
+    assert list(map(str, office.known("value", name="d/Q.FR").index)) == ["2015Q3", "2015Q4", "2016Q1"]
+
+
+def test_a_deletion_alone_may_leave_out_a_dimension(office, kind):
+    office.ingest(message(kind, FULL))
+    office.ingest(message(kind, delete(obs("FR", FEB, freq=None))))
+    office.ingest(message(kind, delete(series("DE", freq=None))))
+    assert standing(office) == described("FR 01 1 CONF=C")

@@ -49,6 +49,8 @@ class Renaming:
             titles=self._rename_keys(delivery.titles),
             units=self._rename_keys(delivery.units),
             bases=self._rename_keys(delivery.bases),
+            dataflows=self._rename_keys(delivery.dataflows),
+            year_starts=self._rename_keys(delivery.year_starts),
             numberings=self._rename_keys(delivery.numberings),
             in_logs=frozenset(map(self._rename, delivery.in_logs)),
         )
@@ -59,7 +61,9 @@ class Renaming:
         names = [re.escape(name) for key, name in self._other_names if pattern.fullmatch(key)]
         if not names:
             return edit
-        return edit._replace(pattern=re.compile("|".join([pattern.pattern, *names])))
+        # Where a key is stored under another name, a stored series that is called by the key is another one.
+        others = "".join(f"(?!{re.escape(key)}$)" for key in self.names if pattern.fullmatch(key))
+        return edit._replace(pattern=re.compile("|".join([f"{others}(?:{pattern.pattern})", *names])))
 
     @cached_property
     def _other_names(self) -> list[tuple[str, str]]:
@@ -134,15 +138,15 @@ def _separate_siblings(
     keys: Mapping[str, SeriesKey], stored: set[str], fed: Collection[str], resemblance: Resemblance
 ) -> dict[str, str]:
     """Return the full name of each series that has the short name of a stored one, and is another."""
-    retitled = [
+    restated = [
         name
         for name, key in keys.items()
-        if key.full_name and name in stored and name not in fed and resemblance.has_other_title(name)
+        if key.full_name and name in stored and name not in fed and resemblance.is_restated(name, key)
     ]
-    resemblance.load(retitled)
+    resemblance.load(restated)
     return {
         name: keys[name].full_name
-        for name in retitled
+        for name in restated
         if resemblance.fit(name, name) < Fit.NOTHING_TO_COMPARE and keys[name].full_name not in keys
     }
 

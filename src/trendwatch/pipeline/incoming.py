@@ -9,6 +9,7 @@ from trendwatch._config_types import Mode
 from trendwatch._times import iso, now
 from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.pipeline.identity import Renaming
+from trendwatch.pipeline.key_order import encode_key_ids
 from trendwatch.pipeline.withdrawals import applied_mode
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
@@ -44,6 +45,7 @@ class IncomingRelease:
     reading: str  # Tells apart the releases that different options make of one file.
     label: str  # Messages call the release by this text.
     series_with_alerts: Container[str] | None  # None means all series.
+    key_ids: str | None = None  # see ``key_order.py``
 
     @property
     def mode(self) -> Mode:
@@ -79,6 +81,8 @@ class IncomingFile:
         has_several = self.release_count > 1
         # When several releases bring a new series, its turns in them are its past, and cause no alerts.
         series_with_alerts = set(writer.series) if has_several else None
+        # Series that are stored under other names say nothing of the order in those.
+        key_ids = None if renaming.names else encode_key_ids(self.contents)
         for delivery in map(renaming.apply, self.contents.deliveries()):
             if self._uses_stated_time(writer, delivery):
                 released_at = self.timing.release_time(delivery.released_at, now())
@@ -96,7 +100,7 @@ class IncomingFile:
                 label = f"{delivery.source} as of {iso(released_at)}"
             delivery = _within_scope(delivery, self.options.scope)
             yield IncomingRelease(
-                delivery, self.options, released_at, sha256, reading, label, series_with_alerts
+                delivery, self.options, released_at, sha256, reading, label, series_with_alerts, key_ids
             )
 
     def _uses_stated_time(self, writer: ReleaseWriter, delivery: Delivery) -> bool:

@@ -16,9 +16,11 @@ from trendwatch.pipeline import release_rules
 from trendwatch.pipeline.changes import FileChanges, ReleaseChanges
 from trendwatch.pipeline.identity import identify_series
 from trendwatch.pipeline.incoming import IncomingFile, IncomingRelease, IngestOptions
+from trendwatch.pipeline.key_order import in_stored_order
 from trendwatch.pipeline.merge import Batch, Merger
 from trendwatch.pipeline.numbering import settle_numbering
 from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
+from trendwatch.pipeline.reporting_years import settle_reporting_years
 from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.series_settings import choose_frequencies, has_outdated_settings
 from trendwatch.pipeline.suspect_files import check_file
@@ -68,6 +70,12 @@ class Pipeline:
             writer = ReleaseWriter(connection, dataset)
             if options.receipt and writer.has_received(options.receipt):
                 return replace(result, repeats=1, notices=[])
+            with release_rules.redacting_under_embargo(timing.release_time(released_at, now()), source):
+                contents = in_stored_order(
+                    writer, contents, options.reading, partial(read_bytes, data, source)
+                )
+            file = replace(file, contents=contents)
+            result.contents = contents
             renaming = identify_series(writer, contents, options.reading)
             result.notices += renaming.notices
             changes = FileChanges(is_history=file.release_count > 1, is_first_load=is_first_load)
@@ -119,6 +127,7 @@ def _store_unless_repeat(context: ReleaseContext, incoming: IncomingRelease, cha
     delivery = resolve_edits(incoming.delivery, writer.series)
     if not delivery.names:
         return
+    delivery = settle_reporting_years(writer, delivery)
     delivery = settle_numbering(writer, delivery, context.config)
     frequencies = choose_frequencies(writer, delivery, context.config)
     incoming = replace(incoming, delivery=delivery)
@@ -183,6 +192,7 @@ def _add_release(writer: ReleaseWriter, incoming: IncomingRelease, newest: Relea
         sha256=incoming.sha256,
         reading=incoming.reading,
         series_ids=encode_series(writer, incoming.delivery.names_with_entries()),
+        key_ids=incoming.key_ids,
         mode=incoming.mode,
         receipt=incoming.options.receipt,
     )

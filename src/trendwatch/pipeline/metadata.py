@@ -11,7 +11,8 @@ def changed_metadata(
     writer: ReleaseWriter, known: Mapping[str, SeriesMetadata], delivery: Delivery
 ) -> dict[str, SeriesMetadata]:
     """Return the metadata of each series for which the delivery states something new. The rest stays."""
-    if not (delivery.titles or delivery.units or delivery.bases or delivery.numberings):
+    stated = [delivery.titles, delivery.units, delivery.bases, delivery.dataflows, delivery.year_starts]
+    if not (any(stated) or delivery.numberings):
         return {}
     changed = {}
     for name in delivery.names:
@@ -20,6 +21,8 @@ def changed_metadata(
             title=delivery.titles.get(name) or old.title,
             unit=delivery.units.get(name) or old.unit,
             base=delivery.bases.get(name) or old.base,
+            dataflow=delivery.dataflows.get(name) or old.dataflow,
+            year_start=delivery.year_starts.get(name) or old.year_start,
             numbering=_numbering_to_keep(writer, delivery, name) or old.numbering,
         )
         if new != old:

@@ -13,6 +13,7 @@ from trendwatch._arrays import ROUNDING, Floats, Ints
 from trendwatch.pipeline.similar_names import Match
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery, Spacing
+from trendwatch.readers.series_keys import SeriesKey
 from trendwatch.storage.release_writer import ReleaseWriter
 from trendwatch.storage.series_metadata import SeriesMetadata, load_metadata
 
@@ -90,8 +91,10 @@ class Resemblance:
         selection = self._delivery.select(np.array([row]), periods_per_year)
         return _compare(_Values(selection.periods, selection.values), self._stored_values[stored_name])
 
-    def has_other_title(self, name: str) -> bool:
-        """Tell whether the stored series of this name has other words in its title. Numbers may differ."""
+    def is_restated(self, name: str, key: SeriesKey) -> bool:
+        """Tell whether the stored series of this name has another dataflow, or other words in its title."""
+        if key.dataflow:
+            return self._stored(name).dataflow not in (None, key.dataflow)
         return _differ(_words(self._titles.get(name)), _words(self._stored(name).title))
 
     @cached_property

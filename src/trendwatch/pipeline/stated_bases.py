@@ -1,4 +1,4 @@
-"""Finds the series for which a delivery states another base, multiplier or currency than the store has."""
+"""Finds the series for which a delivery states another base, unit or reporting year than the store has."""
 
 from typing import NamedTuple
 
@@ -10,10 +10,13 @@ from trendwatch.pipeline.shifts import WINDOW, last_values, mark_kept, medians
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.units import Scale, read_scale
 from trendwatch.storage.release_writer import ReleaseWriter
-from trendwatch.storage.series_metadata import load_metadata
+from trendwatch.storage.series_metadata import SeriesMetadata, load_metadata
 
 # So many unchanged values show that a new label is no new base. Fewer may be equal by chance.
 _MIN_EQUAL_VALUES = 3
+
+# Periods that were stored without a reporting year were taken for those of the calendar.
+_JANUARY = "01"
 
 
 class StatedChange(NamedTuple):
@@ -31,6 +34,7 @@ class _Statement(NamedTuple):
     unit: str
     base: str
     title: str
+    year_start: str
 
     @property
     def scale(self) -> Scale:
@@ -40,7 +44,9 @@ class _Statement(NamedTuple):
         """Return the texts from which the scale is read."""
         needs_title = self.scale != read_scale(self.unit, self.base)
         parts = [self.title if needs_title else "", self.unit, self.base and f"base {self.base}"]
-        return ", ".join(filter(None, parts))
+        if self.year_start:
+            parts.append(f"years from month {self.year_start}")
+        return ", ".join(filter(None, parts)) or "calendar years"
 
 
 class _Restatement(NamedTuple):
@@ -48,7 +54,8 @@ class _Restatement(NamedTuple):
     new: _Statement
 
     def is_conflict(self) -> bool:
-        return self.new.scale.conflicts_with(self.old.scale)
+        has_other_year = self.new.year_start not in ("", self.old.year_start or _JANUARY)
+        return has_other_year or self.new.scale.conflicts_with(self.old.scale)
 
     def implied_power(self) -> int:
         """Return the power of ten by which the values change, if a unit without a multiplier means ones."""
@@ -62,13 +69,16 @@ class StatedBases:
 
     def __init__(self, writer: ReleaseWriter, delivery: Delivery) -> None:
         self._restatements: dict[str, _Restatement] = {}
-        if not (delivery.units or delivery.bases or delivery.titles):
+        stated = (delivery.units, delivery.bases, delivery.titles, delivery.year_starts)
+        if not any(stated):
             return
-        for name, stored in load_metadata(writer).items():
-            old = _Statement(stored.unit or "", stored.base or "", stored.title or "")
-            new = _Statement(
-                delivery.units.get(name, ""), delivery.bases.get(name, ""), delivery.titles.get(name, "")
+        metadata = load_metadata(writer)
+        for name in delivery.names:
+            stored = metadata.get(name, SeriesMetadata())
+            old = _Statement(
+                stored.unit or "", stored.base or "", stored.title or "", stored.year_start or ""
             )
+            new = _Statement._make(texts.get(name, "") for texts in stated)
             if any(new_text not in ("", old_text) for old_text, new_text in zip(old, new, strict=True)):
                 self._restatements[name] = _Restatement(old, new)
 

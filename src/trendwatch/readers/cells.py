@@ -37,8 +37,12 @@ class Cells:
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     bases: Mapping[str, str] = field(default_factory=dict)  # base periods stated apart from the units
+    dataflows: Mapping[str, str] = field(default_factory=dict)
+    # For a series with SDMX reporting periods, the first month of its year, as in "07", or "" if not stated.
+    year_starts: Mapping[str, str] = field(default_factory=dict)
     cell_units: Column | None = None  # only in a table that states the unit of each value
     keys: Mapping[str, SeriesKey] = field(default_factory=dict)  # of the series that have more than a name
+    key_ids: tuple[str, ...] = ()  # the dimensions or columns that make the names, unless they were given
     notices: Sequence[str] = ()
     release_times: ReleaseTimes | None = None  # only in a vintage file
     scope: Scope = UNSTATED  # of every series

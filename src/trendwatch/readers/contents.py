@@ -109,6 +109,7 @@ class Contents:
     parts: Sequence[Part]  # no series is in two of them, and either all have release times or none has
     notices: Sequence[str]
     keys: Mapping[str, SeriesKey]  # of the series that have more than a name, and of those that are deleted
+    key_ids: tuple[str, ...] = ()  # as in ``Cells``, if all its tables agree
 
     @cached_property
     def times(self) -> list[datetime]:

@@ -48,6 +48,7 @@ class Edit(NamedTuple):
     status: bytes | None = None  # None deletes the values
     time: int | None = None  # in a history, the release time as ``ReleaseTimes`` counts it
     periods_per_year: int | None = None  # of its period, if that shows it
+    lacks_year_start: bool = False  # Its period counts from the start of a reporting year that is not stated.
 
     def covers_frequency(self, periods_per_year: int) -> bool:
         """Tell whether the period may be one of this frequency. 0 stands for one that is not known."""
@@ -82,6 +83,9 @@ class Delivery:
     titles: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     bases: Mapping[str, str] = field(default_factory=dict)  # base periods stated apart from the units
+    dataflows: Mapping[str, str] = field(default_factory=dict)
+    # For a series with SDMX reporting periods, the first month of its year, as in "07", or "" if not stated.
+    year_starts: Mapping[str, str] = field(default_factory=dict)
     mixed_units: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # two that one series has
     numberings: Mapping[str, Numbering] = field(default_factory=dict)
     released_at: datetime | None = None  # only if the file states it
@@ -201,6 +205,8 @@ class Delivery:
             titles={**self.titles, **later.titles},
             units={**self.units, **later.units},
             bases={**self.bases, **later.bases},
+            dataflows={**self.dataflows, **later.dataflows},
+            year_starts={**self.year_starts, **later.year_starts},
             mixed_units={**self.mixed_units, **later.mixed_units},
             numberings={**self.numberings, **later.numberings},
             edits=[*self.edits, *later.edits],

@@ -53,6 +53,7 @@ def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> C
     parts = []
     notices = []
     keys: dict[str, SeriesKey] = {}
+    key_ids = set()
     skip_reasons: dict[str, str] = {}  # by table
     table_by_series: dict[str, str] = {}
     for table in tables:
@@ -72,6 +73,7 @@ def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> C
         parts.append(Part(prefix + cells.layout, observations, release_times if has_entries else None))
         notices += [prefix + notice for notice in table_notices]
         keys |= cells.keys
+        key_ids.add(cells.key_ids)
 
     filled = [part for part in parts if part.observations.names or part.observations.edits]
     if skip_reasons and not filled:
@@ -80,7 +82,7 @@ def _read_tables(tables: list[Table], file_name: str, options: ReadOptions) -> C
     for name, reason in skip_reasons.items():
         notices.append(reason.replace(f"{name}:", f"{name} is skipped:", 1))
     # A file without series keeps one empty part, so that it still gives a delivery.
-    return Contents(file_name, filled or parts[:1], notices, keys)
+    return Contents(file_name, filled or parts[:1], notices, keys, key_ids.pop() if len(key_ids) == 1 else ())
 
 
 def _check_series_are_new(names: list[str], table_name: str, table_by_series: Mapping[str, str]) -> None:
@@ -110,10 +112,21 @@ def _name_single_series(cells: Cells, file_name: str, options: ReadOptions) -> C
     notices = list(cells.notices)
     if not options.series_name:
         notices.append(f"the series has no name, and is called {name}; series_name sets one")
-    titles = {name: cells.titles[old_name]} if old_name in cells.titles else {}
-    units = {name: cells.units[old_name]} if old_name in cells.units else {}
-    bases = {name: cells.bases[old_name]} if old_name in cells.bases else {}
-    return replace(cells, names=[name], titles=titles, units=units, bases=bases, keys={}, notices=notices)
+
+    def rename(texts: Mapping[str, str]) -> dict[str, str]:
+        return {name: texts[old_name]} if old_name in texts else {}
+
+    return replace(
+        cells,
+        names=[name],
+        titles=rename(cells.titles),
+        units=rename(cells.units),
+        bases=rename(cells.bases),
+        year_starts=rename(cells.year_starts),
+        keys={},
+        key_ids=(),
+        notices=notices,
+    )
 
 
 def _name_from_file(file_name: str) -> str:

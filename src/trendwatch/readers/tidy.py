@@ -69,6 +69,8 @@ def tidy(cells: Cells, periods_per_year: int | None) -> TidyTable:
         titles=cells.titles,
         units=cells.units,
         bases=cells.bases,
+        dataflows=cells.dataflows,
+        year_starts=cells.year_starts,
         mixed_units=mixed_units,
         numberings=dict.fromkeys(cells.names, numbering) if numbering else {},
         edits=cells.edits,

@@ -57,6 +57,7 @@ class Message:
     times: ReleaseTimes | None
     ranks: Ints  # the place of each record in the order in which they are applied
     periods_per_year: Ints  # of each record's period: 12, 4, 1 for any other, or 0 if it does not show
+    lacks_year_start: Bools
 
     @cached_property
     def entries(self) -> Entries:
@@ -150,6 +151,7 @@ class _History:
             status=None if is_deletion else bytes(message.observations.statuses[record]),
             time=time if message.times else None,
             periods_per_year=int(message.periods_per_year[record]) or None,
+            lacks_year_start=bool(message.lacks_year_start[record]),
         )
         self.edits.append(edit)
         for name, month, cell in list(self._covered_cells(record, edit)):

@@ -37,13 +37,14 @@ class Series:
     labels: Mapping[str, str] = field(default_factory=dict)  # the codes in words
     identity: SeriesKey | None = None  # only where the message does not mark its dimensions
 
-    def naming_codes(self, key_columns: Sequence[str]) -> list[str]:
+    def naming_codes(self, key_columns: Sequence[str], *, may_be_partial: bool) -> list[str]:
         """Return the codes that make the series' name: those of ``key_columns``, or else of its key."""
         codes = {**self.attributes, **self.key}
-        # A deletion with an incomplete key need not have every component.
         has_complete_key = self.key and all(self.key.values())
+        # A deletion may leave out dimensions, but one that had none of them would delete everything.
+        is_partial = may_be_partial and not codes.keys().isdisjoint(key_columns)
         for component in key_columns:
-            if component not in codes and has_complete_key:
+            if component not in codes and has_complete_key and not is_partial:
                 raise InputError(f"key_columns has {component!r}, but there are only {', '.join(codes)}")
         return [codes.get(component, "") for component in key_columns or self.key]
 

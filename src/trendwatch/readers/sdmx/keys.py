@@ -7,6 +7,7 @@ An unknown attribute in a name does less harm: ``pipeline/identity.py`` finds th
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -87,6 +88,24 @@ def series_keys(names: Sequence[str], all_series: Sequence[Series]) -> dict[str,
     }
 
 
+def in_one_order(all_series: Sequence[Series]) -> list[Series]:
+    """Give series with the same dimensions the order of the first. XML may list them in any."""
+    orders: dict[frozenset[str], tuple[str, ...]] = {}
+    result = []
+    for series in all_series:
+        ids = orders.setdefault(frozenset(series.key), tuple(series.key))
+        is_in_order = ids == tuple(series.key)
+        key = {name: series.key[name] for name in ids}
+        result.append(series if is_in_order else replace(series, key=key, identity=None))
+    return result
+
+
+def common_key_ids(all_series: Sequence[Series]) -> tuple[str, ...]:
+    """Return the ids of the dimensions that name the series, if those are the same for all."""
+    distinct = {tuple(series.key) for series in all_series}
+    return distinct.pop() if len(distinct) == 1 else ()
+
+
 def guess_xml_key(components: Mapping[str, str]) -> GuessedKey:
     """Return the key of a structure-specific series, whose XML attributes are its components."""
     identifier = next(({name: components[name]} for name in SERIES_KEY_IDS if components.get(name)), None)
@@ -139,9 +158,12 @@ class CsvKeys:
         identity = _identity({name: codes[name] for name in self._dimension_ids}, codes)
         # With its dataflow in it, the name stands for this series alone.
         own_names = (_join(naming),) if self._dataflow_ids else ()
+        dataflow = next(filter(None, map(codes.get, _DATAFLOW_IDS)), "")
+        is_named_by_dimensions = dataflow and self.naming_ids == self._dimension_ids
         identity = identity._replace(
             identifiers=identity.identifiers + own_names,
-            dataflow=dataflow_id(next(filter(None, map(codes.get, _DATAFLOW_IDS)), "")),
+            dataflow=dataflow_id(dataflow),
+            full_name=f"{dataflow}.{_join(naming)}" if is_named_by_dimensions else "",
             former_name=_join({name: former_codes[name] for name in self._former_ids}),
         )
         return GuessedKey(naming, identity)

@@ -19,9 +19,6 @@ from trendwatch.readers.statuses import UNCHANGED, Status
 # Any number beside one of them only fills the place.
 _MISSING_STATUSES = ("H", "K", "L", "M", "O", "Q", "NA", "NC", "ND")
 
-# Our own exports have the statuses of any publisher, which follow no code list.
-_OWN_AGENCY = "TRENDWATCH:"
-
 # The code of CL_CONF_STATUS for a value that may be published.
 _FREE = b"F"
 
@@ -41,8 +38,7 @@ class Observations(NamedTuple):
 def read_observations(records: Records, is_dated: Bools, options: ReadOptions) -> Observations:
     """Read the values. Under Merge a value that is left out changes nothing, whereas NaN withdraws it."""
     is_read = is_dated & ~records.actions.equals(DELETE, DELETE_ATTRIBUTES)
-    is_own = records.structures.where(lambda structure: structure.startswith(_OWN_AGENCY))
-    is_missing = is_read & records.statuses.equals(*_MISSING_STATUSES) & ~is_own
+    is_missing = is_read & records.statuses.equals(*_MISSING_STATUSES) & ~records.is_own_export()
 
     texts = records.values if is_read.all() else pc.if_else(is_read, records.values, "")
     notices = []

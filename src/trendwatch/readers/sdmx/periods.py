@@ -1,12 +1,13 @@
 """Reads the periods of an SDMX message, by its frequency codes and its reporting years."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Ints
+from trendwatch._arrays import Bools, Ints
 from trendwatch._errors import InputError
-from trendwatch.readers.grid import Column, Place
+from trendwatch.readers.grid import Column
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.period_spellings import MONTH, OTHER, QUARTER
 from trendwatch.readers.periods import Periods, read_periods
@@ -23,31 +24,63 @@ _YEAR_START = re.compile(r"(?:--|\d{4}-)?(?P<month>0[1-9]|1[0-2])-(?P<day>[0-3]\
 # A year that starts after this day of a month is taken to start with the next month.
 _MIDDLE_OF_MONTH = 15
 
+_NOT_STATED = -1
 
-def read_record_periods(records: Records, dated: Ints, options: ReadOptions) -> Periods:
-    """Return the calendar periods of the records that have one. A quarter is given by its first month."""
+
+class RecordPeriods(NamedTuple):
+    """The periods of the records that have one."""
+
+    periods: Periods  # of the calendar; a quarter is given by its first month
+    year_starts: dict[str, str]  # as in ``Cells``
+    lacks_year_start: Bools
+
+
+def read_record_periods(records: Records, names: Column, dated: Ints, options: ReadOptions) -> RecordPeriods:
+    """Read the periods of the ``dated`` records. ``names`` has the name of each of ``records.series``."""
 
     def place(position: int) -> str:
         return records.place(dated[position])
 
-    def by_record(ids: tuple[str, ...]) -> Column:
-        column = Column.of([series.code(ids) for series in records.series])
-        return Column(column.codes[records.series_positions[dated]], column.texts)
-
+    series_positions = records.series_positions[dated]
     texts = records.periods.take(dated)
     periods = read_periods(texts, place, options)
 
     # Dates alone do not show the frequency.
-    frequencies = by_record(FREQUENCY_IDS)
+    by_series = Column.of([series.code(FREQUENCY_IDS) for series in records.series])
+    frequencies = Column(by_series.codes[series_positions], by_series.texts)
     periods.kinds[frequencies.equals(*_OTHER_FREQUENCY_CODES)] = OTHER
     periods.kinds[frequencies.equals("Q") & (periods.kinds == MONTH)] = QUARTER
     is_quarter = periods.kinds == QUARTER
     periods.months[is_quarter] -= periods.months[is_quarter] % 3
 
-    year_starts = by_record(YEAR_START_IDS)
-    if any(year_starts.texts):
-        _move_to_calendar(periods, texts, year_starts, place)
-    return periods
+    is_reporting = texts.where(_REPORTING_PERIOD.fullmatch) & (periods.kinds != OTHER)
+    is_reporting &= ~records.is_own_export()[dated]
+    if not is_reporting.any():
+        return RecordPeriods(periods, {}, is_reporting)
+
+    # A series' year holds for all its records, also for those of a data set that does not repeat it.
+    days = [series.code(YEAR_START_IDS) for series in records.series]
+    day_by_name = {name: day for name, day in zip(names.to_list(), days, strict=True) if day}
+    months_later = np.full(len(names.texts), _NOT_STATED)
+    name_codes = names.codes[series_positions]
+    year_starts = {}
+    for code in np.unique(name_codes[is_reporting]).tolist():
+        name = names.texts[code]
+        year_starts[name] = ""
+        if name in day_by_name:
+            months_later[code] = _read_year_start(name, day_by_name[name])
+            year_starts[name] = f"{months_later[code] + 1:02}"
+
+    shifts = np.where(is_reporting, months_later[name_codes], 0)
+    is_misaligned = is_quarter & (shifts > 0) & (shifts % 3 != 0)
+    if is_misaligned.any():
+        name = names.texts[name_codes[is_misaligned.argmax()]]
+        raise InputError(
+            f"the reporting year of series {name} starts on {day_by_name[name]}, so its quarters are no "
+            "calendar quarters, and only those can be stored"
+        )
+    periods.months[:] += np.maximum(shifts, 0)
+    return RecordPeriods(periods, year_starts, lacks_year_start=shifts == _NOT_STATED)
 
 
 def shown_frequencies(periods: Periods) -> Ints:
@@ -57,21 +90,9 @@ def shown_frequencies(periods: Periods) -> Ints:
     return np.select(kinds, [np.int8(12), np.int8(4), np.int8(1)], np.int8(0))
 
 
-def _move_to_calendar(periods: Periods, texts: Column, year_starts: Column, place: Place) -> None:
-    """Change reporting periods into calendar periods, in place."""
-    is_reporting = texts.where(_REPORTING_PERIOD.fullmatch) & (periods.kinds != OTHER)
-    for code, text in enumerate(year_starts.texts):
-        positions = np.flatnonzero(is_reporting & (year_starts.codes == code))
-        if not (text and positions.size):
-            continue
-        start = _YEAR_START.fullmatch(text)
-        if start is None:
-            raise InputError(f"{place(positions[0])}: the reporting year starts on {text!r}, which is no day")
-        months_later = int(start["month"]) - 1 + (int(start["day"]) > _MIDDLE_OF_MONTH)
-        quarters = positions[periods.kinds[positions] == QUARTER]
-        if quarters.size and months_later % 3:
-            raise InputError(
-                f"{place(quarters[0])}: the reporting year starts on {text}, so its quarters are no calendar "
-                "quarters, and only those can be stored"
-            )
-        periods.months[positions] += months_later
+def _read_year_start(name: str, day: str) -> int:
+    """Return by how many months a reporting year starts after the calendar year."""
+    start = _YEAR_START.fullmatch(day)
+    if start is None:
+        raise InputError(f"the reporting year of series {name} starts on {day!r}, which is no day")
+    return int(start["month"]) - 1 + (int(start["day"]) > _MIDDLE_OF_MONTH)

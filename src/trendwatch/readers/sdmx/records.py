@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from trendwatch._arrays import Ints
+from trendwatch._arrays import Bools, Ints
 from trendwatch.readers.grid import Column, Place, Strings, to_strings
 from trendwatch.readers.sdmx.components import Group, Series, apply_groups
 
@@ -41,6 +41,10 @@ class Records:
     valid_to: Column
     place: Place
     separator: str | None = None  # of the fields of SDMX-CSV
+
+    def is_own_export(self) -> Bools:
+        """Mark what trendwatch wrote. It has calendar periods, and its statuses follow no code list."""
+        return self.structures.where(lambda structure: structure.startswith("TRENDWATCH:"))
 
 
 @dataclass(frozen=True)

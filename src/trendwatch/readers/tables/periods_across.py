@@ -68,7 +68,7 @@ def read(grid: Grid, axis: PeriodAxis, options: ReadOptions) -> Cells:
 
     stub = {column: grid.column(column, table.rows) for column in range(table.columns[0])}
     years = stub.pop(_find_year_column(stub)) if table.has_years_down else None
-    names, keys = _name_rows(table, stub, options.key_columns)
+    names, keys, key_ids = _name_rows(table, stub, options.key_columns)
     periods = read_periods(
         _spell_periods(table, years), lambda cell: table.header_place(table.columns[cell % width]), options
     )
@@ -83,6 +83,7 @@ def read(grid: Grid, axis: PeriodAxis, options: ReadOptions) -> Cells:
         titles=_describe_series("title", table, stub, names),
         units=_describe_series("unit", table, stub, names),
         keys=keys,
+        key_ids=key_ids,
         notices=notices,
     )
 

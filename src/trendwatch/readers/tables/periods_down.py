@@ -215,6 +215,7 @@ def _to_cells(table: _Table, parsed: ParsedNumbers, options: ReadOptions) -> Cel
         units=descriptions.units,
         cell_units=row_units if len(plan.values) == 1 else None,
         keys={} if matrix else _find_keys(table, series),
+        key_ids=() if options.key_columns else tuple(table.header.headings[column] for column in plan.keys),
         release_times=release_times,
         in_logs=frozenset(series.spread([table.header.in_logs[column] for column in plan.values])),
     )

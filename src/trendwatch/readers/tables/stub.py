@@ -28,6 +28,7 @@ class Stub(NamedTuple):
 class RowNames(NamedTuple):
     names: Column  # of each row's series
     keys: dict[str, SeriesKey]
+    key_ids: tuple[str, ...] = ()
 
 
 def name_rows(stub: Stub, key_columns: tuple[str, ...], place: Place) -> RowNames | None:
@@ -46,7 +47,11 @@ def name_rows(stub: Stub, key_columns: tuple[str, ...], place: Place) -> RowName
 
     names = clean_series_names(Column.of(_names(stub, columns)), place)
     is_chosen = bool(key_columns) or series_column is not None
-    return RowNames(names, {} if is_chosen else _find_keys(stub, columns, names))
+    if is_chosen:
+        return RowNames(names, {})
+    return RowNames(
+        names, _find_keys(stub, columns, names), tuple(stub.headings[column] for column in columns)
+    )
 
 
 def find_role(role: str, headings: list[str], columns: dict[int, Column]) -> int | None:
