@@ -188,3 +188,16 @@ def test_the_federal_reserves_dummy_numbers_factors_and_names(real_data):
     assert frame["series"].nunique() == 80
     assert frame["series"].iloc[0] == "USD.129.COMBANK.RIFLPBCIANM48_N.M.NEWCAR.Percent"
     assert {"Percent", "Currency × 10^6"} <= set(frame["unit"])
+
+
+@pytest.mark.parametrize(
+    "header", [CSV_HEADER.lower(), CSV_HEADER.title().replace("_P", " P"), f"Our notes\n\n{CSV_HEADER}"]
+)
+def test_the_actions_of_a_csv_that_a_person_has_edited_still_hold(office, full, header):
+    office.ingest(f"{header}\ndataflow,A:F(1.0),D,M,FR,2022-01,100.0\n")
+    assert len(values(office)) == 23
+
+
+def test_a_multiplier_may_be_written_with_a_point(office):
+    office.ingest(case("unit-mult-varies/a.csv").replace(b"EUR,3", b"EUR,3.0"))
+    assert values(office, "M.AA")["2024-12"] == 103.4

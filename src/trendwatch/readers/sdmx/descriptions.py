@@ -68,7 +68,7 @@ def describe_series(
 
 def _read_multiplier(series: Series) -> str:
     """Return the power of ten. The Federal Reserve, which numbers its frequencies, gives the factor."""
-    text = series.code(MULTIPLIER_IDS)
+    text = series.code(MULTIPLIER_IDS).removesuffix(".0")  # as pandas writes a column with gaps
     is_factor = _FACTOR.fullmatch(text) and (len(text) > 2 or series.code(FREQUENCY_IDS).isdigit())
     return str(text.count("0")) if is_factor else text
 

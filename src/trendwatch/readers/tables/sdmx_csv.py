@@ -42,6 +42,23 @@ _NOT_A_COMPONENT = re.compile(
 # No SDMX structure has more components, so the header of a wider table is not searched.
 _MAX_COLUMNS = 1000
 
+_MAX_TITLE_ROWS = 10
+
+_STANDARD_IDS = {
+    *(
+        "STRUCTURE",
+        "STRUCTURE_ID",
+        "DATAFLOW",
+        "ACTION",
+        "VALID_FROM",
+        "VALID_TO",
+        "TIME_PERIOD",
+        "OBS_VALUE",
+    ),
+    *SERIES_KEY_IDS,
+    *STATUS_IDS,
+}
+
 # Some publishers put no space between a code and its label, as in "M:Monthly".
 _TIGHT_LABEL = re.compile(r"\w+:\S")
 
@@ -52,9 +69,13 @@ _TIME_STAMP = re.compile(r"(LAST.?)?UPDATED?|PREPARED|EXTRACTED", re.IGNORECASE)
 def read(grid: Grid, options: ReadOptions) -> Cells | None:
     """Read a grid, or return None if it is not SDMX-CSV."""
     filled_rows = grid.filled_rows()
-    if grid.widths[filled_rows[0]] > _MAX_COLUMNS:
+    position = _find_header(grid, filled_rows)
+    if grid.widths[filled_rows[position]] > _MAX_COLUMNS:
         return None
-    table = _Table(grid, header=grid.row(filled_rows[0]), rows=filled_rows[1:])
+    header = grid.row(filled_rows[position])
+    if _has_actions(header):
+        header = list(map(_in_standard_case, header))
+    table = _Table(grid, header, rows=filled_rows[position + 1 :])
     has_observations = "OBS_VALUE" in table.ids and "TIME_PERIOD" in table.ids
     # A message of deletions or of attributes needs neither of those columns.
     if not has_observations and not {"STRUCTURE_ID", "ACTION"}.issubset(table.ids):
@@ -86,6 +107,27 @@ def read(grid: Grid, options: ReadOptions) -> Cells | None:
     )
     cells = to_cells(_LAYOUT, records, options)
     return replace(cells, notices=[*notices, *cells.notices])
+
+
+def _find_header(grid: Grid, filled_rows: Ints) -> int:
+    """Return the header's position among the filled rows.
+
+    A person may have put titles above it. Without actions, such a table is left to the other readers.
+    """
+    for position, row in enumerate(filled_rows[:_MAX_TITLE_ROWS].tolist()):
+        if grid.widths[row] <= _MAX_COLUMNS and _has_actions(grid.row(row)):
+            return position
+    return 0
+
+
+def _has_actions(header: list[str]) -> bool:
+    return {"ACTION", "TIME_PERIOD", "OBS_VALUE"}.issubset(map(_in_standard_case, header))
+
+
+def _in_standard_case(heading: str) -> str:
+    """Write an id that has a meaning here in capitals, as R's and pandas' users may not have left it."""
+    standard = heading.upper().replace(" ", "_")
+    return standard if standard in _STANDARD_IDS else heading
 
 
 class _Table:
@@ -166,7 +208,9 @@ class _Table:
 
 def _choose_keys(table: _Table) -> CsvKeys:
     # The dataflow is part of the key only where the table has several.
-    dataflow_ids = [name for name in ("STRUCTURE_ID", "DATAFLOW") if len(table.codes(name).texts) > 1]
+    dataflow_ids = [
+        name for name in ("STRUCTURE_ID", "DATAFLOW") if len(set(table.codes(name).texts) - {""}) > 1
+    ]
     identifier = next(
         (name for name in SERIES_KEY_IDS if name in table.ids and all(table.codes(name).texts)), ""
     )
