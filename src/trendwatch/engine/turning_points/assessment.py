@@ -1,7 +1,8 @@
 """Assesses the end of a vintage: its turns and their probabilities, its revision intervals and its shocks.
 
 This module runs the others over a panel and collects their results. The turns that a trend shows come from
-detection.py, probabilities and expected turns from probability.py, and major turns from bry_boschan.py.
+detection.py, probabilities and expected turns from probability.py and survival.py,
+and major turns from bry_boschan.py.
 """
 
 from dataclasses import dataclass, replace
@@ -14,6 +15,8 @@ from trendwatch._turns import MAX_REDATING, PEAK, TROUGH, TURN, sort_turns
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import find_origins, forecasts_at
 from trendwatch.engine.forecast.shocks import SHOCK, find_shocks
+from trendwatch.engine.revisions.allowance import Allowance, allow_for, no_allowance
+from trendwatch.engine.revisions.volatility import usual_changes
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.bry_boschan import mark_phases
@@ -24,7 +27,9 @@ from trendwatch.engine.turning_points.probability import (
     provisional_periods,
     set_probabilities,
     simulate_turns,
+    trend_slope_share,
 )
+from trendwatch.engine.turning_points.survival import set_survival_probabilities
 
 # An 80% interval reaches this many standard deviations to each side.
 _NORMAL_QUANTILE_90 = 1.2816
@@ -76,10 +81,13 @@ class AssessedTurns(NamedTuple):
     assessment: Assessment
 
 
-def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> AssessedTurns:
+def assess(
+    panel: Panel, smoothed: Smoothed, since: Ints | None = None, revision_sizes: Floats | None = None
+) -> AssessedTurns:
     """Assess the latest vintage of each series of a panel.
 
     Shocks are sought in each series from its period ``since`` on. By default none are sought.
+    ``revision_sizes`` is [series, measure], as ``learning`` gives it. By default the data are never revised.
     """
     series_count = len(panel.values)
     first_new_periods = np.full(series_count, panel.timeline.size) if since is None else since
@@ -88,6 +96,7 @@ def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> Asses
     shown_kinds = _recent_kinds(shown, ends, panel.settings)
     assessment = _blank_assessment(ends, panel.settings)
     shocks_by_block = [np.zeros(0, SHOCK)]
+    slope_revisions = np.zeros(series_count)
 
     def assess_block(block: slice | Ints, y: Floats, flags: Flags, settings: Settings) -> None:
         panel_rows = np.arange(series_count)[block]
@@ -103,8 +112,14 @@ def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> Asses
         is_simulated = (origins[:, PERIOD] == ends[rows]) & _has_forecast(forecasts)
         rows = rows[is_simulated]
         forecasts = forecasts.select(is_simulated)
-        simulation = simulate_turns(y, flags, settings, origins[is_simulated], forecasts, shown_kinds[rows])
-        _fill_rows(assessment, rows, forecasts, simulation)
+        origins = origins[is_simulated]
+        allowance = no_allowance(rows.size)
+        if revision_sizes is not None and revision_sizes[rows].any():
+            changes = usual_changes(y, origins[:, ROW], origins[:, PERIOD], settings.periods_per_year)
+            allowance = allow_for(revision_sizes[rows], changes)
+            slope_revisions[rows] = allowance.slope_revisions * trend_slope_share(settings)
+        simulation = simulate_turns(y, flags, settings, origins, forecasts, shown_kinds[rows], allowance)
+        _fill_rows(assessment, rows, forecasts, simulation, allowance)
 
     panel.for_each_length(assess_block)
     shocks = np.sort(np.concatenate(shocks_by_block), order=["row", "period"])
@@ -113,6 +128,12 @@ def assess(panel: Panel, smoothed: Smoothed, since: Ints | None = None) -> Asses
     panel.undo_transform(assessment.upper)
 
     turns = _list_turns(shown, assessment)
+    if slope_revisions.any():
+        in_logs = panel.settings.transform == "log"
+        periods_per_year = panel.settings.periods_per_year
+        set_survival_probabilities(
+            turns, smoothed.trend, ends, slope_revisions, periods_per_year, in_logs=in_logs
+        )
     mark_phases(turns, smoothed.trend, panel.settings)
     return AssessedTurns(turns, replace(assessment, shocks=shocks))
 
@@ -142,8 +163,10 @@ def assess_replay(panel: Panel, tails: Floats) -> AssessedTurns:
         is_simulated = _has_forecast(forecasts)
         rows = rows[is_simulated]
         forecasts = forecasts.select(is_simulated)
-        simulation = simulate_turns(y, flags, settings, origins[is_simulated], forecasts, shown_kinds[rows])
-        _fill_rows(assessment, rows, forecasts, simulation)
+        origins = origins[is_simulated]
+        allowance = no_allowance(rows.size)
+        simulation = simulate_turns(y, flags, settings, origins, forecasts, shown_kinds[rows], allowance)
+        _fill_rows(assessment, rows, forecasts, simulation, allowance)
 
     panel.for_each_replayed_length(assess_block)
     panel.undo_transform(assessment.lower)
@@ -194,9 +217,11 @@ def _has_forecast(forecasts: Forecasts) -> Bools:
     return np.asarray(~np.isnan(forecasts.means[:, 0]))
 
 
-def _fill_rows(assessment: Assessment, rows: Ints, forecasts: Forecasts, simulation: Simulation) -> None:
+def _fill_rows(
+    assessment: Assessment, rows: Ints, forecasts: Forecasts, simulation: Simulation, allowance: Allowance
+) -> None:
     """Copy results into some rows of an assessment. A short filter fills only the first columns."""
-    half_widths = _NORMAL_QUANTILE_90 * simulation.trend_deviations
+    half_widths = _NORMAL_QUANTILE_90 * simulation.trend_deviations + allowance.margins[:, None]
     interval_columns = half_widths.shape[1]
     assessment.lower[rows, :interval_columns] = simulation.trend_means - half_widths
     assessment.upper[rows, :interval_columns] = simulation.trend_means + half_widths

@@ -15,9 +15,10 @@ we simulate how the series may go on after its last period (the origin), and loo
    turn. None is listed for a series that stands still.
 
 ``simulate_turns`` takes steps 1 and 2, and ``_count_turns`` takes the others. ``set_probabilities`` then
-gives each turn its share, rounded and kept from 0.01 to 0.99. Only a confirmed turn gets 1.
+gives each turn its share, rounded and kept from 0.01 to 0.99. Confirmed turns are left to survival.py.
 
-The futures differ in their new values only. Revisions of past values are not simulated.
+Where a series is revised, each future also gets its own revision of the past values, and larger errors.
+``revisions/allowance.py`` has the sizes.
 
 In this module, t is a column of the central path, and ``back`` counts periods backwards from the origin.
 """
@@ -35,6 +36,8 @@ from trendwatch.engine.filters.bank import fixed_weights
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import smooth_extended
 from trendwatch.engine.jit import jit, jit_step
+from trendwatch.engine.revisions.allowance import Allowance
+from trendwatch.engine.revisions.paths import draw_trend_revisions
 from trendwatch.engine.settings import FIRST_MODEL, Settings
 from trendwatch.engine.turning_points.detection import largest_magnitude
 
@@ -96,6 +99,9 @@ class _Futures(NamedTuple):
     impulse_responses: Floats  # [origin, k], as in Forecasts
     unusable_periods: Ints  # [origin], as in Forecasts
     errors: _Singles  # [j, future]: the error j + 1 periods after the last usable value
+    slope_revisions: Floats  # [origin]: the size of the data's revisions, or 0 if they get none
+    trend_revisions: _Singles  # [t, future]: how revisions of size 1 move the change from t to t + 1
+    discounts: Floats  # [origin], as in Allowance
     symmetric_weights: Floats
     turn_before: int
     turn_after: int
@@ -115,7 +121,13 @@ class _Workspace(NamedTuple):
 
 
 def simulate_turns(
-    y: Floats, flags: Flags, settings: Settings, origins: Ints, forecasts: Forecasts, shown_kinds: Codes
+    y: Floats,
+    flags: Flags,
+    settings: Settings,
+    origins: Ints,
+    forecasts: Forecasts,
+    shown_kinds: Codes,
+    allowance: Allowance,
 ) -> Simulation:
     """Simulate the futures of each origin, and count their turns.
 
@@ -123,7 +135,7 @@ def simulate_turns(
     PEAK or TROUGH where the published trend shows a turn, and 0 elsewhere.
     """
     # Step 1: the central path. It starts early enough to find a turn near the oldest provisional period.
-    past_periods = provisional_periods(settings) + MAX_REDATING + settings.turn_before
+    past_periods = _past_periods(settings)
     central_paths = smooth_extended(y, flags, settings, origins, forecasts.means, past_periods)
 
     # Step 2: the errors of each future.
@@ -133,9 +145,12 @@ def simulate_turns(
     futures = _Futures(
         central_paths=central_paths,
         origin_column=past_periods - 1,
-        impulse_responses=forecasts.impulse_responses,
+        impulse_responses=forecasts.impulse_responses * allowance.error_factors[:, None],
         unusable_periods=forecasts.unusable_periods,
         errors=errors,
+        slope_revisions=allowance.slope_revisions,
+        trend_revisions=_draw_revisions(settings),
+        discounts=allowance.discounts,
         symmetric_weights=np.array(fixed_weights(settings)[-1]),
         turn_before=settings.turn_before,
         turn_after=settings.turn_after,
@@ -169,7 +184,7 @@ def _count_turns(futures: _Futures, shown_kinds: Codes, work: _Workspace, out: S
             out.trend_deviations[i, back] = _standard_deviation(work.loadings[now - back], unit)
 
         # Step 4: where each future rises and falls.
-        _find_directions(central_path, futures.errors, unit, tolerance, work)
+        _find_directions(futures, i, unit, tolerance, work)
 
         for is_peak in range(2):
             kind = PEAK if is_peak else TROUGH
@@ -180,7 +195,8 @@ def _count_turns(futures: _Futures, shown_kinds: Codes, work: _Workspace, out: S
 
             # Step 6: the probability, as the share of futures with such a turn nearby.
             for back in range(shares.size):
-                shares[back] = _share_with_turn(work.has_turn, now - back, MAX_REDATING, work.has_turn_nearby)
+                share = _share_with_turn(work.has_turn, now - back, MAX_REDATING, work.has_turn_nearby)
+                shares[back] = share - futures.discounts[i] * share * (1 - share)
 
             # Step 7: the likely turns that the published trend does not show.
             _claim_shown_turns(shown_kinds[i], kind, now, futures.is_first_model, work)
@@ -210,7 +226,22 @@ def forecast_horizon(settings: Settings) -> int:
     return MAX_REDATING + settings.turn_after + settings.h
 
 
+def trend_slope_share(settings: Settings) -> float:
+    """Return how far a revision of size 1 moves the trend's change, on average, where the trend is final."""
+    return float(np.abs(_draw_revisions(settings)[0]).mean())
+
+
 # The steps in detail
+
+
+def _past_periods(settings: Settings) -> int:
+    return provisional_periods(settings) + MAX_REDATING + settings.turn_before
+
+
+def _draw_revisions(settings: Settings) -> _Singles:
+    columns = range(1 - _past_periods(settings), forecast_horizon(settings) - settings.h)
+    weights = tuple(np.asarray(fixed_weights(settings)[-1]).tolist())
+    return draw_trend_revisions(weights, settings.periods_per_year, columns, _FUTURES)
 
 
 @lru_cache(maxsize=32)
@@ -261,16 +292,18 @@ def _standard_deviation(loadings: Floats, unit: float) -> float:
 
 
 @jit_step
-def _find_directions(
-    central_path: Floats, errors: _Singles, unit: float, tolerance: float, work: _Workspace
-) -> None:
-    """Fill ``work.rises`` and ``work.falls``, from the change of each future's final trend."""
+def _find_directions(futures: _Futures, i: int, unit: float, tolerance: float, work: _Workspace) -> None:
+    """Fill ``work.rises`` and ``work.falls`` for origin i, from the change of each future's final trend."""
+    central_path = futures.central_paths[i]
+    errors = futures.errors
+    trend_revisions = futures.trend_revisions
     changes = work.changes
     least_change = np.float32(tolerance / unit)
+    revision_size = np.float32(futures.slope_revisions[i] / unit)
     for t in range(central_path.size - 1):
         central_change = np.float32((central_path[t + 1] - central_path[t]) / unit)
         for future in range(_FUTURES):
-            changes[future] = central_change
+            changes[future] = central_change + revision_size * trend_revisions[t, future]
         for j in range(len(errors)):
             loading_change = work.loadings[t + 1, j] - work.loadings[t, j]
             if loading_change != 0.0:
