@@ -12,7 +12,9 @@ import numpy as np
 from trendwatch._arrays import Bools, Floats, Ints, Records
 from trendwatch._turns import TURN, sort_turns
 from trendwatch.analysis.backtest.samples import ReleaseChanges
+from trendwatch.analysis.backtest.truth import MatureVintages
 from trendwatch.engine.evaluation.backtest_scores import depth_for
+from trendwatch.engine.revisions.learning import Learner
 from trendwatch.engine.trend.panel import Panel
 from trendwatch.engine.turning_points.assessment import assess, assess_replay
 
@@ -26,6 +28,8 @@ class VintageEstimates(NamedTuple):
     signals: Records
     # [series, date, q, edge]: the lower and upper edge of the revision interval of period date − q.
     intervals: Floats
+    # Real vintages have these. A replay is judged by the trend of all its data.
+    mature: MatureVintages | None = None
 
     def signals_of(self, series: int) -> Records:
         """Return the turns of one series, each with its vintage's date as its row."""
@@ -43,6 +47,7 @@ class _NewVintages(NamedTuple):
     rows: Ints
     dates: Ints
     values: Floats  # a row for each of those series, as it stood after the release
+    revision_sizes: Floats  # as they were known then
 
 
 def estimate_by_replay(panel: Panel, is_counted: Bools) -> VintageEstimates:
@@ -80,10 +85,12 @@ def estimate_from_releases(
     tails = np.full((*is_counted.shape, depth), np.nan)
     intervals = np.full((*is_counted.shape, panel.settings.h, 2), np.nan)
     signals = [np.zeros(0, TURN)]
-    for rows, dates, values in _new_vintages(releases, is_counted):
+    mature = MatureVintages((len(is_counted), date_count), panel.settings)
+    for rows, dates, values, sizes in _new_vintages(releases, is_counted, panel.settings.periods_per_year):
         vintages = replace(panel, values=values)
         smoothed = vintages.smooth()
-        turns, assessment = assess(vintages, smoothed)
+        turns, assessment = assess(vintages, smoothed, revision_sizes=sizes)
+        mature.add(rows, dates, values, smoothed.trend)
         new_tails = _tails_at(dates, smoothed.trend, depth)
         tails[rows, dates] = new_tails
         intervals[rows, dates] = np.dstack([assessment.lower, assessment.upper])
@@ -96,21 +103,25 @@ def estimate_from_releases(
         signal_rows = rows * date_count + dates
         turns["row"] = signal_rows[turns["row"]]
         signals.append(turns)
-    return VintageEstimates(tails, sort_turns(np.concatenate(signals)), intervals)
+    return VintageEstimates(tails, sort_turns(np.concatenate(signals)), intervals, mature)
 
 
-def _new_vintages(releases: Sequence[ReleaseChanges], is_counted: Bools) -> Iterator[_NewVintages]:
+def _new_vintages(
+    releases: Sequence[ReleaseChanges], is_counted: Bools, periods_per_year: int
+) -> Iterator[_NewVintages]:
     """Apply the releases in order, and yield for each the series that first reach a date that counts."""
     series_count, date_count = is_counted.shape
     values = np.full(is_counted.shape, np.nan)
     reached_dates = np.full(series_count, -1)
+    learner = Learner((series_count, date_count), periods_per_year)
     for release in releases:
         values[release.rows, release.columns] = release.values
+        sizes = learner.add(values)
         dates = np.where(np.isnan(values), -1, np.arange(date_count)).max(axis=1)
         has_grown = dates > reached_dates
         reached_dates = np.maximum(reached_dates, dates)
         rows = np.flatnonzero(has_grown & is_counted[np.arange(series_count), dates])
-        yield _NewVintages(rows, dates[rows], values[rows])
+        yield _NewVintages(rows, dates[rows], values[rows], sizes[rows])
 
 
 def _tails_at(dates: Ints, trend: Floats, depth: int) -> Floats:

@@ -68,6 +68,7 @@ def _score_sample(plan: BacktestPlan, sample: Sample, scores: Scores, on_series:
             scores.add_revisions(key, estimates, baseline_revisions.get(name, {}))
             scores.add_calibration(key, estimates)
             scores.add_alerts(key, alerts, timeline)
+            scores.add_series(key, estimates, plan.alert_threshold(label))
             scores.add_turns(key, detections, timeline)
 
 
@@ -117,6 +118,8 @@ def _estimate_together(
                 settings=settings,
                 signals=vintages.signals_of(row),
                 intervals=vintages.intervals[row],
+                values=sample.values[row],
+                mature=vintages.mature.truth_of(row) if vintages.mature else None,
             )
             yield name, estimates
 

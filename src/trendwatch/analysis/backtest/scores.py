@@ -10,6 +10,8 @@ from trendwatch._turns import KINDS
 from trendwatch.engine.evaluation.backtest_scores import Alert, Detection, SuccessiveEstimates
 from trendwatch.engine.timeline import Timeline
 
+_LIKELY = 0.9
+
 
 class ScoreKey(NamedTuple):
     """The first columns of every row: what was scored."""
@@ -30,6 +32,16 @@ class RevisionRow(NamedTuple):
     ratio: float  # size, over that of the baseline
     covered: int  # how many revision intervals held the final trend
     intervals: int  # how many there were
+
+
+class SeriesRow(NamedTuple):
+    """The measures that have one value for each series."""
+
+    interval_score: float
+    true_flags: int  # the true alerts among all the turns that the trend shows
+    likely_alerts: int  # the alerts at the method's own probability, or else at 0.9
+    likely_false: int
+    likely_delays: float  # the sum over the true ones
 
 
 class CalibrationRow(NamedTuple):
@@ -68,6 +80,7 @@ class Scores:
     """All that a backtest found. Each row is a ``ScoreKey``, followed by one of the rows above."""
 
     revisions: list[tuple[object, ...]] = field(default_factory=list)
+    series: list[tuple[object, ...]] = field(default_factory=list)
     calibration: list[tuple[object, ...]] = field(default_factory=list)
     alerts: list[tuple[object, ...]] = field(default_factory=list)
     turns: list[tuple[object, ...]] = field(default_factory=list)
@@ -91,6 +104,17 @@ class Scores:
                 intervals=coverage.intervals[q],
             )
             self.revisions.append((*key, *row))
+
+    def add_series(self, key: ScoreKey, estimates: SuccessiveEstimates, threshold: float | None) -> None:
+        likely = estimates.alerts(threshold or _LIKELY)
+        row = SeriesRow(
+            interval_score=estimates.interval_score(),
+            true_flags=sum(not alert.is_false for alert in estimates.alerts(None)),
+            likely_alerts=len(likely),
+            likely_false=sum(alert.is_false for alert in likely),
+            likely_delays=sum(alert.delay for alert in likely if not alert.is_false),
+        )
+        self.series.append((*key, *row))
 
     def add_calibration(self, key: ScoreKey, estimates: SuccessiveEstimates) -> None:
         calibration = estimates.calibration()

@@ -10,12 +10,16 @@ from trendwatch.analysis.backtest.scores import (
     RevisionRow,
     ScoreKey,
     Scores,
+    SeriesRow,
     TurnRow,
 )
 
 # Monthly and quarterly series are never pooled, since their delays are in different units.
 _BY_METHOD = ["method", "periods_per_year"]
 _BY_SERIES = [*_BY_METHOD, "series"]
+
+# A decile with fewer turns says too little about its probabilities.
+_MIN_TURNS_IN_DECILE = 200
 
 # A delay is a whole number of periods, or missing.
 _ALERT_TYPES = {"is_false": "bool", "delay": "Int64"}
@@ -34,6 +38,7 @@ class Tables:
     def __init__(self, scores: Scores) -> None:
         self._revision_rows = _to_frame(scores.revisions, RevisionRow._fields)
         self._calibration_rows = _to_frame(scores.calibration, CalibrationRow._fields)
+        self._series_rows = _to_frame(scores.series, SeriesRow._fields)
         self.alerts = _to_frame(scores.alerts, AlertRow._fields).astype(_ALERT_TYPES)
         self.turns = _to_frame(scores.turns, TurnRow._fields).astype(_TURN_TYPES)
 
@@ -68,6 +73,25 @@ class Tables:
             probability=sums["probability"] / sums["turns"],
             kept=sums["kept"] / sums["turns"],
         )
+        return table.reset_index()
+
+    @cached_property
+    def uncertainty(self) -> pd.DataFrame:
+        """How well each method's intervals and probabilities did."""
+        groups = self._series_rows.groupby(_BY_METHOD, sort=False)
+        sums = groups[list(SeriesRow._fields)].sum()
+        true_alerts = sums["likely_alerts"] - sums["likely_false"]
+        deciles = self.calibration[self.calibration["turns"] >= _MIN_TURNS_IN_DECILE].set_index(_BY_METHOD)
+        columns = {
+            "coverage": self._coverage(_BY_METHOD),
+            "interval_score": groups["interval_score"].median(),
+            "likely_alerts": sums["likely_alerts"],
+            "likely_false": sums["likely_false"] / sums["likely_alerts"],
+            "likely_delay": sums["likely_delays"] / true_alerts,
+            "reach": true_alerts / sums["true_flags"],
+            "calibration_gap": (deciles["probability"] - deciles["kept"]).abs().groupby(_BY_METHOD).max(),
+        }
+        table = pd.DataFrame({name: column.reindex(sums.index) for name, column in columns.items()})
         return table.reset_index()
 
     def _main_measures(self, by: list[str]) -> pd.DataFrame:

@@ -48,6 +48,7 @@ class Table(StrEnum):
 
     SUMMARY = "summary"
     REVISIONS = "revisions"
+    UNCERTAINTY = "uncertainty"
     SERIES = "series"
     TURNS = "turns"
     ALERTS = "alerts"
@@ -132,7 +133,11 @@ def backtest(
 ) -> None:
     """Compare methods by their revisions, delays, and false and missed turns.
 
-    Each method is judged against its own final trend. revision_ratio is the size of the first estimate's
+    Each method is judged against its own final trend. With --dataset that is the trend a year after each
+    real vintage, and the table uncertainty scores the intervals and the probabilities. A file is replayed
+    without revisions, which flatters every method.
+
+    revision_ratio is the size of the first estimate's
     revision over that of Musgrave's filter. An alert is the first sign of a turn, and is false if the final
     trend has none within 2 periods. Delays are in periods; false_alerts, missed and ripples are shares, and
     so is coverage, that of the 80% revision intervals. Settings given as flags go to every method that takes
@@ -183,7 +188,8 @@ def backtest(
     tables = Tables(scores)
     if plot:
         plot_backtest(plot, title, tables)
-    _print_tables(tables, table, output_format)
+    defaults = [Table.SUMMARY, Table.REVISIONS, *([Table.UNCERTAINTY] if dataset else [])]
+    _print_tables(tables, choose_tables(table, defaults, output_format), output_format)
 
 
 def _parse_methods(texts: list[str]) -> dict[str, dict[str, Any]]:
@@ -232,8 +238,7 @@ def _print_notices(notices: list[str]) -> None:
         notify(f"and {len(notices) - _MAX_NOTICES} more like these")
 
 
-def _print_tables(tables: "Tables", requested: Table | None, output_format: Format) -> None:
-    table_names = choose_tables(requested, [Table.SUMMARY, Table.REVISIONS], output_format)
+def _print_tables(tables: "Tables", table_names: list[Table], output_format: Format) -> None:
     for position, table_name in enumerate(table_names):
         frame = getattr(tables, table_name)
         has_mixed_frequencies = frame["periods_per_year"].nunique() > 1

@@ -1,5 +1,7 @@
 """Scores a method's successive estimates of one series against its final trend.
 
+On real vintages each one has its own final trend: that of its mature vintage, linked to its base.
+
 A *date* is the position of a vintage's last period. The estimate of period t at date t + q has q later
 periods to go by. docs/backtests.md defines the scores.
 """
@@ -7,11 +9,13 @@ periods to go by. docs/backtests.md defines the scores.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import ROUNDING, Floats, Ints, Records
+from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, Records
+from trendwatch.engine.revisions.linking import Links
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.turning_points.detection import find_turns
 from trendwatch.engine.turning_points.tracking import REDATING_OFFSETS
@@ -21,6 +25,9 @@ _OFFSETS_FROM_CYCLE = (*REDATING_OFFSETS, -3, 3)
 
 # A turn that comes less than this many months after the one before is a ripple.
 _RIPPLE_MONTHS = 10
+
+# In the score of an 80% interval, a miss counts 2 / (1 − 0.8) times its distance.
+_PENALTY_OF_MISS = 10
 
 # Probabilities are calibrated by decile.
 _BINS = 10
@@ -70,6 +77,14 @@ def depth_for(settings: Settings) -> int:
     return settings.h + settings.turn_before + settings.turn_after + max(REDATING_OFFSETS) + 1
 
 
+class Truth(NamedTuple):
+    """What the vintage of each date is judged against."""
+
+    trends: Floats  # [date, k]: the final trend of period date + periods_ahead − k
+    periods_ahead: int
+    links_to_previous: Floats  # [date]: the factor and the shift that take it to the base of the date before
+
+
 class Coverage(NamedTuple):
     """How the revision intervals fared. Each array is indexed by the number q of later periods."""
 
@@ -107,27 +122,37 @@ class SuccessiveEstimates:
     settings: Settings
     signals: Records  # These are every vintage's recent turns, shown and expected. "row" holds the date.
     intervals: Floats  # [date, q] has the lower and the upper edge of the revision interval.
+    values: Floats  # These are the newest data.
+    mature: Truth | None = None  # Without it, every vintage is judged against ``final``.
 
     def coverage(self) -> Coverage:
         """Count the revision intervals that hold the final trend."""
-        dates = np.array(self.scored)[:, None]
-        periods = np.maximum(dates - np.arange(self.settings.h), 0)
-        final = self.final[periods]
+        final = self._final_tails[self.scored]
         lower, upper = np.moveaxis(self.intervals[self.scored], 2, 0)
         tolerance = ROUNDING * np.abs(final)
         holds_final = (lower - tolerance <= final) & (final <= upper + tolerance)
         is_comparable = ~np.isnan(lower + final)
         return Coverage(holds_final.sum(axis=0), is_comparable.sum(axis=0))
 
+    def interval_score(self) -> float:
+        """Return the mean width of the intervals plus 10 times any miss, in mean absolute changes."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            final = self._transform(self._final_tails[self.scored])
+            lower, upper = np.moveaxis(self._transform(self.intervals[self.scored]), 2, 0)
+            misses = np.maximum(lower - final, 0) + np.maximum(final - upper, 0)
+            scores = upper - lower + _PENALTY_OF_MISS * misses
+            changes = np.abs(np.diff(self._transform(self.values)))
+            return float(_finite_mean(scores.ravel()) / _finite_mean(changes))
+
     def calibration(self) -> Calibration:
         """Compare the probabilities of unconfirmed turns with what the final trend kept."""
-        periods = self.signals["period"]
-        is_scored = (periods >= self.scored.start) & (periods < self.scored.stop)
-        turns = self.signals[is_scored & ~self.signals["confirmed"]]
-        near_final = {
-            (turn.period + offset, turn.kind) for turn in self._final_turns() for offset in REDATING_OFFSETS
-        }
-        is_kept = [turn in near_final for turn in turns[["period", "kind"]].tolist()]
+        signals = self.signals
+        is_scored = self._is_scored(signals["period"]) & (self._is_scored(signals["row"]) | (not self.mature))
+        turns = signals[is_scored & ~signals["confirmed"]]
+        is_kept = [
+            self._find_final(Turn(period, kind), date) is not None
+            for date, period, kind in turns[["row", "period", "kind"]].tolist()
+        ]
 
         deciles = (_BINS * turns["probability"] + _BIN_MARGIN).astype(int)
         counts = np.bincount(deciles, minlength=_BINS)
@@ -139,23 +164,26 @@ class SuccessiveEstimates:
         """Measure how far the estimates at the end of each vintage were revised."""
         h = self.settings.h
         periods = np.arange(max(self.scored.start - h, 0), self.scored.stop)
-        q = np.arange(h + 1)
-        padded_tails = np.pad(self.tails, ((0, h), (0, 0)), constant_values=np.nan)
-        estimates = padded_tails[periods[:, None] + q, q]  # [period, q]
-        current = estimates[:, :-1]
-        following = estimates[:, 1:]
-        final = self.final[periods, None]
+        q = np.arange(h)
+        dates = periods[:, None] + q  # [period, q]
 
-        transform = np.log if self.settings.transform == "log" else np.asarray
+        def padded(by_date: Floats) -> Floats:
+            return np.pad(by_date, ((0, h), (0, 0)), constant_values=np.nan)
+
+        current = padded(self.tails)[dates, q]
+        following = padded(self._linked_to_previous())[dates + 1, q + 1]
+        final = padded(self._final_tails)[dates, q]
         with np.errstate(divide="ignore", invalid="ignore"):
-            to_final = transform(current) - transform(final)
-            to_following = transform(current) - transform(following)
+            to_final = self._transform(current) - self._transform(final)
+            to_following = self._transform(current) - self._transform(following)
             relative_to_final = current / final - 1
             relative_to_following = current / following - 1
             sizes = np.abs([to_final, to_following, relative_to_final, relative_to_following])
-            is_counted = np.isfinite(sizes)
-            means = np.sum(sizes, axis=1, where=is_counted) / is_counted.sum(axis=1)
-        return MeanRevisions(*means)
+            return MeanRevisions(*_finite_mean(sizes, axis=1))
+
+    def alerts(self, min_probability: float | None) -> list[Alert]:
+        """Return the first signal of each turn in the scored periods, as ``turns`` does."""
+        return self._find_alerts(self._signal_dates(min_probability), targets=None)
 
     def turns(self, cycle: Sequence[Turn] | None, deadline: int, min_probability: float | None) -> TurnScores:
         """Score every alert, and every turn of the final trend.
@@ -173,11 +201,47 @@ class SuccessiveEstimates:
             targets = {match for match in matches.values() if match is not None}
             detections += [_never_shown(turn) for turn, match in matches.items() if match is None]
         detections += self._detect(final_turns, signal_dates, targets, deadline)
-        alerts = self._find_alerts(set(final_turns), signal_dates, targets)
         return TurnScores(
-            alerts=[alert for alert in alerts if alert.period in self.scored],
+            alerts=self._find_alerts(signal_dates, targets if cycle is not None else None),
             detections=sorted(detection for detection in detections if detection.period in self.scored),
         )
+
+    def _transform(self, values: Floats) -> Floats:
+        return np.log(values) if self.settings.transform == "log" else values
+
+    def _is_scored(self, positions: Ints) -> Bools:
+        return np.asarray((positions >= self.scored.start) & (positions < self.scored.stop))
+
+    @cached_property
+    def _final_tails(self) -> Floats:
+        """The final trend of period date − q, as an array [date, q]."""
+        h = self.settings.h
+        if self.mature:
+            return self.mature.trends[:, self.mature.periods_ahead :][:, :h]
+        return self.final[np.maximum(np.arange(len(self.tails))[:, None] - np.arange(h), 0)]
+
+    def _linked_to_previous(self) -> Floats:
+        """Return the tails, each on the base of the vintage before it."""
+        if not self.mature:
+            return self.tails
+        return Links(*self.mature.links_to_previous.T).apply(self.tails)
+
+    @cached_property
+    def _final_turns_by_date(self) -> Mapping[int, set[Turn]]:
+        if not self.mature:
+            final_turns = set(self._final_turns())
+            return defaultdict(lambda: final_turns)
+        trends = np.ascontiguousarray(self.mature.trends[:, ::-1])
+        turns = find_turns(trends, np.zeros(len(trends), np.int64), self.settings)
+        turns["period"] += turns["row"] + self.mature.periods_ahead + 1 - trends.shape[1]
+        by_date = defaultdict(set)
+        for date, period, kind in turns[["row", "period", "kind"]].tolist():
+            by_date[date].add(Turn(period, kind))
+        return by_date
+
+    def _find_final(self, turn: Turn, date: int) -> Turn | None:
+        """Return the final turn that a turn in the vintage of a date stands for."""
+        return _find_nearest(turn, self._final_turns_by_date[date], REDATING_OFFSETS)
 
     def _final_turns(self) -> list[Turn]:
         turns = find_turns(self.final[None], np.zeros(1, np.int64), self.settings)
@@ -194,20 +258,26 @@ class SuccessiveEstimates:
             dates[period, kind].append(date)
         return {Turn(*turn): turn_dates for turn, turn_dates in dates.items()}
 
-    def _find_alerts(
-        self, final_turns: set[Turn], signal_dates: Mapping[Turn, list[int]], targets: set[Turn]
-    ) -> Iterator[Alert]:
-        """Yield the first signal of each turn. A later one of the same kind nearby is the same alert."""
+    def _find_alerts(self, signal_dates: Mapping[Turn, list[int]], targets: set[Turn] | None) -> list[Alert]:
+        """Return the first signal of each turn. A later one of the same kind nearby is the same alert.
+
+        On real vintages an alert comes no later than the turn's confirmation, and is judged as of its date.
+        """
+        longest_delay = self.settings.h + self.settings.turn_after
         flagged: set[Turn] = set()
-        for turn, dates in signal_dates.items():
-            if _find_nearest(turn, flagged, REDATING_OFFSETS) is not None:
+        alerts = []
+        for turn, (date, *_) in signal_dates.items():
+            is_too_late = self.mature and date - turn.period > longest_delay
+            if is_too_late or _find_nearest(turn, flagged, REDATING_OFFSETS) is not None:
                 continue
             flagged.add(turn)
-            final_turn = _find_nearest(turn, final_turns, REDATING_OFFSETS)
+            final_turn = self._find_final(turn, date)
             delay = np.nan
-            if final_turn is not None and final_turn in targets:
-                delay = dates[0] - final_turn.period
-            yield Alert(turn.period, turn.kind, flagged_in=dates[0], is_false=final_turn is None, delay=delay)
+            if final_turn is not None and (targets is None or final_turn in targets):
+                delay = date - final_turn.period
+            if turn.period in self.scored and (date in self.scored or not self.mature):
+                alerts.append(Alert(turn.period, turn.kind, date, is_false=final_turn is None, delay=delay))
+        return alerts
 
     def _detect(
         self,
@@ -246,6 +316,11 @@ class SuccessiveEstimates:
             elif not np.isnan(self.tails[date, 0]):  # A date without a vintage breaks nothing.
                 break
         return delay
+
+
+def _finite_mean(values: Floats, axis: int = 0) -> Floats:
+    is_counted = np.isfinite(values)
+    return np.asarray(np.sum(values, axis=axis, where=is_counted) / is_counted.sum(axis=axis))
 
 
 def _find_nearest(turn: Turn, others: set[Turn], offsets: Iterable[int]) -> Turn | None:
