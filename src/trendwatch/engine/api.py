@@ -17,6 +17,7 @@ from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch.engine.interventions import ignored_interventions
 from trendwatch.engine.options import DEFAULT_METHOD, Options, check_options, resolve_settings
 from trendwatch.engine.pandas_adapter import InputData, unwrap
+from trendwatch.engine.revisions.earlier_vintages import learn_from_triangle
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.trend.diagnostics import EndDiagnostics, end_diagnostics, series_diagnostics
 from trendwatch.engine.trend.panel import Bands, Panel, Smoothed
@@ -39,7 +40,8 @@ class Estimate:
     lower, upper : Series, DataFrame or ndarray
         The 95% confidence band, which shows noise alone.
     revision_lower, revision_upper : Series, DataFrame or ndarray
-        The interval that holds the final trend 4 times in 5, if the past values are not revised.
+        The interval that holds the final trend 4 times in 5. It allows for revised data only if ``estimate``
+        was given ``vintages``.
     turning_points : DataFrame
         The peaks and troughs, with their probabilities.
     diagnostics : DataFrame
@@ -72,10 +74,13 @@ class Estimate:
     4  2024-10    peak   expected
     """
 
-    def __init__(self, data: InputData, panel: Panel, smoothed: Smoothed) -> None:
+    def __init__(
+        self, data: InputData, panel: Panel, smoothed: Smoothed, revision_sizes: Floats | None = None
+    ) -> None:
         self._data = data
         self._panel = panel
         self._smoothed = smoothed
+        self._revision_sizes = revision_sizes
 
     def __repr__(self) -> str:
         settings = self._panel.settings
@@ -120,7 +125,8 @@ class Estimate:
         """The lower edge of the revision interval, in the form of ``trend``.
 
         The final trend, which is known once h more periods have arrived, lies in this interval 4 times
-        in 5 if the past values are not revised. The edge is NaN where the trend is final already.
+        in 5. Without ``vintages`` that holds only if the past values are not revised; on real US vintages it
+        is then 3 times in 10. The edge is NaN where new periods no longer move the trend.
         """
         lower, _ = self._revision_interval
         return self._data.wrap(lower)
@@ -146,8 +152,8 @@ class Estimate:
             "expected" if the trend does not show it yet, but its probability is at least 0.5.
         probability
             The share of simulated futures whose final trend has such a turn within 2 periods.
-            It is from 0.01 to 0.99, and 1 once the turn is confirmed. It is 0.5 if the series cannot be
-            forecast.
+            It is from 0.01 to 0.99, and 0.5 if the series cannot be forecast. A confirmed turn has 1, unless
+            ``vintages`` show that revised data may remove it.
         is_major
             Whether the turn passes rules after Bry and Boschan's: major peaks and troughs alternate,
             a phase lasts 5 months or more, and a cycle 15.
@@ -231,7 +237,7 @@ class Estimate:
 
     @cached_property
     def _turns_and_assessment(self) -> tuple[Records, Assessment]:
-        return assess(self._unchanged_panel(), self._smoothed)
+        return assess(self._unchanged_panel(), self._smoothed, revision_sizes=self._revision_sizes)
 
     @cached_property
     def _revision_interval(self) -> tuple[Floats, Floats]:
@@ -254,7 +260,11 @@ class Estimate:
 
 
 def estimate(
-    y: pd.Series | pd.DataFrame | ArrayLike, method: str = DEFAULT_METHOD, **options: Unpack[Options]
+    y: pd.Series | pd.DataFrame | ArrayLike,
+    method: str = DEFAULT_METHOD,
+    *,
+    vintages: pd.DataFrame | None = None,
+    **options: Unpack[Options],
 ) -> Estimate:
     """Estimate the trend-cycle of seasonally adjusted monthly or quarterly data.
 
@@ -279,6 +289,10 @@ def estimate(
         - "cascade", "cascade-alf": the published cascade weights, of 13 terms only.
         - "adaptive": the symmetric filter on our own forecasts. Its first estimates are revised least.
         - "arima": the symmetric filter on ARIMA forecasts. It needs pmdarima.
+    vintages : DataFrame, optional
+        The earlier vintages of a single series, with periods down and release times across. The revision
+        intervals and the probabilities then allow for revisions like theirs, as a store's do. The trend does
+        not change. With less than a year of vintages, or an empty frame, typical revisions fill in.
     **options
         Any of those under Other Parameters. None stands for the default.
 
@@ -394,7 +408,7 @@ def estimate(
     panel = Panel.of(data.values, settings, data.timeline)
     smoothed = panel.smooth()
     _report_problems(data, smoothed.problems)
-    return Estimate(data, panel, smoothed)
+    return Estimate(data, panel, smoothed, None if vintages is None else _learn_revisions(data, vintages))
 
 
 def replay(
@@ -525,6 +539,14 @@ def _prepare(y: object, method: str, options: Mapping[str, object]) -> tuple[Inp
     for notice in ignored_interventions(settings, data.timeline, data.values, data.names):
         warnings.warn(notice, TrendwatchWarning, stacklevel=_CALLER_STACK_LEVEL)
     return data, settings
+
+
+def _learn_revisions(data: InputData, vintages: pd.DataFrame) -> Floats:
+    sizes, later_count = learn_from_triangle(data, vintages)
+    if later_count:
+        message = f"{later_count} of the vintages have later periods than y, and are not used"
+        warnings.warn(message, TrendwatchWarning, stacklevel=_CALLER_STACK_LEVEL)
+    return sizes
 
 
 def _report_problems(data: InputData, problems: Mapping[int, str]) -> None:

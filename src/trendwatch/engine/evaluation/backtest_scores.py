@@ -218,7 +218,8 @@ class SuccessiveEstimates:
         h = self.settings.h
         if self.mature:
             return self.mature.trends[:, self.mature.periods_ahead :][:, :h]
-        return self.final[np.maximum(np.arange(len(self.tails))[:, None] - np.arange(h), 0)]
+        periods = np.arange(len(self.tails))[:, None] - np.arange(h)
+        return np.asarray(self.final[np.maximum(periods, 0)])
 
     def _linked_to_previous(self) -> Floats:
         """Return the tails, each on the base of the vintage before it."""

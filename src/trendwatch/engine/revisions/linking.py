@@ -34,7 +34,7 @@ def find_links(old: Floats, new: Floats) -> Links:
     A series without a shared value in its window is taken to have kept its base.
     """
     is_shared = np.isfinite(old) & np.isfinite(new)
-    is_positive = ~((old <= 0) | (new <= 0)).any(axis=1)
+    is_positive = np.asarray(~((old <= 0) | (new <= 0)).any(axis=1))
     with np.errstate(all="ignore"):
         differences = np.where(is_positive[:, None], np.log(old / new), old - new)
     means = differences.sum(axis=1, where=is_shared) / np.maximum(is_shared.sum(axis=1), 1)
