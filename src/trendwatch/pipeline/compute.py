@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Ints, Records, differs, group_positions
+from trendwatch._arrays import Bools, Floats, Ints, Records, differs, group_positions
 from trendwatch._turns import TURN, phase_sizes
 from trendwatch.engine.options import to_json
 from trendwatch.engine.settings import PRESENT_MODEL, Settings
@@ -28,14 +28,17 @@ class ComputedVintages(NamedTuple):
     notices: list[str]
 
 
-def compute_vintages(batch: Batch, settings: Sequence[Settings], causes: Sequence[str]) -> ComputedVintages:
+def compute_vintages(
+    batch: Batch, settings: Sequence[Settings], causes: Sequence[str], revision_sizes: Floats
+) -> ComputedVintages:
     """Estimate each series with its settings, and compare the result with its stored vintage.
 
     ``causes`` says why each series gets a vintage: ``data``, ``settings`` or ``data+settings``.
+    ``revision_sizes`` is [series, measure]: the revisions that its intervals and probabilities allow for.
     """
     stored = batch.stored
     rows_by_settings = group_positions(settings)
-    estimates = estimate_batch(batch, rows_by_settings)
+    estimates = estimate_batch(batch, rows_by_settings, revision_sizes)
     undo_rounding_changes(stored.trend, estimates.trend)
 
     turns, turn_changes, previous_positions = follow_turns(stored.turns, estimates.turns, stored.turn_counts)
@@ -60,6 +63,7 @@ def compute_vintages(batch: Batch, settings: Sequence[Settings], causes: Sequenc
         causes=_with_length_changes(causes, length_changes),
         problems=estimates.problems,
         model=PRESENT_MODEL,
+        revision_sizes=revision_sizes,
         turn_changes=_drop_unchanged_turns(turn_changes, previous_positions, stored, new),
         intervals=estimates.intervals,
         anomalies=np.concatenate([estimates.shocks, revisions.anomalies]),

@@ -12,6 +12,7 @@ from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.suspect_files import undo_incidents
 from trendwatch.storage import retraction
 from trendwatch.storage.release_writer import Release, ReleaseWriter
+from trendwatch.storage.revision_patterns import forget_patterns
 from trendwatch.storage.series_metadata import SeriesMetadata, load_metadata, save_metadata
 
 
@@ -91,12 +92,13 @@ def _restore(context: ReleaseContext, wrong: Release, reason: str) -> None:
     release = writer.add_release_without_file("retraction", reason=reason, retracts=wrong.id)
     save_metadata(writer, release, _metadata_to_restore(writer, wrong))
 
+    forget_patterns(writer, wrong.id)
     names = retraction.series_changed_by(writer, wrong)
     pending = PendingRelease(context, release, len(names))
     for batch_names in writer.batches(names):
         stored, restored = retraction.restore_observations(writer, wrong, batch_names)
-        pending.estimate_and_store(Batch(batch_names, stored, merged=restored))
-    pending.queue_alerts()
+        pending.estimate_and_store(Batch(batch_names, stored, merged=restored), is_retraction=True)
+    pending.finish()
     context.result.releases.append(release)
 
 

@@ -47,7 +47,7 @@ class _PanelResult:
     assessment: Assessment
 
 
-def estimate_batch(batch: Batch, rows_by_settings: RowsBySettings) -> Estimates:
+def estimate_batch(batch: Batch, rows_by_settings: RowsBySettings, revision_sizes: Floats) -> Estimates:
     """Estimate the trends, turns, revision intervals and shocks of a batch from its merged values."""
     timeline = _timeline(batch)
     flags = np.empty(batch.merged.values.shape, np.uint8)
@@ -61,7 +61,7 @@ def estimate_batch(batch: Batch, rows_by_settings: RowsBySettings) -> Estimates:
 
     shocks_since = _first_new_columns(batch)
     results = [
-        _estimate_panel(batch, np.sort(rows), settings, flags, shocks_since)
+        _estimate_panel(batch, np.sort(rows), settings, flags, shocks_since, revision_sizes)
         for settings, rows in rows_by_panel.items()
     ]
     return _combine(batch, results, lengths)
@@ -93,11 +93,11 @@ def _first_new_columns(batch: Batch) -> Ints:
 
 
 def _estimate_panel(
-    batch: Batch, rows: Ints, settings: Settings, flags: Flags, shocks_since: Ints
+    batch: Batch, rows: Ints, settings: Settings, flags: Flags, shocks_since: Ints, revision_sizes: Floats
 ) -> _PanelResult:
     panel = Panel(batch.merged.values[rows], flags[rows], settings, _timeline(batch))
     smoothed = panel.smooth()
-    turns, assessment = assess(panel, smoothed, shocks_since[rows])
+    turns, assessment = assess(panel, smoothed, shocks_since[rows], revision_sizes[rows])
     return _PanelResult(rows, batch.merged.first, panel.values, smoothed, turns, assessment)
 
 

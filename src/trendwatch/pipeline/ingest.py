@@ -111,7 +111,7 @@ class Pipeline:
                 stored = writer.load(batch_names, ())
                 same_data = Batch(batch_names, stored, merged=stored)
                 pending.estimate_and_store(same_data)
-            pending.queue_alerts()
+            pending.finish()
             result.releases.append(pending.release)
             return result
 
@@ -179,7 +179,7 @@ def _store_release(
         pending.estimate_and_store(batch)
     context.result.notices += validator.finish() + merger.notices()
 
-    pending.queue_alerts()
+    pending.finish()
     return pending
 
 

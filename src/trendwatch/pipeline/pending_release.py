@@ -11,6 +11,7 @@ from trendwatch.alerts.messages import queue_release
 from trendwatch.config.loader import Config
 from trendwatch.engine.settings import Settings
 from trendwatch.pipeline.compute import compute_vintages
+from trendwatch.pipeline.learned_revisions import LearnedRevisions
 from trendwatch.pipeline.merge import Batch
 from trendwatch.pipeline.metadata import changed_metadata
 from trendwatch.pipeline.result import IngestResult
@@ -50,6 +51,7 @@ class PendingRelease:
         self._series_done = 0
         self._metadata = load_metadata(context.writer)
         self._events = ReleaseEvents(series_with_alerts)
+        self._revisions = LearnedRevisions(context.writer)
 
     def add_metadata(self, delivery: Delivery) -> None:
         """Store the titles, units and other metadata that differ from the stored ones."""
@@ -58,7 +60,7 @@ class PendingRelease:
         self._metadata |= changed
         self.has_changes |= bool(changed)
 
-    def estimate_and_store(self, batch: Batch) -> None:
+    def estimate_and_store(self, batch: Batch, *, is_retraction: bool = False) -> None:
         """Estimate and store a new vintage for each series of the batch whose data or settings changed."""
         context = self._context
         context.progress(self._series_done / self._series_count)
@@ -67,7 +69,8 @@ class PendingRelease:
         changed = _select_changed(context, batch)
         if not changed.causes:
             return
-        vintages, notices = compute_vintages(changed.batch, changed.settings, changed.causes)
+        sizes = self._revisions.sizes_after(changed.batch, is_retraction=is_retraction)
+        vintages, notices = compute_vintages(changed.batch, changed.settings, changed.causes, sizes)
         context.writer.append(self.release, vintages)
         self.has_changes = True
 
@@ -76,8 +79,9 @@ class PendingRelease:
         context.result.count(vintages, changed.batch.names)
         context.result.notices += notices
 
-    def queue_alerts(self) -> None:
-        """Queue each channel's message on the vintages that were added."""
+    def finish(self) -> None:
+        """Keep what was learned from the new vintages, and queue each channel's message on them."""
+        self._revisions.save()
         context = self._context
         queued = queue_release(context.writer, self.release, self._events, self._metadata, context.config)
         context.result.alerts += queued

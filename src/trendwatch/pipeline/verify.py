@@ -1,4 +1,7 @@
-"""``trendwatch verify``: computes each stored vintage again from its observations and settings."""
+"""``trendwatch verify``: computes each stored vintage again from its observations and settings.
+
+The sizes of the revisions that a vintage allowed for are taken as stored. They depend on the whole dataset.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -119,7 +122,10 @@ def _check_release(
     # Names and causes appear only in notices and in the vintages' own rows, which are not compared.
     batch = Batch([""] * len(rows), old, merged=replace(old, values=stored.values, statuses=stored.statuses))
     settings = [_settings_of(settings_texts[vintage.settings_id], vintage.model) for vintage in vintage_rows]
-    recomputed = compute_vintages(batch, settings, ["data"] * len(rows)).vintages
+    sizes = np.array(
+        [(vintage.level_revision or 0.0, vintage.slope_revision or 0.0) for vintage in vintage_rows]
+    )
+    recomputed = compute_vintages(batch, settings, ["data"] * len(rows), sizes).vintages
 
     stored_intervals = _load_intervals(connection, release.release_id, stored)
     recomputed_intervals = _intervals_as_panels(recomputed.intervals, stored)

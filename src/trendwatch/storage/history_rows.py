@@ -7,6 +7,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from trendwatch._arrays import Bools, Floats, Ints, Records
+from trendwatch._revision_pattern import LEVEL, SLOPE
 from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch.storage import bulk_insert, tables
 from trendwatch.storage.bulk_insert import NO_PERIOD, Column
@@ -26,7 +27,12 @@ class HistoryRows:
     new: SeriesStates
 
     def insert_vintages(
-        self, settings_ids: Sequence[int], causes: Sequence[str], problems: Mapping[int, str], model: int
+        self,
+        settings_ids: Sequence[int],
+        causes: Sequence[str],
+        problems: Mapping[int, str],
+        model: int,
+        revision_sizes: Floats,
     ) -> None:
         """Insert a row for each series. ``problems`` says, by row, why a series has no trend."""
         new = self.new
@@ -49,6 +55,8 @@ class HistoryRows:
             usual_revision=new.usual_revisions,
             revision_score=new.revision_scores,
             model=model,
+            level_revision=revision_sizes[:, LEVEL],
+            slope_revision=revision_sizes[:, SLOPE],
             had_trend=self.old.final >= 0,
             last_trend=new.trend[rows, stops - 1],
             previous_trend=np.where(stops > 1, new.trend[rows, previous_columns], np.nan),

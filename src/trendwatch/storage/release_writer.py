@@ -12,7 +12,7 @@ import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from trendwatch._arrays import Records, differs
+from trendwatch._arrays import Floats, Records, differs
 from trendwatch._times import now
 from trendwatch._version import __version__
 from trendwatch.storage import bulk_insert, latest_state, rebuild, tables, views
@@ -72,6 +72,7 @@ class VintageBatch:
     causes: Sequence[str]  # for each series: "data", "settings" or "data+settings"
     problems: Mapping[int, str]  # by row, why a series has no trend
     model: int  # the version of the model behind the intervals and probabilities
+    revision_sizes: Floats  # [series, measure]: the revisions of the data that those allow for
     turn_changes: Records  # TURN_CHANGE records of the turns that changed in any way
     intervals: Records  # INTERVAL records
     anomalies: Records  # ANOMALY records
@@ -263,7 +264,9 @@ class ReleaseWriter:
         settings_ids = self._add_settings(vintages.settings)
 
         history = HistoryRows(self.connection, release.id, old, new)
-        history.insert_vintages(settings_ids, vintages.causes, vintages.problems, vintages.model)
+        history.insert_vintages(
+            settings_ids, vintages.causes, vintages.problems, vintages.model, vintages.revision_sizes
+        )
         history.insert_observations(observation_changed)
         history.insert_trend(trend_changed)
         history.insert_turn_changes(vintages.turn_changes)

@@ -11,6 +11,7 @@ from trendwatch._periods import period_of
 from trendwatch.storage import outbox, tables
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import Release, ReleaseWriter
+from trendwatch.storage.revision_patterns import forget_patterns
 from trendwatch.storage.views import every_release
 
 
@@ -72,6 +73,7 @@ def void(writer: ReleaseWriter, release: Release, reason: str) -> None:
     for release_id in connection.scalars(query).all():
         writer.add_release_without_file("retraction", reason=reason, retracts=release_id, is_void=True)
         outbox.forget(connection, release_id)
+        forget_patterns(writer, release_id)
         # The next writer rebuilds these packed states from the rest of the history.
         changed_ids = sa.select(tables.vintage.c.series_id).filter_by(release_id=release_id)
         connection.execute(sa.delete(tables.head).where(tables.head.c.series_id.in_(changed_ids)))

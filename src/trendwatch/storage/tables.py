@@ -122,6 +122,7 @@ settings = sa.Table(
 #   usual_revision  The largest revision of an observation so far, which fades with each vintage.
 #   revision_score  This vintage's largest revision, over the size from which one is unusual.
 #   model           The version of the model behind its intervals and probabilities. NULL stands for 1.
+#   level_revision  With slope_revision, the sizes of the revisions that those allow for. NULL in model 1.
 # The remaining columns repeat what other tables say, so that a list of series need not read those.
 #   had_trend       Whether any earlier vintage had a trend.
 #   last_trend      The trend in the last period. previous_trend is that of the period before.
@@ -145,6 +146,8 @@ vintage = sa.Table(
     sa.Column("turn_kind", sa.Integer, nullable=False),
     sa.Column("turn_probability", sa.Double),
     sa.Column("model", sa.Integer),
+    sa.Column("level_revision", sa.Double),
+    sa.Column("slope_revision", sa.Double),
     sqlite_with_rowid=False,
 )
 
@@ -257,6 +260,17 @@ head_past = sa.Table(
     sa.Column("series_id", sa.Integer, sa.ForeignKey("tw_series.id"), primary_key=True, autoincrement=False),
     sa.Column("observations", sa.LargeBinary, nullable=False),
     sa.Column("trend", sa.LargeBinary, nullable=False),
+)
+
+# What has been learned of the revisions of a dataset's series, as packed arrays: see revision_patterns.py.
+# It is a copy too. A series that is missing from it is learned again from the history.
+revision_pattern = sa.Table(
+    "tw_revision_pattern",
+    metadata,
+    sa.Column("dataset", sa.Text, primary_key=True),
+    sa.Column("periods_per_year", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("series_ids", sa.LargeBinary, nullable=False),
+    sa.Column("patterns", sa.LargeBinary, nullable=False),
 )
 
 # The outbox, with one row for each message to a channel.

@@ -1,4 +1,4 @@
-"""What is remembered of a delivery, which recipients have a message, and which model made a vintage."""
+"""What is remembered of deliveries and of revisions, and which recipients have a message."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -17,3 +17,12 @@ def upgrade() -> None:
     op.add_column("tw_description", sa.Column("numbering", sa.Text))
     op.add_column("tw_alert", sa.Column("recipients", sa.Text))
     op.add_column("tw_vintage", sa.Column("model", sa.Integer))
+    op.add_column("tw_vintage", sa.Column("level_revision", sa.Double))
+    op.add_column("tw_vintage", sa.Column("slope_revision", sa.Double))
+    op.create_table(
+        "tw_revision_pattern",
+        sa.Column("dataset", sa.Text, primary_key=True),
+        sa.Column("periods_per_year", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("series_ids", sa.LargeBinary, nullable=False),
+        sa.Column("patterns", sa.LargeBinary, nullable=False),
+    )
