@@ -17,7 +17,7 @@ from trendwatch.engine.forecast.extension import find_origins, forecasts_at
 from trendwatch.engine.forecast.shocks import SHOCK, find_shocks
 from trendwatch.engine.revisions.allowance import Allowance, allow_for, no_allowance
 from trendwatch.engine.revisions.volatility import usual_changes
-from trendwatch.engine.settings import Settings
+from trendwatch.engine.settings import FIRST_MODEL, Settings
 from trendwatch.engine.trend.panel import Panel, Smoothed
 from trendwatch.engine.turning_points.bry_boschan import mark_phases
 from trendwatch.engine.turning_points.detection import find_turns
@@ -29,10 +29,14 @@ from trendwatch.engine.turning_points.probability import (
     simulate_turns,
     trend_slope_share,
 )
+from trendwatch.engine.turning_points.rounding import coarse_steps, find_rounding_shocks, find_rounding_turns
 from trendwatch.engine.turning_points.survival import set_survival_probabilities
 
 # An 80% interval reaches this many standard deviations to each side.
 _NORMAL_QUANTILE_90 = 1.2816
+
+# A turn that rounding explains is not likely, even once it is confirmed.
+_MAX_ROUNDING_PROBABILITY = 0.49
 
 
 class RevisionInterval(NamedTuple):
@@ -135,11 +139,31 @@ def assess(
             turns, smoothed.trend, ends, slope_revisions, periods_per_year, in_logs=in_logs
         )
     mark_phases(turns, smoothed.trend, panel.settings)
+    if panel.settings.model != FIRST_MODEL and panel.values.size:
+        steps = coarse_steps(panel.values, ends)
+        turns = _discount_rounding_turns(turns, panel, smoothed, steps)
+        shocks = shocks[~find_rounding_shocks(shocks, panel.values, steps)]
     return AssessedTurns(turns, replace(assessment, shocks=shocks))
 
 
+def _discount_rounding_turns(turns: Records, panel: Panel, smoothed: Smoothed, steps: Floats) -> Records:
+    """Make the turns that rounding explains minor and unlikely. None of them is expected."""
+    is_rounding = find_rounding_turns(turns, panel.values, steps, panel.settings.h)
+    if not is_rounding.any():
+        return turns
+    is_rival = np.isin(turns["row"], turns["row"][is_rounding]) & ~is_rounding
+    rivals = turns[is_rival]
+    mark_phases(rivals, smoothed.trend, panel.settings)
+    turns[is_rival] = rivals
+    turns["is_major"] &= ~is_rounding
+    turns["probability"][is_rounding] = np.minimum(
+        turns["probability"][is_rounding], _MAX_ROUNDING_PROBABILITY
+    )
+    return turns.compress(~(is_rounding & turns["expected"]))
+
+
 def assess_replay(panel: Panel, tails: Floats) -> AssessedTurns:
-    """Assess every vintage of a replay, as ``assess`` does the latest, but without phases or shocks.
+    """Assess every vintage of a replay, as ``assess`` does the latest, without phases, shocks or rounding.
 
     ``tails[series, date, back]`` is the end of the trend in the vintage of that date. The result has a row
     for each vintage, numbered series × dates + date. Its periods are positions in the panel.
