@@ -118,7 +118,8 @@ def _turn_changes(
 def _may_cause_alert(changes: Records) -> Bools:
     """Tell which changes can matter. A channel may be waiting for a turn to become likelier, or major."""
     has_events = changes["events"] != 0
-    became_likelier = changes["probability"] > changes["previous_probability"]
+    # A confirmed turn becomes likelier just by growing old, which is no news.
+    became_likelier = (changes["probability"] > changes["previous_probability"]) & ~changes["confirmed"]
     became_major = changes["is_major"] & ~changes["was_major"]
     return np.asarray(has_events | changes["is_gone"] | became_likelier | became_major)
 

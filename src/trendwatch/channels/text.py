@@ -191,11 +191,11 @@ def _describe_turn(event: _Event) -> str:
         "reopened": f"the {turn} of {period} is provisional again",
     }
     sentence = clauses[event["event"]]
-    if event["event"] != "confirmed":
-        if event["state"] == "confirmed":
-            sentence += " (confirmed)"
-        elif event["probability"] is not None:
-            sentence += f" ({event['probability']:.0%} likely)"
+    remarks = ["confirmed"] if event["state"] == "confirmed" and event["event"] != "confirmed" else []
+    if event["probability"] not in (None, 1):
+        remarks.append(f"{event['probability']:.0%} likely")
+    if remarks:
+        sentence += f" ({', '.join(remarks)})"
 
     phase = describe_phase(event)
     return f"{sentence}. It ends {phase}." if phase else f"{sentence}."
