@@ -14,6 +14,9 @@ from trendwatch._times import to_time
 # A longer message is not read, and chat services cut it off.
 _MAX_EVENTS = 30
 
+# A text starts with this many of the most important events, and with as many of the largest shocks.
+_LEADING_EVENTS = 5
+
 # Numbers of these sizes are written as whole numbers. Others get five significant digits.
 _MIN_WHOLE_NUMBER = 1e4
 _MAX_WHOLE_NUMBER = 1e15
@@ -135,10 +138,20 @@ def _to_local_time(text: str, zone: tzinfo) -> str:
 
 def _outline_release(dataset: str, released_at: datetime, events: Sequence[_Event]) -> Outline:
     """Describe the first events, which are the most important ones, and count all of them in the title."""
-    paragraphs = [_describe_event(dataset, event) for event in events[:_MAX_EVENTS]]
+    paragraphs = [
+        _describe_event(dataset, event) for event in _with_largest_shocks_early(events)[:_MAX_EVENTS]
+    ]
     counts = Counter(_event_noun(event) for event in events)
     summary = ", ".join(f"{count:,} {_pluralize(noun, count)}" for noun, count in counts.items())
     return Outline(f"{dataset}, release of {released_at.date()}: {summary}", paragraphs, len(events))
+
+
+def _with_largest_shocks_early(events: Sequence[_Event]) -> list[_Event]:
+    """Move the first shocks up to follow the first events. In a crisis, turns would fill the text."""
+    shocks = [position for position, event in enumerate(events) if event["event"] == "shock"]
+    leading = sorted({*range(min(_LEADING_EVENTS, len(events))), *shocks[:_LEADING_EVENTS]})
+    others = [position for position in range(len(events)) if position not in leading]
+    return [events[position] for position in leading + others]
 
 
 def _event_noun(event: _Event) -> str:
