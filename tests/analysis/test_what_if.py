@@ -61,3 +61,11 @@ def test_what_if_command_uses_the_vintage_of_its_time(office, in_process):
 def test_what_if_says_why_a_suspended_end_has_no_scenario():
     with pytest.raises(tw.InputError, match="suspended"):
         tw.what_if(wave(40), suspensions=["2018-02/2018-12"])
+
+
+def test_scenarios_start_from_the_trend_where_the_last_value_is_an_outlier():
+    y = 105 + np.sin(np.arange(60.0))
+    y[-1] = 20
+    result = tw.what_if(y, outliers=[59])
+    trend = tw.estimate(y, outliers=[59]).trend[-1]
+    assert trend - 1 < result.values["low"] < trend < result.values["high"] < trend + 1

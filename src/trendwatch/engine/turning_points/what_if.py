@@ -11,6 +11,8 @@ from trendwatch._arrays import Floats, Ints, Records
 from trendwatch._errors import InputError
 from trendwatch._periods import to_pandas
 from trendwatch._turns import KINDS, Event
+from trendwatch.engine.flags import OUTLIER, SHIFT
+from trendwatch.engine.interventions import flags_for
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel, Smoothed
@@ -70,6 +72,7 @@ class WhatIf:
     earlier value is revised.
 
     The usual change is the mean absolute change of the last ten years, in percent for a positive series.
+    It leaves out declared outliers and level shifts. If the last value is an outlier, its trend stands in.
     Thresholds are sought up to 200 usual changes from the last value. For a positive series they are sought
     up to 10 usual changes or half its level, whichever is more. The search steps by 1/25 of a usual change
     near the last value, and by more further out, so it can miss a narrower range. The method ``arima`` has no
@@ -113,6 +116,7 @@ class _Series(NamedTuple):
     y: Floats
     settings: Settings
     timeline: Timeline
+    level: float  # Scenarios start from this: the last value, or its trend if it is a declared outlier.
 
 
 class _UsualChange(NamedTuple):
@@ -133,9 +137,13 @@ def evaluate_scenarios(
         _check_next_value(value, settings)
 
     next_position = int(np.flatnonzero(~np.isnan(y))[-1]) + 1
-    series = _Series(y[:next_position], settings, replace(timeline, size=next_position + 1))
+    last = next_position - 1
+    last_trend = published.trend[0, last]
+    is_outlier = flags_for(settings, timeline)[last] & OUTLIER and not np.isnan(last_trend)
+    level = float(last_trend if is_outlier else y[last])
+    series = _Series(y[:next_position], settings, replace(timeline, size=next_position + 1), level)
     usual_change = _measure_usual_change(series)
-    next_values = _low_and_high(series.y[-1], usual_change)
+    next_values = _low_and_high(series.level, usual_change)
     if value is not None:
         next_values["given"] = float(value)
 
@@ -154,16 +162,17 @@ def _check_next_value(value: float, settings: Settings) -> None:
 
 def _measure_usual_change(series: _Series) -> _UsualChange:
     change_count = _USUAL_CHANGE_YEARS * series.timeline.periods_per_year
-    recent = series.y[-change_count - 1 :]
-    is_relative = np.nanmin(recent) > 0 or series.settings.transform == "log"
+    flags = flags_for(series.settings, series.timeline)[:-1][-change_count - 1 :]
+    recent = np.where(flags & OUTLIER, np.nan, series.y[-change_count - 1 :])
+    is_relative = not (recent <= 0).any() or series.settings.transform == "log"
     with np.errstate(all="ignore"):
         changes = np.diff(recent)
         if is_relative:
             changes = changes / recent[:-1]
-    changes = changes[np.isfinite(changes)]
+    changes = changes[np.isfinite(changes) & (flags[1:] & SHIFT == 0)]
     mean_change = float(np.abs(changes).mean()) if changes.size else 0.0
     if is_relative:
-        return _UsualChange(size=mean_change * abs(recent[-1]), share=mean_change)
+        return _UsualChange(size=mean_change * abs(series.level), share=mean_change)
     return _UsualChange(size=mean_change, share=None)
 
 
@@ -203,7 +212,7 @@ def _tabulate_thresholds(series: _Series, published: Smoothed, usual_change: _Us
         published_turns = find_turns(published.trend, published.final, series.settings)
         events_at = partial(_find_turn_events, series, published_turns)
         thresholds = find_thresholds(_values_to_try(series, usual_change), events_at)
-        thresholds.sort(key=partial(_distance_to_range, series.y[-1]))
+        thresholds.sort(key=partial(_distance_to_range, series.level))
     table = pd.DataFrame(thresholds, columns=list(Threshold._fields))
     table["period"] = _to_periods(table["period"].to_numpy(int), series.timeline)
     return table
@@ -211,7 +220,7 @@ def _tabulate_thresholds(series: _Series, published: Smoothed, usual_change: _Us
 
 def _values_to_try(series: _Series, usual_change: _UsualChange) -> Floats:
     """Return an ascending grid of plausible next values around the last value."""
-    last_value = series.y[-1]
+    last_value = series.level
     spacing = usual_change.size
     if spacing == 0:
         spacing = _FALLBACK_CHANGE_SHARE * (abs(last_value) or 1)
