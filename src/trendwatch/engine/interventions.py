@@ -1,6 +1,7 @@
 """Applies the declared interventions of a series: its outliers, level shifts and suspensions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from trendwatch._arrays import Bools, Flags, Floats
 from trendwatch.engine.flags import OUTLIER, SHIFT, SKIPPED
 from trendwatch.engine.settings import PeriodOrPosition, Settings
 from trendwatch.engine.timeline import Timeline
+
+_WORDS = {OUTLIER: "outlier", SHIFT: "level shift", SKIPPED: "suspended"}
 
 
 class _IgnoredIntervention(NamedTuple):
@@ -40,6 +43,27 @@ def flags_for(settings: Settings, timeline: Timeline) -> Flags:
         span = _locate_suspension(timeline, first, last)
         set_flag(SKIPPED, span.start, span.stop)
     return flags
+
+
+def name_interventions(settings: Settings, timeline: Timeline) -> list[str | None]:
+    """Return for each period what is declared for it, in words."""
+    flags = flags_for(replace(settings, start=None), timeline).tolist()
+    return [", ".join(word for flag, word in _WORDS.items() if bits & flag) or None for bits in flags]
+
+
+def explain_missing_end(settings: Settings, last_period: int) -> str:
+    """Say why a series that has a trend has none in its last period, and until when."""
+    timeline = Timeline(1, settings.periods_per_year, last_period)
+    spans = [_locate_suspension(timeline, first, last) for first, last in settings.suspensions]
+    length = settings.length or settings.lengths[0]
+    current = [span for span in spans if span.start <= 0 < span.stop + length - 1]
+    if not current:
+        return f"too few periods have followed a gap; the trend resumes once {length} have"
+    span = max(current, key=lambda span: span.stop)
+    return (
+        f"it is suspended from {timeline.label(span.start)} to {timeline.label(span.stop - 1)}, and the "
+        f"filter needs {length} more periods; the trend resumes with {timeline.label(span.stop + length - 1)}"
+    )
 
 
 def ignored_interventions(

@@ -14,6 +14,7 @@ from trendwatch._periods import label_of
 from trendwatch._times import iso
 from trendwatch._writers import Rows, csv_bytes, xlsx_bytes
 from trendwatch.readers.statuses import Status
+from trendwatch.reports.interventions import with_interventions
 from trendwatch.storage.store import Store, read_history
 
 # SDMX-CSV's name for each of our columns, in the order in which they are written.
@@ -64,7 +65,7 @@ def export(
         # SDMX-CSV has one column of values, and so no room for the trend beside the observations.
         frame = _read_one_vintage(store, name, time, measure or "observation")
     else:
-        frame = _read_one_vintage(store, name, time, measure)
+        frame = with_interventions(_read_one_vintage(store, name, time, measure), store, name, time)
 
     titles_and_units = store.series(name)[["series", "title", "unit"]]
     frame = frame.merge(titles_and_units, on="series")

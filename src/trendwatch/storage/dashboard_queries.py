@@ -58,6 +58,13 @@ def newest_vintages(connection: sa.Connection, dataset: str, release_id: int) ->
     return _with_metadata(connection, vintages, dataset)
 
 
+def settings_of_vintage(connection: sa.Connection, series_id: int, release_id: int) -> str:
+    query = """
+        SELECT c.settings FROM tw_vintage v CROSS JOIN tw_settings c
+        WHERE v.release_id = :release AND v.series_id = :series AND c.id = v.settings_id"""
+    return str(fetch(connection, query, {"release": release_id, "series": series_id})["settings"].iloc[0])
+
+
 def last_file_time(connection: sa.Connection, dataset: str, release_id: int) -> datetime:
     """Return the release time of a dataset's last file up to a release, or else the time of that release."""
     query = """

@@ -12,6 +12,7 @@ from trendwatch.analysis.revision_statistics import statistics_of
 from trendwatch.analysis.triangles import settings_of
 from trendwatch.analysis.what_if import what_if_stored
 from trendwatch.config.time_zones import as_of_time, zone_of
+from trendwatch.engine.interventions import explain_missing_end
 from trendwatch.engine.turning_points.what_if import WhatIf
 from trendwatch.reports.series_data import SeriesData, load_series_data
 from trendwatch.storage.store import read_triangle, reading
@@ -111,6 +112,7 @@ def series_page(
         metadata=data.metadata,
         current=_current_state(context, dataset, series),
         settings=settings_of(triangle),
+        missing_end=_explain_missing_end(triangle),
         vintages=full_triangle.vintages[["release_id", "released_at"]].to_dict("records"),
         vintage=triangle.vintages[-1:].to_dict("records")[0],
         vintage_index=len(triangle.vintages) - 1,
@@ -143,6 +145,14 @@ def _what_if_section(triangle: Triangle, value: float | None) -> _WhatIfSection:
         return _WhatIfSection(result=what_if_stored(triangle, value), refusal=None)
     except InputError as error:
         return _WhatIfSection(result=None, refusal=str(error))
+
+
+def _explain_missing_end(triangle: Triangle) -> str | None:
+    trend = triangle.trend[-1]
+    columns = np.flatnonzero(~np.isnan(triangle.values[-1]))
+    if np.isnan(trend).all() or not np.isnan(trend[columns[-1]]):
+        return None
+    return explain_missing_end(settings_of(triangle), triangle.first + int(columns[-1]))
 
 
 def _turns_with_changes(data: SeriesData, charted: pd.DataFrame, years: int) -> list[Row]:

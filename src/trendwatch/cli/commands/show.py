@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from trendwatch._periods import period_of
 from trendwatch._times import with_zone
 from trendwatch.cli.arguments import (
     ConfigOption,
@@ -22,7 +23,16 @@ from trendwatch.cli.tables import print_table
 if TYPE_CHECKING:
     import pandas as pd
 
-_COLUMNS = ["period", "value", "trend", "is_final", "status", "revision_lower", "revision_upper"]
+_COLUMNS = [
+    "period",
+    "value",
+    "trend",
+    "is_final",
+    "status",
+    "revision_lower",
+    "revision_upper",
+    "intervention",
+]
 
 
 def show(
@@ -44,24 +54,30 @@ def show(
     """Print a series with its trend, now or at a past time.
 
     is_final says that new periods will no longer move the trend there; revised data still can. Elsewhere
-    the final trend will lie between revision_lower and revision_upper 4 times in 5.
+    the final trend will lie between revision_lower and revision_upper 4 times in 5. The column intervention
+    marks any declared outliers, level shifts and suspensions.
     """
     from trendwatch.config.time_zones import zone_of
+    from trendwatch.reports.interventions import with_interventions
 
     if "/" not in name:
         raise typer.BadParameter(f"name a series with its dataset, as in ipi/ipi_cz, not {name!r}")
     with open_store(config_path, db, preview) as (store, config):
         time = parse_as_of(as_of, config, name)
-        frame = store.as_of(name, time)
+        frame = with_interventions(store.as_of(name, time), store, name, time)
         vintages = store.vintages(name)
-    _explain_missing_trend(name, vintages, time, zone_of(config, name))
+    _explain_missing_trend(name, frame, vintages, time, zone_of(config, name))
     if last:
         frame = frame.tail(last)
-    print_table(frame[_COLUMNS], output_format)
+    print_table(frame[[column for column in _COLUMNS if column in frame]], output_format)
 
 
-def _explain_missing_trend(name: str, vintages: "pd.DataFrame", time: datetime | None, zone: tzinfo) -> None:
-    """Give a notice if the series was not yet released at that time, or could not be smoothed."""
+def _explain_missing_trend(
+    name: str, frame: "pd.DataFrame", vintages: "pd.DataFrame", time: datetime | None, zone: tzinfo
+) -> None:
+    """Give a notice if the series was not yet released at that time, or has no trend at its end."""
+    from trendwatch.reports.interventions import describe_missing_end
+
     released = vintages if time is None else vintages[vintages["released_at"] <= time]
     if released.empty:
         first_release_time = vintages["released_at"].iloc[0]
@@ -70,3 +86,6 @@ def _explain_missing_trend(name: str, vintages: "pd.DataFrame", time: datetime |
     problem = released["problem"].iloc[-1]
     if isinstance(problem, str):
         notify(f"{name} has no trend: {problem}")
+    elif frame["trend"].tail(1).isna().any():
+        last_month = period_of(frame["period"].iloc[-1].start_time, 12)
+        notify(f"{name}: {describe_missing_end(released['settings'].iloc[-1], last_month)}")

@@ -10,7 +10,7 @@ from trendwatch.analysis.stopped_series import read_series_states
 from trendwatch.config.loader import Config
 from trendwatch.reports.status.channels import channel_rows
 from trendwatch.reports.status.row import StatusRow, to_the_second
-from trendwatch.reports.status.series import series_rows
+from trendwatch.reports.status.series import missing_end_rows, series_rows
 from trendwatch.reports.status.sources import incident_rows, source_rows
 from trendwatch.storage.database import Database
 from trendwatch.storage.store import Store, reading
@@ -29,7 +29,7 @@ def status(store: Store, config: Config) -> pd.DataFrame:
         dataset = str(key)
         with reading(store) as connection:
             vintages = read_series_states(connection, dataset, int(releases["release_id"].max()))
-        problems = series_rows(vintages)
+            problems = missing_end_rows(connection, vintages) + series_rows(vintages)
         state = "problems" if problems or dataset in datasets_with_incidents else "ok"
         dataset_rows.append(StatusRow("dataset", dataset, state, _describe_dataset(vintages, releases)))
         problem_rows += problems

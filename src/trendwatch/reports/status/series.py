@@ -5,9 +5,12 @@ from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
+import sqlalchemy as sa
 
 from trendwatch._periods import label
+from trendwatch.reports.interventions import describe_missing_end
 from trendwatch.reports.status.row import StatusRow
+from trendwatch.storage.dashboard_queries import settings_of_vintage
 
 # Thousands of a dataset's series can stop at once, and would push the other rows off the screen.
 _MAX_STOPPED_ROWS = 20
@@ -19,6 +22,17 @@ def series_rows(states: pd.DataFrame) -> list[StatusRow]:
     has_trend = active["problem"].isna()
     rows = [_row_without_trend(series) for series in active[~has_trend].to_dict("records")]
     return rows + _stopped_rows(active[has_trend & active["is_stopped"]])
+
+
+def missing_end_rows(connection: sa.Connection, states: pd.DataFrame) -> list[StatusRow]:
+    """Return a row for each series that has a trend, but none in its last period."""
+    lacks_end = ~states["is_retired"] & states["problem"].isna() & states["last_trend"].isna()
+    rows = []
+    for series in states[lacks_end].to_dict("records"):
+        settings = settings_of_vintage(connection, series["series_id"], series["release_id"])
+        detail = describe_missing_end(settings, int(series["last_period"]))
+        rows.append(StatusRow("series", _full_name(series), "no trend", detail))
+    return rows
 
 
 def _row_without_trend(series: dict[Hashable, Any]) -> StatusRow:

@@ -1,0 +1,39 @@
+"""Tells the readers of a stored series what was declared for its periods, and why its trend ends early."""
+
+from datetime import datetime
+
+import pandas as pd
+
+from trendwatch._periods import period_of
+from trendwatch.engine.interventions import explain_missing_end, name_interventions
+from trendwatch.engine.options import from_json
+from trendwatch.engine.timeline import Timeline
+from trendwatch.storage.store import Store
+
+
+def with_interventions(frame: pd.DataFrame, store: Store, name: str, time: datetime | None) -> pd.DataFrame:
+    """Add the column ``intervention`` to the result of ``Store.as_of``, if any of its periods has one."""
+    vintages = store.vintages(name, newest=time is None)
+    if time is not None:
+        vintages = vintages[vintages["released_at"] <= time].drop_duplicates("series", keep="last")
+    words = pd.Series(index=frame.index, dtype=object)
+    for text, names in vintages.groupby("settings")["series"]:
+        settings = from_json(str(text))
+        if not (settings.outliers or settings.level_shifts or settings.suspensions):
+            continue
+        periods = frame.loc[frame["series"].isin(names), "period"]
+        if periods.empty:
+            continue
+        numbers = [period_of(period.start_time, settings.periods_per_year) for period in periods]
+        first = min(numbers)
+        timeline = Timeline(max(numbers) - first + 1, settings.periods_per_year, first)
+        by_position = name_interventions(settings, timeline)
+        words.loc[periods.index] = [by_position[number - first] for number in numbers]
+    return frame.assign(intervention=words) if words.notna().any() else frame
+
+
+def describe_missing_end(settings_text: str, last_month: int) -> str:
+    """Say why the last period has no trend. Months count from January of year 0."""
+    settings = from_json(settings_text)
+    last_period = last_month * settings.periods_per_year // 12
+    return f"its last period has no trend: {explain_missing_end(settings, last_period)}"
