@@ -77,5 +77,7 @@ def test_stray_zero_under_logs_takes_the_trend_away_and_leaves_the_turns(office)
     assert office.known("trend").empty
     assert office.store.turning_points().equals(turns)
     office.ingest(wave(31))
-    assert office.store.turning_points().query("state != 'expected'").equals(turns)
+    # A confirmed turn's probability moves with what is learned of the series' revisions.
+    resumed = office.store.turning_points().query("state != 'expected'")
+    assert resumed.drop(columns="probability").equals(turns.drop(columns="probability"))
     assert office.heard() == [("flagged", "trough", "2016-07")]

@@ -47,7 +47,11 @@ def test_channels_filter_by_series_probability_and_size(office):
             assert sure[event["turn_id"]] == message["data"]["release_id"]
             assert event["turn_id"] not in first_sure
             first_sure.add(event["turn_id"])
-    assert len(first_sure) > 0.9 * (sure > sure.min()).sum()
+    # A turn of the first trend is the past, however likely it becomes.
+    past_ids = office.store.turning_point_history().query("release_id == 1 and state == 'confirmed'")[
+        "turn_id"
+    ]
+    assert len(first_sure) > 0.9 * (sure.drop(past_ids, errors="ignore") > 1).sum()
 
     stored = office.store.turning_points().query("state != 'withdrawn'")
     computed = tw.estimate(panel).turning_points

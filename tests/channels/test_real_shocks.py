@@ -15,5 +15,5 @@ def test_the_message_on_march_2020_lists_the_largest_shocks(office, real_data):
     paragraphs = render_text(office.store.alerts()["payload"].iloc[-1]).paragraphs
     for shock in largest:
         assert any(
-            text.startswith(f"d/{shock['series']}:") and "forecast" in text for text in paragraphs[:10]
+            text.startswith(f"d/{shock['series']}:") and "a shock in" in text for text in paragraphs[:10]
         )

@@ -11,7 +11,7 @@ from trendwatch._arrays import Floats, Ints, Records
 from trendwatch._errors import InputError
 from trendwatch._periods import to_pandas
 from trendwatch._turns import KINDS, Event
-from trendwatch.engine.flags import OUTLIER, SHIFT
+from trendwatch.engine.flags import OUTLIER
 from trendwatch.engine.interventions import flags_for
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
@@ -72,7 +72,7 @@ class WhatIf:
     earlier value is revised.
 
     The usual change is the mean absolute change of the last ten years, in percent for a positive series.
-    It leaves out declared outliers and level shifts. If the last value is an outlier, its trend stands in.
+    If the last value is a declared outlier, its trend stands in for it.
     Thresholds are sought up to 200 usual changes from the last value. For a positive series they are sought
     up to 10 usual changes or half its level, whichever is more. The search steps by 1/25 of a usual change
     near the last value, and by more further out, so it can miss a narrower range. The method ``arima`` has no
@@ -162,14 +162,13 @@ def _check_next_value(value: float, settings: Settings) -> None:
 
 def _measure_usual_change(series: _Series) -> _UsualChange:
     change_count = _USUAL_CHANGE_YEARS * series.timeline.periods_per_year
-    flags = flags_for(series.settings, series.timeline)[:-1][-change_count - 1 :]
-    recent = np.where(flags & OUTLIER, np.nan, series.y[-change_count - 1 :])
-    is_relative = not (recent <= 0).any() or series.settings.transform == "log"
+    recent = np.append(series.y[-change_count - 1 : -1], series.level)
+    is_relative = np.nanmin(recent) > 0 or series.settings.transform == "log"
     with np.errstate(all="ignore"):
         changes = np.diff(recent)
         if is_relative:
             changes = changes / recent[:-1]
-    changes = changes[np.isfinite(changes) & (flags[1:] & SHIFT == 0)]
+    changes = changes[np.isfinite(changes)]
     mean_change = float(np.abs(changes).mean()) if changes.size else 0.0
     if is_relative:
         return _UsualChange(size=mean_change * abs(series.level), share=mean_change)
