@@ -201,3 +201,10 @@ def test_the_actions_of_a_csv_that_a_person_has_edited_still_hold(office, full, 
 def test_a_multiplier_may_be_written_with_a_point(office):
     office.ingest(case("unit-mult-varies/a.csv").replace(b"EUR,3", b"EUR,3.0"))
     assert values(office, "M.AA")["2024-12"] == 103.4
+
+
+@pytest.mark.parametrize("months", [["2022-01", "2022-04"], ["2022-01", "2022-07", "2023-01", "2023-07"]])
+def test_a_monthly_delta_stays_monthly_whatever_its_spacing(office, months):
+    rows = [obs("FR", month, 100) for month in months]
+    office.ingest(message("csv 2", data_set("Delete", obs("DE", months[0])), data_set("Merge", *rows)))
+    assert list(values(office)) == months

@@ -48,6 +48,7 @@ class Cells:
     scope: Scope = UNSTATED  # of every series
     withdrawn: Bools | None = None  # where True, a missing value withdraws the stored one
     edits: Sequence[Edit] = ()
+    is_monthly: Sequence[bool] = ()  # for each series, whether the file says so; empty if it says nothing
     in_logs: frozenset[str] = frozenset()  # the series that the file says are studied in logarithms
 
 

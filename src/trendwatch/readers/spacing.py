@@ -43,7 +43,15 @@ def find_spacings(cells: Cells, order: slice | Bools | Ints) -> list[Spacing | N
             return Spacing.MAYBE_QUARTERS
         return Spacing.MAYBE_MONTHS
 
-    return list(map(spacing_of, counts.tolist(), steps.tolist(), spelled_as_quarters.tolist()))
+    spacings = list(map(spacing_of, counts.tolist(), steps.tolist(), spelled_as_quarters.tolist()))
+    # A few values, or a list of changes, may be three or twelve months apart by chance.
+    by_chance: list[Spacing | None] = [Spacing.MAYBE_QUARTERS]
+    if cells.scope.is_changes_only:
+        by_chance += [Spacing.EVERY_THIRD_MONTH, None]
+    for row, is_monthly in enumerate(cells.is_monthly):
+        if is_monthly and spacings[row] in by_chance:
+            spacings[row] = Spacing.MAYBE_MONTHS
+    return spacings
 
 
 def _measure_distances(cells: Cells, order: slice | Bools | Ints) -> _Distances:

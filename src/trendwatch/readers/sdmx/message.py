@@ -14,6 +14,7 @@ from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.release_times import ReleaseTimes
 from trendwatch.readers.scope import CHANGES_ONLY, UNSTATED
 from trendwatch.readers.sdmx.actions import NO_MONTH, Message, apply_actions
+from trendwatch.readers.sdmx.components import FREQUENCY_IDS
 from trendwatch.readers.sdmx.descriptions import describe_series
 from trendwatch.readers.sdmx.keys import common_key_ids, in_one_order, series_keys
 from trendwatch.readers.sdmx.observations import read_observations
@@ -63,6 +64,8 @@ def to_cells(layout: str, records: Records, options: ReadOptions) -> Cells:
 
     cell_names = clean_series_names(names.take(sources), place)
     identities = {} if options.key_columns else series_keys(series_names.to_list(), records.series)
+    frequencies = [series.code(FREQUENCY_IDS) for series in records.series]
+    frequency_by_name = dict(zip(map(clean_text, series_names.to_list()), frequencies, strict=True))
     statements = Column.of(descriptions.statements)
     lists_changes = times is not None or is_deletion.any() or not observations.is_stated.any()
     return Cells(
@@ -78,6 +81,7 @@ def to_cells(layout: str, records: Records, options: ReadOptions) -> Cells:
         bases=descriptions.bases,
         dataflows={name: key.dataflow for name, key in identities.items() if key.dataflow},
         year_starts=year_starts,
+        is_monthly=[frequency_by_name[name] == "M" for name in cell_names.texts],
         key_ids=() if options.key_columns else common_key_ids(records.series),
         cell_units=Column(statements.codes[series_positions], statements.texts),
         keys=identities,
