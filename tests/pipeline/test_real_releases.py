@@ -91,10 +91,22 @@ def test_fred_md_vintages_go_through_the_running_daemon(trendwatch, url, real_da
         )
 
         turns = store.turning_points().query("state != 'withdrawn' and series in @expected.columns")
-        columns = ["series", "period", "kind", "state", "probability", "is_major"]
-        assert set(turns[columns].itertuples(index=False)) == set(
-            result.turning_points[columns].itertuples(index=False)
+        columns = ["series", "period", "kind", "state", "is_major"]
+        shown = [frame.query("state != 'expected'") for frame in (turns, result.turning_points)]
+        assert set(shown[0][columns].itertuples(index=False)) == set(
+            shown[1][columns].itertuples(index=False)
         )
+
+        # Probabilities and expected turns also depend on each series' earlier vintages.
+        columns = ["period", "kind", "state", "probability", "is_major"]
+        files = {path.stem: read_fred(path) for path in vintages}
+        for name in set.intersection(*(set(frame) for frame in files.values())):
+            triangle = pd.DataFrame({time: frame[name] for time, frame in files.items()})
+            computed = tw.estimate(expected[name], vintages=triangle).turning_points
+            stored = turns[turns["series"] == name]
+            assert set(stored[columns].itertuples(index=False)) == set(
+                computed[columns].itertuples(index=False)
+            ), name
 
 
 def known(history, column, at, like):

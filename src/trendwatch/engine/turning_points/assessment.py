@@ -122,7 +122,9 @@ def assess(
             changes = usual_changes(y, origins[:, ROW], origins[:, PERIOD], settings.periods_per_year)
             allowance = allow_for(revision_sizes[rows], changes)
             slope_revisions[rows] = allowance.slope_revisions * trend_slope_share(settings)
-        simulation = simulate_turns(y, flags, settings, origins, forecasts, shown_kinds[rows], allowance)
+        simulation = simulate_turns(
+            y, flags, settings, origins, forecasts, shown_kinds[rows], allowance=allowance
+        )
         _fill_rows(assessment, rows, forecasts, simulation, allowance)
 
     panel.for_each_length(assess_block)
@@ -189,7 +191,9 @@ def assess_replay(panel: Panel, tails: Floats) -> AssessedTurns:
         forecasts = forecasts.select(is_simulated)
         origins = origins[is_simulated]
         allowance = no_allowance(rows.size)
-        simulation = simulate_turns(y, flags, settings, origins, forecasts, shown_kinds[rows], allowance)
+        simulation = simulate_turns(
+            y, flags, settings, origins, forecasts, shown_kinds[rows], allowance=allowance
+        )
         _fill_rows(assessment, rows, forecasts, simulation, allowance)
 
     panel.for_each_replayed_length(assess_block)

@@ -127,6 +127,7 @@ def simulate_turns(
     origins: Ints,
     forecasts: Forecasts,
     shown_kinds: Codes,
+    *,
     allowance: Allowance,
 ) -> Simulation:
     """Simulate the futures of each origin, and count their turns.
