@@ -34,6 +34,7 @@ def test_sheets_are_read_together_or_chosen(read):
     assert triples(read(twice, sheet="Data1")) == [("a", "2020-01", 1)]
 
 
+@pytest.mark.slow
 def test_workbook_of_scattered_cells_is_refused_and_ends_nothing(read):
     def fill(book):
         sheet = book.add_worksheet()
