@@ -35,6 +35,12 @@ def differs(before: Floats, after: Floats) -> Bools:
     return np.asarray((before != after) & ~(np.isnan(before) & np.isnan(after)))
 
 
+def last_columns(mask: Bools) -> Ints:
+    """Return the last marked column of each row, or −1 if it has none."""
+    last = mask.shape[1] - 1 - mask[:, ::-1].argmax(axis=1)
+    return np.where(mask.any(axis=1), last, -1)
+
+
 def concatenate_records(*parts: Records) -> Records:
     """Join arrays of records as raw bytes. NumPy would copy them field by field, ten times slower."""
     raw_parts = [part.view(f"V{part.itemsize}") for part in parts]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Ints
+from trendwatch._arrays import Bools, Ints, last_columns
 from trendwatch._periods import label
 from trendwatch.pipeline.merge import DeliveredBatch
 from trendwatch.readers.delivery import Delivery
@@ -49,8 +49,8 @@ class SeriesEnds:
 
     def add(self, batch: DeliveredBatch, had_value: Bools) -> None:
         """Compare one batch. ``had_value`` marks its stored values."""
-        stored_ends = _last_columns(had_value)
-        delivered_ends = _last_columns(batch.is_delivered)
+        stored_ends = last_columns(had_value)
+        delivered_ends = last_columns(batch.is_delivered)
         self.has_later_period |= bool((delivered_ends > stored_ends).any())
 
         is_compared = (stored_ends >= 0) & (delivered_ends >= 0)
@@ -118,9 +118,3 @@ def _months(batch: DeliveredBatch) -> Ints:
     """Return the first month of the period in each column."""
     stored = batch.stored
     return (stored.first + np.arange(stored.values.shape[1])) * (12 // stored.periods_per_year)
-
-
-def _last_columns(mask: Bools) -> Ints:
-    """Return the last marked column of each row, or −1 if it has none."""
-    last = mask.shape[1] - 1 - mask[:, ::-1].argmax(axis=1)
-    return np.where(mask.any(axis=1), last, -1)

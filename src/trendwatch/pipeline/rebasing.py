@@ -20,13 +20,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Ints, Records
+from trendwatch._arrays import Bools, Floats, Ints, Records, last_columns
 from trendwatch.pipeline.merge import DeliveredBatch
 from trendwatch.pipeline.pooled_shifts import find_common_step, find_rebased
 from trendwatch.pipeline.shifts import (
     SHIFT,
     WINDOW,
-    last_columns,
     last_values,
     mark_kept,
     measure_shifts,

@@ -5,7 +5,7 @@ All factors and changes are natural logarithms, so 0.02 is about 2%.
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Ints, Records
+from trendwatch._arrays import Bools, Floats, Records, last_columns
 from trendwatch.pipeline.merge import DeliveredBatch
 
 # The factor is measured on at most this many periods, at the end of the overlap.
@@ -66,11 +66,6 @@ def last_values(values: Floats, is_marked: Bools, count: int) -> Floats:
     result = np.full((len(values), count), np.nan)
     result[rows, count - ranks[rows, columns]] = values[rows, columns]
     return result
-
-
-def last_columns(is_marked: Bools) -> Ints:
-    """Return the last marked column of each row. It means nothing for a row without one."""
-    return np.asarray(is_marked.shape[1] - 1 - is_marked[:, ::-1].argmax(axis=1))
 
 
 def medians(values: Floats) -> Floats:

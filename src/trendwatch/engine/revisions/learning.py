@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import ROUNDING, Floats, Ints, Records
+from trendwatch._arrays import ROUNDING, Floats, Ints, Records, last_columns
 from trendwatch._revision_pattern import LEVEL, MEASURES, REVISION_PATTERN, SLOPE
 from trendwatch.engine.revisions.linking import LINK_YEARS_BACK
 from trendwatch.engine.revisions.volatility import last_values, usual_changes
@@ -63,9 +63,9 @@ def learn(patterns: Records, old: Floats, new: Floats, first_period: int, period
         has_origin = np.arange(periods_per_year) <= patterns["age"][rows, None, None]
         patterns["pending"][rows, :, :periods_per_year] += revisions * has_origin
 
-    has_value = ~np.isnan(new)
-    has_values = has_value.any(axis=1)
-    last_periods = first_period + new.shape[1] - 1 - has_value[:, ::-1].argmax(axis=1)
+    columns = last_columns(~np.isnan(new))
+    has_values = columns >= 0
+    last_periods = first_period + columns
     gained = np.where(has_past & has_values, last_periods - patterns["last_period"], 0)
     for step in range(min(gained.max(initial=0), periods_per_year)):
         _age_by_one_period(patterns, np.flatnonzero(gained > step), periods_per_year)
@@ -166,7 +166,7 @@ class _SpanMeans:
         terms = np.where(is_shared, [before, after, is_shared], 0.0)
         self._sums = np.pad(terms.cumsum(axis=2), ((0, 0), (0, 0), (1, 0)))
         self._is_positive = ~((before <= 0) | (after <= 0)).any(axis=1, keepdims=True)
-        self._stops = is_shared.shape[1] - is_shared[:, ::-1].argmax(axis=1)
+        self._stops = last_columns(is_shared) + 1
 
     def link(self, starts: Ints, length: int) -> _Link:
         """Link by the ratio of the means if a series is positive, and otherwise by their difference.
