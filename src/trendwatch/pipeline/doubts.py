@@ -12,9 +12,9 @@ from trendwatch._times import iso
 from trendwatch.config.loader import Config
 from trendwatch.pipeline.changes import FileChanges, ReleaseChanges, is_much
 from trendwatch.pipeline.incoming import IncomingRelease
+from trendwatch.pipeline.name_lists import list_some
 from trendwatch.pipeline.older_release import find_equal_release
 from trendwatch.pipeline.result import IngestResult
-from trendwatch.pipeline.series_notices import list_some
 from trendwatch.storage import past_releases
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 

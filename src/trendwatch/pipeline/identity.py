@@ -17,6 +17,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import NamedTuple, TypeVar
 
+from trendwatch.pipeline.name_lists import name_some
 from trendwatch.pipeline.resemblance import Fit, Resemblance
 from trendwatch.pipeline.similar_names import Match, SimilarNames
 from trendwatch.readers.contents import Contents
@@ -232,7 +233,7 @@ def _feeding_notices(writer: ReleaseWriter, fed: Mapping[str, str], source: str)
     previous = last_file(writer, stored_name)
     if previous and not previous.is_from_schema_0001 and _suffix(previous.source) == _suffix(source):
         return []
-    return [f"{_name_some(fed)} is stored as {stored_name}, and keeps that name"]
+    return [f"{name_some(next(iter(fed)), len(fed))} is stored as {stored_name}, and keeps that name"]
 
 
 def _separation_notices(stored_by_name: Mapping[str, str], full_names: Mapping[str, str]) -> list[str]:
@@ -241,8 +242,9 @@ def _separation_notices(stored_by_name: Mapping[str, str], full_names: Mapping[s
     names = [full_names.get(name, name) for name in stored_by_name]
     stored_name = next(iter(stored_by_name.values()))
     return [
-        f"{_name_some(names)} is kept apart from the stored series {stored_name}, since titles and values do "
-        "not show that they are one; check that the patterns in the configuration cover both"
+        f"{name_some(names[0], len(names))} is kept apart from the stored series {stored_name}, "
+        "since titles and values do not show that they are one; "
+        "check that the patterns in the configuration cover both"
     ]
 
 
@@ -251,15 +253,10 @@ def _style_notices(new_names: list[str], fed: Mapping[str, str]) -> list[str]:
     if not new_names or not fed:
         return []
     return [
-        f"{_name_some(new_names)} is new, and is not named in the style of {next(iter(fed.values()))}; "
+        f"{name_some(new_names[0], len(new_names))} is new, "
+        f"and is not named in the style of {next(iter(fed.values()))}; "
         "check that the patterns in the configuration cover both"
     ]
-
-
-def _name_some(names: Collection[str]) -> str:
-    """Name the first of some series, and count the others."""
-    first = f"series {next(iter(names))}"
-    return f"{first}, like {len(names) - 1:,} more," if len(names) > 1 else first
 
 
 def _suffix(source: str) -> str:

@@ -1,14 +1,11 @@
 """Says which series a file adds to its dataset, which it leaves out, and which lose most of their values."""
 
-from collections.abc import Sequence
-
 from trendwatch.pipeline.changes import FileChanges, ReleaseChanges
+from trendwatch.pipeline.name_lists import list_some
 from trendwatch.storage import past_releases
 from trendwatch.storage.delivered_series import delivered_series
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 from trendwatch.storage.series_metadata import load_metadata
-
-_MAX_SERIES_NAMED = 3
 
 # The file's predecessor is sought among this many releases. Corrections and other sources come in between.
 _MAX_RELEASES_SEARCHED = 12
@@ -38,13 +35,6 @@ def series_notices(writer: ReleaseWriter, release: Release, changes: FileChanges
             f"{subject} withdraws most values of {len(shortened):,} series: {list_some(shortened)}"
         )
     return notices
-
-
-def list_some(names: Sequence[str]) -> str:
-    """Name the first few series, and count the others."""
-    listed = ", ".join(names[:_MAX_SERIES_NAMED])
-    others = len(names) - _MAX_SERIES_NAMED
-    return f"{listed} and {others:,} more" if others > 0 else listed
 
 
 def _find_missing(writer: ReleaseWriter, release: Release, changes: ReleaseChanges) -> list[str]:

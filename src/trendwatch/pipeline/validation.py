@@ -12,6 +12,7 @@ from trendwatch.engine.seasonality import looks_seasonal
 from trendwatch.pipeline.incoming import IncomingRelease
 from trendwatch.pipeline.merge import Batch, DeliveredBatch
 from trendwatch.pipeline.mistyped_years import find_mistyped_years
+from trendwatch.pipeline.name_lists import name_some
 from trendwatch.pipeline.rebasing import Rebased, RebasingDetector
 from trendwatch.pipeline.stated_bases import StatedBases, StatedChange
 from trendwatch.storage.latest_state import SeriesStates
@@ -52,7 +53,7 @@ def seasonal_notices(names: Sequence[str], is_seasonal: Bools) -> list[str]:
     if rows.size == 0:
         return []
     advice = "the method needs seasonally adjusted data, and its turns will follow the seasons"
-    return [f"{_name_some(names[rows[0]], rows.size)} looks seasonal; {advice}"]
+    return [f"{name_some(names[rows[0]], rows.size)} looks seasonal; {advice}"]
 
 
 def _check_years(writer: ReleaseWriter, incoming: IncomingRelease) -> list[str]:
@@ -75,7 +76,7 @@ def _check_mixed_units(incoming: IncomingRelease) -> None:
     if mixed and not incoming.options.force:
         name, (one, other) = next(iter(mixed.items()))
         raise InputError(
-            f"{incoming.delivery.source}: {_name_some(name, len(mixed))} has some values in {one!r} "
+            f"{incoming.delivery.source}: {name_some(name, len(mixed))} has some values in {one!r} "
             f"and others in {other!r}, which would splice two bases. Send it on one base, or use force"
         )
 
@@ -84,7 +85,7 @@ def _check_stated_changes(changes: Sequence[StatedChange], incoming: IncomingRel
     """Warn of series that state a new base, and refuse those that would keep some values on the old one."""
 
     def describe(some: Sequence[StatedChange]) -> str:
-        return f"{_name_some(some[0].name, len(some))} changes from {some[0].old!r} to {some[0].new!r}"
+        return f"{name_some(some[0].name, len(some))} changes from {some[0].old!r} to {some[0].new!r}"
 
     spliced = [change for change in changes if change.spliced_count]
     if spliced and not incoming.options.force:
@@ -114,7 +115,7 @@ def _check_steps(stepped: Sequence[Rebased], incoming: IncomingRelease) -> list[
 
 
 def _describe_rebased(rebased: Sequence[Rebased]) -> str:
-    names = _name_some(rebased[0].name, len(rebased))
+    names = name_some(rebased[0].name, len(rebased))
     return f"{names} looks rebased or rescaled, by a factor of {np.exp(rebased[0].factor):.4g}"
 
 
@@ -138,9 +139,3 @@ def _check_seasonality(batch: Batch) -> list[str]:
 def _looks_seasonal(states: SeriesStates) -> Bools:
     _, stops = states.spans()
     return looks_seasonal(states.values, stops, states.periods_per_year)
-
-
-def _name_some(first_name: str, count: int) -> str:
-    """Name the first of some series, and count the others."""
-    first = f"series {first_name}"
-    return f"{first}, like {count - 1:,} more," if count > 1 else first
