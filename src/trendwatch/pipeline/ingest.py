@@ -30,7 +30,7 @@ from trendwatch.readers.files import read_bytes
 from trendwatch.storage.database import Database
 from trendwatch.storage.delivered_series import encode_series
 from trendwatch.storage.release_writer import Release, ReleaseWriter
-from trendwatch.storage.series_metadata import load_metadata
+from trendwatch.storage.series_metadata import retired_names
 
 
 @dataclass(frozen=True)
@@ -201,5 +201,5 @@ def _add_release(writer: ReleaseWriter, incoming: IncomingRelease, newest: Relea
 def _without_retired(writer: ReleaseWriter, names: list[str]) -> list[str]:
     if not names:
         return []
-    retired = {name for name, metadata in load_metadata(writer).items() if metadata.is_retired}
+    retired = retired_names(writer)
     return [name for name in names if name not in retired]

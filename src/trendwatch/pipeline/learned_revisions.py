@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trendwatch._arrays import Floats, Ints, Records
+from trendwatch._arrays import Floats, Ints, Records, concatenate_records
 from trendwatch._revision_pattern import REVISION_PATTERN
 from trendwatch.engine.revisions.learning import Learner, learn, revision_sizes
 from trendwatch.pipeline.merge import Batch
@@ -75,4 +75,4 @@ class LearnedRevisions:
 
 def _combine(newer: StoredPatterns, older: StoredPatterns) -> StoredPatterns:
     ids, positions = np.unique(np.concatenate([newer.ids, older.ids]), return_index=True)  # The first stays.
-    return StoredPatterns(ids, np.concatenate([newer.patterns, older.patterns])[positions])
+    return StoredPatterns(ids, concatenate_records(newer.patterns, older.patterns)[positions])

@@ -5,7 +5,7 @@ from trendwatch.pipeline.name_lists import list_some
 from trendwatch.storage import past_releases
 from trendwatch.storage.delivered_series import delivered_series
 from trendwatch.storage.release_writer import Release, ReleaseWriter
-from trendwatch.storage.series_metadata import load_metadata
+from trendwatch.storage.series_metadata import retired_names
 
 # The file's predecessor is sought among this many releases. Corrections and other sources come in between.
 _MAX_RELEASES_SEARCHED = 12
@@ -74,5 +74,5 @@ def _in_use(writer: ReleaseWriter, names: set[str]) -> list[str]:
     """Return those of some series that have values and are not retired, sorted."""
     if not names:
         return []
-    retired = {name for name, metadata in load_metadata(writer).items() if metadata.is_retired}
+    retired = retired_names(writer)
     return sorted((names - retired) & past_releases.series_with_values(writer))

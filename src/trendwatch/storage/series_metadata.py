@@ -39,6 +39,10 @@ def load_metadata(writer: ReleaseWriter, before: Release | None = None) -> dict[
     return {name: SeriesMetadata(*fields) for name, *fields in writer.connection.execute(query)}
 
 
+def retired_names(writer: ReleaseWriter) -> set[str]:
+    return {name for name, metadata in load_metadata(writer).items() if metadata.is_retired}
+
+
 def save_metadata(writer: ReleaseWriter, release: Release, changed: Mapping[str, SeriesMetadata]) -> None:
     """Store the metadata that a release changes, given by the name of the series."""
     columns = {
