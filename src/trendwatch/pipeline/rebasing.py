@@ -26,10 +26,10 @@ from trendwatch.pipeline.pooled_shifts import find_common_step, find_rebased
 from trendwatch.pipeline.shifts import (
     SHIFT,
     WINDOW,
-    last_values,
+    last_marked_values,
     mark_kept,
     measure_shifts,
-    usual_changes,
+    median_changes,
 )
 
 _LONG_OVERLAP = 12
@@ -249,12 +249,12 @@ def _find_jumps(panel: _Panel) -> list[Rebased]:
     panel = panel.take(is_large)
     jumps = jumps[is_large]
 
-    usual = usual_changes(panel.stored)
+    usual = median_changes(panel.stored)
     powers = np.log(10) * np.round(jumps / np.log(10))
     is_explained = np.abs(jumps - powers) < np.maximum(_JUMP_TOLERANCE_IN_USUAL_CHANGES * usual, _MIN_FACTOR)
 
     # A series that is falling to zero, as an interest rate may, can well lose nine tenths in one period.
-    last_changes = np.diff(np.log(last_values(panel.merged, panel.is_kept, 2)))[:, 0]
+    last_changes = np.diff(np.log(last_marked_values(panel.merged, panel.is_kept, 2)))[:, 0]
     is_explained &= ~((last_changes < -2 * _MAX_USUAL_CHANGE) & _may_be_crash(powers))
     is_regular = usual < _MAX_USUAL_CHANGE
     return panel.take(is_regular).describe(np.where(is_explained, powers, 0.0)[is_regular])

@@ -35,7 +35,9 @@ def mark_kept(batch: DeliveredBatch) -> Bools:
 
 def measure_shifts(stored: Floats, merged: Floats, is_delivered: Bools, is_compared: Bools) -> Records:
     """Return a SHIFT record for each series, on the last of its compared periods. Each must have one."""
-    ratios = np.log(last_values(merged, is_compared, WINDOW) / last_values(stored, is_compared, WINDOW))
+    ratios = np.log(
+        last_marked_values(merged, is_compared, WINDOW) / last_marked_values(stored, is_compared, WINDOW)
+    )
     ratios[np.isinf(ratios)] = np.nan
     counts = np.minimum(is_compared.sum(axis=1), WINDOW)
     usable_counts = (~np.isnan(ratios)).sum(axis=1)
@@ -47,19 +49,19 @@ def measure_shifts(stored: Floats, merged: Floats, is_delivered: Bools, is_compa
     shifts["factor"] = factors
     shifts["deviation"] = np.sqrt(np.nansum((ratios - factors[:, None]) ** 2, axis=1) / usable_counts)
     shifts["entry"] = _entry_changes(stored, is_compared)
-    shifts["usual"] = usual_changes(stored)
+    shifts["usual"] = median_changes(stored)
     return shifts
 
 
-def usual_changes(values: Floats) -> Floats:
+def median_changes(values: Floats) -> Floats:
     """Return the median absolute change of the last values, or infinity if they are few or not positive."""
-    recent = last_values(values, ~np.isnan(values), _MAX_VALUES_MEASURED)
+    recent = last_marked_values(values, ~np.isnan(values), _MAX_VALUES_MEASURED)
     has_enough = (~np.isnan(recent)).sum(axis=1) >= _MIN_VALUES_MEASURED
     is_measurable = has_enough & ~(recent <= 0).any(axis=1)
     return np.where(is_measurable, medians(np.abs(np.diff(np.log(recent)))), np.inf)
 
 
-def last_values(values: Floats, is_marked: Bools, count: int) -> Floats:
+def last_marked_values(values: Floats, is_marked: Bools, count: int) -> Floats:
     """Return the last marked values of each row, with NaN before them if there are fewer than ``count``."""
     ranks = np.cumsum(is_marked[:, ::-1], axis=1, dtype=np.int16)[:, ::-1]
     rows, columns = np.nonzero(is_marked & (ranks <= count))

@@ -6,7 +6,7 @@ import numpy as np
 
 from trendwatch._arrays import Bools, Floats
 from trendwatch.pipeline.merge import DeliveredBatch
-from trendwatch.pipeline.shifts import WINDOW, last_values, mark_kept, medians
+from trendwatch.pipeline.shifts import WINDOW, last_marked_values, mark_kept, medians
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.units import Scale, read_scale
 from trendwatch.storage.release_writer import ReleaseWriter
@@ -116,7 +116,7 @@ def _is_same_overlap(stored: Floats, merged: Floats, is_delivered: Bools) -> Boo
 
 def _observed_powers(stored: Floats, merged: Floats, is_delivered: Bools) -> Floats:
     """Return the power of ten by which each series' last delivered values exceed its last stored ones."""
-    old_sizes = medians(np.abs(last_values(stored, ~np.isnan(stored), WINDOW)))
-    new_sizes = medians(np.abs(last_values(merged, is_delivered, WINDOW)))
+    old_sizes = medians(np.abs(last_marked_values(stored, ~np.isnan(stored), WINDOW)))
+    new_sizes = medians(np.abs(last_marked_values(merged, is_delivered, WINDOW)))
     with np.errstate(all="ignore"):
         return np.log10(new_sizes / old_sizes)
