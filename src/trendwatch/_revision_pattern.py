@@ -7,6 +7,9 @@ LEVEL = 0
 SLOPE = 1
 MEASURES = 2
 
+# The sizes that a vintage allows for have a third column: the mean signed revision of the level.
+BIAS = 2
+
 # Databases hold these records as bytes, so the order and the types of the fields must not change.
 # A record of zeros is that of a series without a vintage.
 REVISION_PATTERN = np.dtype(
@@ -16,6 +19,7 @@ REVISION_PATTERN = np.dtype(
         ("age", "<i4"),  # the periods that the series has gained since its first vintage
         ("weight", "<f4"),  # the discounted number of origins behind `sizes`
         ("sizes", "<f4", MEASURES),  # the mean absolute revision within a year of an origin
+        ("bias", "<f4"),  # the mean signed revision of the level
         ("pending", "<f4", (MEASURES, 12)),  # the revision so far of each origin of the last year, by its age
     ]
 )

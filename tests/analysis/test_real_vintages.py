@@ -24,7 +24,7 @@ def test_coverage_false_alerts_and_calibration(office, real_data):
     assert tables.revisions["coverage"].between(0.72, 0.88).all()
     measures = tables.uncertainty.iloc[0]
     assert 0.77 <= measures["coverage"] <= 0.83
-    assert measures["interval_score"] < 2.3
+    assert measures["interval_score"] <= 2.1
     assert measures["likely_false"] <= 0.1
     assert measures["reach"] >= 0.8
     assert measures["calibration_gap"] <= 0.05

@@ -55,6 +55,18 @@ def test_a_series_that_is_never_revised_keeps_its_narrow_intervals(new_base):
     pd.testing.assert_frame_equal(result.turning_points, plain.turning_points)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_intervals_lean_to_the_side_to_which_a_series_is_always_revised(sign):
+    def understated(periods):
+        return monthly(TRUTH[:periods] - sign * 2 * (np.arange(periods) >= periods - 9))
+
+    earlier = {pd.Timestamp("2020") + pd.DateOffset(months=n): understated(n) for n in range(50, 80)}
+    result = tw.estimate(understated(80), vintages=pd.DataFrame(earlier))
+    plain = tw.estimate(understated(80))
+    moves = result.revision_lower + result.revision_upper - plain.revision_lower - plain.revision_upper
+    assert (sign * moves.dropna() / 2).between(0.7, 2).all()
+
+
 def test_without_any_vintage_typical_revisions_fill_in():
     assert width(tw.estimate(vintage(80), vintages=pd.DataFrame())) > 1.5 * width(tw.estimate(vintage(80)))
 

@@ -122,9 +122,8 @@ def _check_release(
     # Names and causes appear only in notices and in the vintages' own rows, which are not compared.
     batch = Batch([""] * len(rows), old, merged=replace(old, values=stored.values, statuses=stored.statuses))
     settings = [_settings_of(settings_texts[vintage.settings_id], vintage.model) for vintage in vintage_rows]
-    sizes = np.array(
-        [(vintage.level_revision or 0.0, vintage.slope_revision or 0.0) for vintage in vintage_rows]
-    )
+    stored_sizes = [(row.level_revision, row.slope_revision, row.level_bias) for row in vintage_rows]
+    sizes = np.nan_to_num(np.array(stored_sizes, float))  # The first model has none.
     recomputed = compute_vintages(batch, settings, ["data"] * len(rows), sizes).vintages
 
     stored_intervals = _load_intervals(connection, release.release_id, stored)

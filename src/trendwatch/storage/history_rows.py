@@ -7,7 +7,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from trendwatch._arrays import Bools, Floats, Ints, Records
-from trendwatch._revision_pattern import LEVEL, SLOPE
+from trendwatch._revision_pattern import BIAS, LEVEL, SLOPE
 from trendwatch._turns import kind_names, phase_sizes, state_names
 from trendwatch.storage import bulk_insert, tables
 from trendwatch.storage.bulk_insert import NO_PERIOD, Column
@@ -57,6 +57,7 @@ class HistoryRows:
             model=model,
             level_revision=revision_sizes[:, LEVEL],
             slope_revision=revision_sizes[:, SLOPE],
+            level_bias=revision_sizes[:, BIAS],
             had_trend=self.old.final >= 0,
             last_trend=new.trend[rows, stops - 1],
             previous_trend=np.where(stops > 1, new.trend[rows, previous_columns], np.nan),

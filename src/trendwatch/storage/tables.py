@@ -122,7 +122,7 @@ settings = sa.Table(
 #   usual_revision  The largest revision of an observation so far, which fades with each vintage.
 #   revision_score  This vintage's largest revision, over the size from which one is unusual.
 #   model           The version of the model behind its intervals and probabilities. NULL stands for 1.
-#   level_revision  With slope_revision, the sizes of the revisions that those allow for. NULL in model 1.
+#   level_revision  With slope_revision and level_bias, the revisions that those allow for. NULL in model 1.
 # The remaining columns repeat what other tables say, so that a list of series need not read those.
 #   had_trend       Whether any earlier vintage had a trend.
 #   last_trend      The trend in the last period. previous_trend is that of the period before.
@@ -148,6 +148,7 @@ vintage = sa.Table(
     sa.Column("model", sa.Integer),
     sa.Column("level_revision", sa.Double),
     sa.Column("slope_revision", sa.Double),
+    sa.Column("level_bias", sa.Double),
     sqlite_with_rowid=False,
 )
 

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Floats
-from trendwatch._revision_pattern import LEVEL, SLOPE
+from trendwatch._revision_pattern import BIAS, LEVEL, SLOPE
 
-# A series' next revisions are a little nearer to those of other series than its past ones were.
-_SIZE_EXPONENT = 0.9
+# A series' next revisions of the slope are a little nearer to those of other series than its past ones were.
+_SLOPE_EXPONENT = 0.9
 
 # Later values are revised too, and forecasts start from unrevised ones.
 # Each unit of the slope's size, up to a limit, adds this share to the variance of the forecast errors.
 _ERROR_VARIANCE_PER_SLOPE = 0.6
 _MAX_SLOPE_IN_ERRORS = 3.0
 
-# An interval reaches further by this multiple of the level's revision, plus a share of the slope's.
-_MARGIN_FACTOR = 1.33
-_SLOPE_SHARE_OF_MARGIN = 0.2
+# An interval reaches further by this multiple of the level's revision, and moves by this share of its bias.
+_MARGIN_FACTOR = 1.42
+_SHIFTED_SHARE = 0.6
 
 # The futures get revisions of this share of the learned size.
 _SIMULATED_SHARE = 0.8
@@ -37,17 +37,18 @@ class Allowance(NamedTuple):
 
     error_factors: Floats  # multiply the forecast errors
     margins: Floats  # are added to each side of an interval
+    shifts: Floats  # are added to both of its edges
     slope_revisions: Floats  # the mean absolute revision of the slope in the futures
     discounts: Floats
 
 
 def allow_for(sizes: Floats, usual_changes: Floats) -> Allowance:
     """Return the allowance for sizes [origin, measure], which are in multiples of the usual changes."""
-    levels = sizes[:, LEVEL] ** _SIZE_EXPONENT
-    slopes = sizes[:, SLOPE] ** _SIZE_EXPONENT
+    slopes = sizes[:, SLOPE] ** _SLOPE_EXPONENT
     return Allowance(
         error_factors=np.sqrt(1 + _ERROR_VARIANCE_PER_SLOPE * np.minimum(slopes, _MAX_SLOPE_IN_ERRORS)),
-        margins=_MARGIN_FACTOR * (levels + _SLOPE_SHARE_OF_MARGIN * slopes) * usual_changes,
+        margins=_MARGIN_FACTOR * sizes[:, LEVEL] * usual_changes,
+        shifts=_SHIFTED_SHARE * sizes[:, BIAS] * usual_changes,
         slope_revisions=_SIMULATED_SHARE * slopes * usual_changes,
         discounts=_MAX_DISCOUNT * np.minimum(slopes / _SLOPE_OF_MAX_DISCOUNT, 1),
     )
@@ -55,4 +56,4 @@ def allow_for(sizes: Floats, usual_changes: Floats) -> Allowance:
 
 def no_allowance(origin_count: int) -> Allowance:
     zeros = np.zeros(origin_count)
-    return Allowance(np.ones(origin_count), zeros, zeros, zeros)
+    return Allowance(np.ones(origin_count), zeros, zeros, zeros, zeros)

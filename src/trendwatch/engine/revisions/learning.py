@@ -2,12 +2,13 @@
 
 An *origin* is the first vintage that has some period as its last. Its revision is measured in two ways:
 
-- The *level* is the mean revision of its last half-year.
+- The *level* is the revision of its Henderson trend, in the oldest period that is still provisional.
 - The *slope* is the mean revision of its last quarter, less that of the quarter before.
 
 Both are linked at the third year before the origin, so a change of base is no revision. Both are in multiples
 of the series' usual change. Each new vintage adds its revisions to those of the last year's origins. An
 origin that is a year old has matured, and its total goes into a running mean of absolute sizes.
+The level also has a running mean with its sign, which is the *bias*.
 
 The state is one REVISION_PATTERN record for each series, however long its history is.
 """
@@ -15,11 +16,14 @@ The state is one REVISION_PATTERN record for each series, however long its histo
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from trendwatch._arrays import ROUNDING, Floats, Ints, Records, last_columns
 from trendwatch._revision_pattern import LEVEL, MEASURES, REVISION_PATTERN, SLOPE
+from trendwatch.engine.filters.bank import fixed_weights
 from trendwatch.engine.revisions.linking import LINK_YEARS_BACK
 from trendwatch.engine.revisions.volatility import last_values, usual_changes
+from trendwatch.engine.settings import USUAL_LENGTH, Settings
 
 # The running mean forgets with this time constant, which spans several benchmark revisions.
 _MEMORY_YEARS = 6
@@ -30,6 +34,12 @@ _MAX_SIZE = 50.0
 # A young series borrows from its dataset, and a young dataset from these sizes of level and slope. They are
 # near the medians of FRED-MD and of the German national accounts, in the vintages up to 2012.
 _PRIOR_SIZES = (0.6, 0.4)
+
+# The bias is shrunk towards 0, as if this many years of origins had had none. It is never borrowed.
+_UNBIASED_YEARS = 0.5
+
+# The level is measured only if the periods that both vintages have hold this share of the filter's weight.
+_MIN_SHARED_WEIGHT = 0.5
 
 
 class Learner:
@@ -77,12 +87,15 @@ def learn(patterns: Records, old: Floats, new: Floats, first_period: int, period
 
 
 def revision_sizes(patterns: Records, dataset: Records, periods_per_year: int) -> Floats:
-    """Return an array [series, measure] of the revisions to expect within a year, in usual changes.
+    """Return the level, slope and bias of the revisions to expect within a year, in usual changes.
 
     ``dataset`` has the patterns of the series that young ones borrow from, which may include themselves.
     """
     shares = _borrowed_shares(patterns["age"], periods_per_year)[:, None]
-    return np.asarray(shares * _dataset_sizes(dataset, periods_per_year) + (1 - shares) * patterns["sizes"])
+    sizes = shares * _dataset_sizes(dataset, periods_per_year) + (1 - shares) * patterns["sizes"]
+    weights = patterns["weight"].astype(float)
+    biases = patterns["bias"] * weights / (weights + _UNBIASED_YEARS * periods_per_year)
+    return np.column_stack([sizes, biases])
 
 
 def _dataset_sizes(dataset: Records, periods_per_year: int) -> Floats:
@@ -115,12 +128,13 @@ def _age_by_one_period(patterns: Records, rows: Ints, periods_per_year: int) -> 
     maturity = (oldest + 1) / periods_per_year
     pending = patterns["pending"][rows]
     totals = pending[np.arange(rows.size), :, oldest]
-    sizes = np.minimum(np.abs(totals) / np.sqrt(maturity[:, None]), _MAX_SIZE)
+    totals = np.clip(totals / np.sqrt(maturity[:, None]), -_MAX_SIZE, _MAX_SIZE)
 
     forgetting = np.exp(-1 / (_MEMORY_YEARS * periods_per_year))
     weights = forgetting * patterns["weight"][rows] + maturity
-    gains = (maturity / weights)[:, None]
-    patterns["sizes"][rows] += gains * (sizes - patterns["sizes"][rows])
+    gains = maturity / weights
+    patterns["sizes"][rows] += gains[:, None] * (np.abs(totals) - patterns["sizes"][rows])
+    patterns["bias"][rows] += gains * (totals[:, LEVEL] - patterns["bias"][rows])
     patterns["weight"][rows] = weights
     patterns["age"][rows] = ages + 1
     patterns["pending"][rows, :, 1:periods_per_year] = pending[:, :, : periods_per_year - 1]
@@ -141,7 +155,7 @@ def _measure_revisions(old: Floats, new: Floats, rows: Ints, ends: Ints, periods
         last_quarter = means.revision(ages, quarter, link)
         previous_quarter = means.revision(ages + quarter, quarter, link)
         revisions = np.empty((rows.size, MEASURES, periods_per_year))
-        revisions[:, LEVEL] = means.revision(ages, 2 * quarter, link)
+        revisions[:, LEVEL] = _trend_revisions(before, after, link, periods_per_year)
         revisions[:, SLOPE] = last_quarter - previous_quarter
 
         # Linking leaves a trace of rounding where nothing but the base has changed.
@@ -156,6 +170,18 @@ class _Link(NamedTuple):
 
     factors: Floats
     shifts: Floats
+
+
+def _trend_revisions(before: Floats, after: Floats, link: _Link, periods_per_year: int) -> Floats:
+    """Return an array [row, age] of the linked revisions of the level. The panels are [row, back]."""
+    settings = Settings("lc", periods_per_year, USUAL_LENGTH[periods_per_year])
+    weights = fixed_weights(settings)[-1][1:]  # The filter's newest period is not known at the origin.
+    is_shared = np.isfinite(before) & np.isfinite(after)
+    terms = np.where(is_shared, [before, after, is_shared], 0.0)
+    windows = sliding_window_view(terms, weights.size, axis=2)[:, :, :periods_per_year]
+    old, new, shared_weights = np.einsum("vraj,j->vra", windows, weights)
+    revisions = (link.factors * new - old) / shared_weights + link.shifts
+    return np.where(shared_weights > _MIN_SHARED_WEIGHT, revisions, np.nan)
 
 
 class _SpanMeans:

@@ -250,9 +250,10 @@ def _fill_rows(
 ) -> None:
     """Copy results into some rows of an assessment. A short filter fills only the first columns."""
     half_widths = _NORMAL_QUANTILE_90 * simulation.trend_deviations + allowance.margins[:, None]
+    centres = simulation.trend_means + allowance.shifts[:, None]
     interval_columns = half_widths.shape[1]
-    assessment.lower[rows, :interval_columns] = simulation.trend_means - half_widths
-    assessment.upper[rows, :interval_columns] = simulation.trend_means + half_widths
+    assessment.lower[rows, :interval_columns] = centres - half_widths
+    assessment.upper[rows, :interval_columns] = centres + half_widths
 
     turn_columns = simulation.shares.shape[1]
     assessment.shares[rows, :turn_columns] = simulation.shares
