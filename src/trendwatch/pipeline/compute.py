@@ -9,6 +9,7 @@ import numpy as np
 from trendwatch._arrays import Bools, Floats, Ints, Records, differs, group_positions
 from trendwatch._turns import TURN, phase_sizes
 from trendwatch.engine.options import to_json
+from trendwatch.engine.revisions.base_changes import base_factors
 from trendwatch.engine.settings import PRESENT_MODEL, Settings
 from trendwatch.engine.turning_points.tracking import follow_turns
 from trendwatch.pipeline.estimates import RowsBySettings, estimate_batch, intervention_notices
@@ -64,6 +65,7 @@ def compute_vintages(
         problems=estimates.problems,
         model=PRESENT_MODEL,
         revision_sizes=revision_sizes,
+        base_factors=base_factors(stored.values, new.values, new.periods_per_year),
         turn_changes=_drop_unchanged_turns(turn_changes, previous_positions, stored, new),
         intervals=estimates.intervals,
         anomalies=np.concatenate([estimates.shocks, revisions.anomalies]),

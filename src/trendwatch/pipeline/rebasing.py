@@ -21,6 +21,13 @@ from typing import NamedTuple
 import numpy as np
 
 from trendwatch._arrays import Bools, Floats, Ints, Records, last_columns
+from trendwatch.engine.revisions.base_changes import (
+    CERTAIN_FACTOR_IN_DEVIATIONS,
+    MIN_FACTOR,
+    NEARLY_ALL,
+    is_common,
+    mean_factors,
+)
 from trendwatch.pipeline.merge import DeliveredBatch
 from trendwatch.pipeline.pooled_shifts import find_common_step, find_rebased
 from trendwatch.pipeline.shifts import (
@@ -35,18 +42,9 @@ from trendwatch.pipeline.shifts import (
 _LONG_OVERLAP = 12
 _SHORT_OVERLAP = 3
 
-# The smallest factors that count as a new base. Ordinary revisions move a few values further than many.
-_MIN_FACTOR = 0.02
+# Ordinary revisions move a few values further than many. A factor below this is certain only if it is very
+# even, or if most series have one.
 _MIN_FACTOR_OF_SHORT_OVERLAP = 0.1
-
-# This share of the overlap must change. Rounding leaves a few rebased values as they were.
-_NEARLY_ALL = 0.9
-
-# A factor is common to the overlap if it is this many times the standard deviation of the values' factors.
-_MIN_FACTOR_IN_DEVIATIONS = 2
-
-# A factor below 10% is certain if it is this many times that deviation, or if most series have one.
-_CERTAIN_FACTOR_IN_DEVIATIONS = 10
 
 # The factor of a short overlap must be this many times the series' usual change from one period to the next.
 _MIN_FACTOR_IN_USUAL_CHANGES = 5
@@ -114,7 +112,7 @@ class _Pool:
 
     def add(self, panel: _Panel, is_compared: Bools) -> None:
         shifts = panel.measure(is_compared)
-        has_moved = np.abs(shifts["factor"]) > _MIN_FACTOR
+        has_moved = np.abs(shifts["factor"]) > MIN_FACTOR
         self._shifts.append(shifts[has_moved])
         self._series += panel.take(has_moved).describe(shifts["factor"][has_moved])
 
@@ -172,12 +170,12 @@ class RebasingDetector:
 def _find_alone(panel: _Panel, overlap_sizes: Ints) -> list[Rebased]:
     """Return the series whose overlap shows a new base without the help of any other."""
     changed_counts = (panel.is_overlap & (panel.stored != panel.merged)).sum(axis=1)
-    panel = panel.take((overlap_sizes >= _SHORT_OVERLAP) & (changed_counts >= _NEARLY_ALL * overlap_sizes))
-    factors, deviations = _mean_factors(panel)
-    is_common = np.abs(factors) > np.maximum(_MIN_FACTOR_IN_DEVIATIONS * deviations, _MIN_FACTOR)
-    panel = panel.take(is_common)
-    factors = factors[is_common]
-    uncertain_limits = _CERTAIN_FACTOR_IN_DEVIATIONS * deviations[is_common]
+    panel = panel.take((overlap_sizes >= _SHORT_OVERLAP) & (changed_counts >= NEARLY_ALL * overlap_sizes))
+    factors, deviations = mean_factors(panel.stored, panel.merged, panel.is_overlap)
+    has_factor = is_common(factors, deviations)
+    panel = panel.take(has_factor)
+    factors = factors[has_factor]
+    uncertain_limits = CERTAIN_FACTOR_IN_DEVIATIONS * deviations[has_factor]
     is_certain = np.abs(factors) > np.minimum(uncertain_limits, _MIN_FACTOR_OF_SHORT_OVERLAP)
 
     shifts = panel.measure(panel.is_overlap)
@@ -193,23 +191,11 @@ def _find_alone(panel: _Panel, overlap_sizes: Ints) -> list[Rebased]:
     return [series._replace(is_certain=certain) for series, certain in compress(described, is_rebased)]
 
 
-def _mean_factors(panel: _Panel) -> tuple[Floats, Floats]:
-    """Return the mean and the standard deviation of each overlap's factors. Many changes of sign give 0."""
-    log_ratios = np.log(panel.merged / panel.stored)
-    is_usable = panel.is_overlap & np.isfinite(log_ratios)  # A value that changes its sign has no logarithm.
-    usable_counts = is_usable.sum(axis=1)
-    means = log_ratios.sum(axis=1, where=is_usable) / usable_counts
-    variances = ((log_ratios - means[:, None]) ** 2).sum(axis=1, where=is_usable) / usable_counts
-
-    has_enough = usable_counts >= _NEARLY_ALL * panel.is_overlap.sum(axis=1)
-    return np.where(has_enough, means, 0.0), np.sqrt(variances)
-
-
 def _has_moved(panel: _Panel) -> Bools:
     """Tell for each series whether any value has moved as far as a new base would move it."""
     rows, columns = np.nonzero(panel.is_overlap)
     factors = np.log(panel.merged[rows, columns] / panel.stored[rows, columns])
-    return np.bincount(rows[np.abs(factors) > _MIN_FACTOR], minlength=len(panel.names)) > 0
+    return np.bincount(rows[np.abs(factors) > MIN_FACTOR], minlength=len(panel.names)) > 0
 
 
 class _Steps(NamedTuple):
@@ -222,7 +208,7 @@ def _select_steps(panel: _Panel) -> _Steps:
     rows = np.arange(len(panel.names))
     lasts = last_columns(panel.is_overlap)
     last_factors = np.log(panel.merged[rows, lasts] / panel.stored[rows, lasts])
-    has_moved = panel.is_overlap[rows, lasts] & (np.abs(last_factors) > _MIN_FACTOR)
+    has_moved = panel.is_overlap[rows, lasts] & (np.abs(last_factors) > MIN_FACTOR)
     panel = panel.take(has_moved)
 
     shares = np.log(panel.merged / panel.stored) / last_factors[has_moved, None]
@@ -251,7 +237,7 @@ def _find_jumps(panel: _Panel) -> list[Rebased]:
 
     usual = median_changes(panel.stored)
     powers = np.log(10) * np.round(jumps / np.log(10))
-    is_explained = np.abs(jumps - powers) < np.maximum(_JUMP_TOLERANCE_IN_USUAL_CHANGES * usual, _MIN_FACTOR)
+    is_explained = np.abs(jumps - powers) < np.maximum(_JUMP_TOLERANCE_IN_USUAL_CHANGES * usual, MIN_FACTOR)
 
     # A series that is falling to zero, as an interest rate may, can well lose nine tenths in one period.
     last_changes = np.diff(np.log(last_marked_values(panel.merged, panel.is_kept, 2)))[:, 0]

@@ -18,7 +18,7 @@ from trendwatch.storage.views import PREVIEW
 # SQLite's results do not say their types, so the name of a column decides its type.
 _TIME_SUFFIXES = ("_at", "valid_from", "valid_to")
 _FLOAT_COLUMN = re.compile(
-    r"(\w+_)?(value|trend|probability)|revision_(lower|upper)|phase_\w+|expected|score"
+    r"(\w+_)?(value|trend|probability)|revision_(lower|upper)|phase_\w+|expected|score|base_factor"
 )
 
 

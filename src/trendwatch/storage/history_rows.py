@@ -33,6 +33,7 @@ class HistoryRows:
         problems: Mapping[int, str],
         model: int,
         revision_sizes: Floats,
+        base_factors: Floats,
     ) -> None:
         """Insert a row for each series. ``problems`` says, by row, why a series has no trend."""
         new = self.new
@@ -58,6 +59,7 @@ class HistoryRows:
             level_revision=revision_sizes[:, LEVEL],
             slope_revision=revision_sizes[:, SLOPE],
             level_bias=revision_sizes[:, BIAS],
+            base_factor=np.where(base_factors == 1, np.nan, base_factors),
             had_trend=self.old.final >= 0,
             last_trend=new.trend[rows, stops - 1],
             previous_trend=np.where(stops > 1, new.trend[rows, previous_columns], np.nan),

@@ -73,6 +73,7 @@ class VintageBatch:
     problems: Mapping[int, str]  # by row, why a series has no trend
     model: int  # the version of the model behind the intervals and probabilities
     revision_sizes: Floats  # [series, measure]: the revisions of the data that those allow for
+    base_factors: Floats  # for each series, what takes its old values to a new base, or 1
     turn_changes: Records  # TURN_CHANGE records of the turns that changed in any way
     intervals: Records  # INTERVAL records
     anomalies: Records  # ANOMALY records
@@ -265,7 +266,12 @@ class ReleaseWriter:
 
         history = HistoryRows(self.connection, release.id, old, new)
         history.insert_vintages(
-            settings_ids, vintages.causes, vintages.problems, vintages.model, vintages.revision_sizes
+            settings_ids,
+            vintages.causes,
+            vintages.problems,
+            vintages.model,
+            vintages.revision_sizes,
+            vintages.base_factors,
         )
         history.insert_observations(observation_changed)
         history.insert_trend(trend_changed)

@@ -312,6 +312,9 @@ class Store:
             model
                 The version of the model behind its intervals and probabilities. Model 1 took the data as
                 final, and model 2 allows for their revisions.
+            base_factor
+                If the vintage has a new base or unit, the factor that takes the previous values to it.
+                Vintages of model 1 do not record it.
 
         Raises
         ------

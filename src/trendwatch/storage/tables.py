@@ -123,6 +123,7 @@ settings = sa.Table(
 #   revision_score  This vintage's largest revision, over the size from which one is unusual.
 #   model           The version of the model behind its intervals and probabilities. NULL stands for 1.
 #   level_revision  With slope_revision and level_bias, the revisions that those allow for. NULL in model 1.
+#   base_factor     If the vintage has a new base, what takes the previous values to it. NULL in model 1.
 # The remaining columns repeat what other tables say, so that a list of series need not read those.
 #   had_trend       Whether any earlier vintage had a trend.
 #   last_trend      The trend in the last period. previous_trend is that of the period before.
@@ -149,6 +150,7 @@ vintage = sa.Table(
     sa.Column("level_revision", sa.Double),
     sa.Column("slope_revision", sa.Double),
     sa.Column("level_bias", sa.Double),
+    sa.Column("base_factor", sa.Double),
     sqlite_with_rowid=False,
 )
 

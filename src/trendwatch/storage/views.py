@@ -109,7 +109,7 @@ VIEWS = {
     "vintages": """
         SELECT s.dataset, s.name AS series, r.id AS release_id, r.released_at, h.last_period,
                c.method, c.settings, h.problem, h.cause, r.version, s.periods_per_year, h.final_period,
-               c.length, coalesce(h.model, 1) AS model
+               c.length, coalesce(h.model, 1) AS model, h.base_factor
         FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_vintage h CROSS JOIN tw_settings c
         WHERE r.dataset = s.dataset AND h.release_id = r.id AND h.series_id = s.id
           AND c.id = h.settings_id""",

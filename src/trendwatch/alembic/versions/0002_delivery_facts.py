@@ -20,6 +20,7 @@ def upgrade() -> None:
     op.add_column("tw_vintage", sa.Column("level_revision", sa.Double))
     op.add_column("tw_vintage", sa.Column("slope_revision", sa.Double))
     op.add_column("tw_vintage", sa.Column("level_bias", sa.Double))
+    op.add_column("tw_vintage", sa.Column("base_factor", sa.Double))
     op.create_table(
         "tw_revision_pattern",
         sa.Column("dataset", sa.Text, primary_key=True),

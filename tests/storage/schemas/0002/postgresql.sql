@@ -232,7 +232,8 @@ CREATE TABLE public.tw_vintage (
     model integer,
     level_revision double precision,
     slope_revision double precision,
-    level_bias double precision
+    level_bias double precision,
+    base_factor double precision
 );
 CREATE VIEW public.latest WITH (security_barrier='true') AS
  SELECT paired.dataset,
@@ -608,7 +609,8 @@ CREATE VIEW public.vintages WITH (security_barrier='true') AS
     s.periods_per_year,
     h.final_period,
     c.length,
-    COALESCE(h.model, 1) AS model
+    COALESCE(h.model, 1) AS model,
+    h.base_factor
    FROM (((public.tw_series s
      CROSS JOIN public.tw_timed_release r)
      CROSS JOIN public.tw_vintage h)
@@ -622,11 +624,11 @@ COPY public.alembic_version (version_num) FROM stdin;
 0002
 \.
 COPY public.tw_alert (id, alert_id, dataset, release_id, channel, state, attempts, due_at, first_attempt_at, sent_at, last_error, payload, recipients) FROM stdin;
-1	msg_a318ca9e70f44d26bff6655b0748c115	d	2	desk	pending	0	2026-12-24 19:41:08.206115	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:41:08.206115Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
-2	msg_d88d96e10fb941d8be669caec5efb391	d	3	desk	pending	0	2026-12-24 19:41:08.246073	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:41:08.246073Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
-3	msg_40c998dc64af476b9473519786141b1a	d	4	desk	pending	0	2026-12-24 19:41:08.268736	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:41:08.268736Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
-4	msg_e4dd66283ae040d295f8ac6983c44375	q	\N	desk	pending	0	2026-12-24 19:41:08.390869	\N	\N	\N	{"type": "incident.started", "timestamp": "2026-12-24T19:41:08.390832Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
-5	msg_419ca76a7cb541c78ce11f30f0d512bc	q	\N	desk	pending	0	2026-12-24 19:41:08.414158	\N	\N	\N	{"type": "incident.cleared", "timestamp": "2026-12-24T19:41:08.414104Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
+1	msg_8c7b9f6c04344a279b874c55802c9a43	d	2	desk	pending	0	2026-12-24 19:44:58.908769	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:58.908769Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
+2	msg_f0b9ce28e0e84a65b73d32fd464b99a0	d	3	desk	pending	0	2026-12-24 19:44:58.960889	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:58.960889Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
+3	msg_3568729088f04d2a819a10cb12d3e2a5	d	4	desk	pending	0	2026-12-24 19:44:59.001668	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:59.001668Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
+4	msg_95f5fb5ed626430b84ca8961491e9f08	q	\N	desk	pending	0	2026-12-24 19:44:59.184922	\N	\N	\N	{"type": "incident.started", "timestamp": "2026-12-24T19:44:59.184859Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
+5	msg_23cc82606da940e3a60fff3234952919	q	\N	desk	pending	0	2026-12-24 19:44:59.219402	\N	\N	\N	{"type": "incident.cleared", "timestamp": "2026-12-24T19:44:59.219345Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
 \.
 COPY public.tw_anomaly (release_id, series_id, event, period, value, expected, score) FROM stdin;
 3	2	shock	2018-03-01	149.7	100.8259801725877	28.88438759360571
@@ -648,7 +650,7 @@ COPY public.tw_head_past (series_id, observations, trend) FROM stdin;
 4	\\x	\\x
 \.
 COPY public.tw_incident (id, dataset, event, source_key, subject, detail, started_at, cleared_at) FROM stdin;
-1	q	suspect_release		file.csv	file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4	2026-12-24 19:41:08.37646	2026-12-24 19:41:08.404401
+1	q	suspect_release		file.csv	file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4	2026-12-24 19:44:59.162459	2026-12-24 19:44:59.203523
 2	q	overdue	k	q	late	2020-06-01 00:00:00	\N
 \.
 COPY public.tw_interval (release_id, series_id, period, low, high) FROM stdin;
@@ -828,16 +830,16 @@ COPY public.tw_observation (release_id, series_id, period, value, old_value, sta
 10	4	2018-01-01	208	\N	p	\N
 \.
 COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids, key_ids) FROM stdin;
-1	d	2020-01-01 08:45:00	2026-12-24 19:41:07.240595	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-2	d	2020-01-02 08:45:00	2026-12-24 19:41:08.206115	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-3	d	2020-01-03 08:45:00	2026-12-24 19:41:08.246073	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-4	d	2020-01-04 08:45:00	2026-12-24 19:41:08.268736	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-5	d	2026-12-24 19:41:08.285392	2026-12-24 19:41:08.285392	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N	\N
-6	d	2026-12-24 19:41:08.305546	2026-12-24 19:41:08.305546	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N
-7	d	2026-12-24 19:41:08.315721	2026-12-24 19:41:08.315721	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N
-8	q	2020-01-01 00:00:00	2026-12-24 19:41:08.348367	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
-9	q	2020-02-01 00:00:00	2026-12-24 19:41:08.37646	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
-10	q	2999-01-01 00:00:00	2026-12-24 19:41:08.404401	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+1	d	2020-01-01 08:45:00	2026-12-24 19:44:58.052329	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+2	d	2020-01-02 08:45:00	2026-12-24 19:44:58.908769	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+3	d	2020-01-03 08:45:00	2026-12-24 19:44:58.960889	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+4	d	2020-01-04 08:45:00	2026-12-24 19:44:59.001668	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+5	d	2026-12-24 19:44:59.03095	2026-12-24 19:44:59.03095	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N	\N
+6	d	2026-12-24 19:44:59.065707	2026-12-24 19:44:59.065707	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N
+7	d	2026-12-24 19:44:59.082748	2026-12-24 19:44:59.082748	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N
+8	q	2020-01-01 00:00:00	2026-12-24 19:44:59.123208	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+9	q	2020-02-01 00:00:00	2026-12-24 19:44:59.162459	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+10	q	2999-01-01 00:00:00	2026-12-24 19:44:59.203523	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
 \.
 COPY public.tw_revision_pattern (dataset, periods_per_year, series_ids, patterns) FROM stdin;
 d	12	\\x010000000000000002000000000000000300000000000000	\\x030000009a5e00000300000075a7fd3e000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000040000009a5e00000300000075a7fd3e8a329d3ced9d6f3e8a329dbc0000000000000000e0a10dbcb49e03bc00000000000000000000000000000000000000000000000000000000000000000000000015e4d73d15e4d73d05a1c83d000000000000000000000000000000000000000000000000000000000000000001000000765e00000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
@@ -1065,22 +1067,22 @@ COPY public.tw_turn (release_id, series_id, turn_id, events, kind, period, state
 7	2	2000008	0	peak	2017-08-01	provisional	0.54	t	15	4.93181928336611	5.126323205331085
 7	2	2000009	0	trough	2017-10-01	provisional	0.93	f	2	-0.854592548882465	-0.8449800522445816
 \.
-COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias) FROM stdin;
-1	1	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	103.77493906573018	105.4272897415629	2017-07-01	1	0.99	2	0.6	0.4	0
-1	2	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	101.99519404385326	101.94155952547986	2016-05-01	-1	0.95	2	0.6	0.4	0
-1	3	1682477664741655171	data	2015-03-01	\N	too short: 3 periods in a row, and the filter needs 13	0	0	f	\N	\N	\N	0	\N	2	0.6	0.4	0
-2	1	1682477664741655171	data	2018-02-01	2017-08-01	\N	0	0	t	97.98407463515136	100.36106911457112	2017-07-01	1	0.99	2	0.5076923076923077	0.3384615384615385	0
-2	2	1682477664741655171	data	2018-02-01	2017-08-01	\N	0.5	0.07677533095733573	t	101.59860160881804	101.74192807489013	2017-11-01	1	0.79	2	0.5111337970655698	0.3804285865563613	-0.000890837188096669
-3	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	0.99	2	0.39185619413764516	0.2764962019299614	0
-3	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.94	2	0.3962844567450546	0.3304964042097859	-0.0014635929921101843
-4	1	1682477664741655171	data	2018-04-01	2017-10-01	\N	0	0	t	92.73488576244101	95.19870947600609	2017-07-01	1	0.99	2	0.32105948735226886	0.23171012919153688	0
-4	2	1682477664741655171	data	2018-04-01	2017-10-01	\N	0.5	0.06936891562912384	t	117.62068315631507	114.47339097829374	2016-05-01	-1	0.95	2	0.3263056142332814	0.2956837302393462	-0.0020542074090466366
-5	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	0.99	2	0.35673276372474316	0.2574556991017076	0
-5	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.94	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843
-7	2	10593692860200018	settings	2018-03-01	2017-09-01	\N	0.485	0	t	123.70551811649982	115.60471927210106	2017-10-01	-1	0.93	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843
-8	4	-606275442240875549	data	2017-10-01	2017-04-01	\N	0	0	f	207	206	\N	0	\N	2	0.6	0.4	0
-9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N	2	0.6	0.4	0
-10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2	0.48	0.32000000000000006	0
+COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor) FROM stdin;
+1	1	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	103.77493906573018	105.4272897415629	2017-07-01	1	0.99	2	0.6	0.4	0	\N
+1	2	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	101.99519404385326	101.94155952547986	2016-05-01	-1	0.95	2	0.6	0.4	0	\N
+1	3	1682477664741655171	data	2015-03-01	\N	too short: 3 periods in a row, and the filter needs 13	0	0	f	\N	\N	\N	0	\N	2	0.6	0.4	0	\N
+2	1	1682477664741655171	data	2018-02-01	2017-08-01	\N	0	0	t	97.98407463515136	100.36106911457112	2017-07-01	1	0.99	2	0.5076923076923077	0.3384615384615385	0	\N
+2	2	1682477664741655171	data	2018-02-01	2017-08-01	\N	0.5	0.07677533095733573	t	101.59860160881804	101.74192807489013	2017-11-01	1	0.79	2	0.5111337970655698	0.3804285865563613	-0.000890837188096669	\N
+3	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	0.99	2	0.39185619413764516	0.2764962019299614	0	\N
+3	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.94	2	0.3962844567450546	0.3304964042097859	-0.0014635929921101843	\N
+4	1	1682477664741655171	data	2018-04-01	2017-10-01	\N	0	0	t	92.73488576244101	95.19870947600609	2017-07-01	1	0.99	2	0.32105948735226886	0.23171012919153688	0	\N
+4	2	1682477664741655171	data	2018-04-01	2017-10-01	\N	0.5	0.06936891562912384	t	117.62068315631507	114.47339097829374	2016-05-01	-1	0.95	2	0.3263056142332814	0.2956837302393462	-0.0020542074090466366	\N
+5	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	0.99	2	0.35673276372474316	0.2574556991017076	0	\N
+5	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.94	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
+7	2	10593692860200018	settings	2018-03-01	2017-09-01	\N	0.485	0	t	123.70551811649982	115.60471927210106	2017-10-01	-1	0.93	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
+8	4	-606275442240875549	data	2017-10-01	2017-04-01	\N	0	0	f	207	206	\N	0	\N	2	0.6	0.4	0	\N
+9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N	2	0.6	0.4	0	\N
+10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2	0.48	0.32000000000000006	0	\N
 \.
 SELECT pg_catalog.setval('public.tw_alert_id_seq', 5, true);
 SELECT pg_catalog.setval('public.tw_incident_id_seq', 2, true);
