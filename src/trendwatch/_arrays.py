@@ -35,6 +35,17 @@ def differs(before: Floats, after: Floats) -> Bools:
     return np.asarray((before != after) & ~(np.isnan(before) & np.isnan(after)))
 
 
+def undo_rounding_changes(old: Floats, new: Floats) -> None:
+    """Put the old values back into ``new`` wherever the two differ by rounding alone."""
+    cells = np.flatnonzero(old != new)
+    old_values = old.take(cells)
+    new_values = new.take(cells)
+    with np.errstate(over="ignore", invalid="ignore"):
+        tolerance = ROUNDING * np.minimum(np.abs(old_values), np.abs(new_values))
+        is_rounding = np.abs(new_values - old_values) <= tolerance
+    new.put(cells[is_rounding], old_values[is_rounding])
+
+
 def last_columns(mask: Bools) -> Ints:
     """Return the last marked column of each row, or −1 if it has none."""
     last = mask.shape[1] - 1 - mask[:, ::-1].argmax(axis=1)

@@ -46,3 +46,21 @@ def test_the_vintage_with_a_new_base_records_its_factor(office):
     deliver(office, "d", 0.8, revision=1)
     factors = office.store.vintages("d/a")["base_factor"]
     assert factors.dropna().to_dict() == pytest.approx({5: 0.8})
+
+
+@pytest.mark.parametrize("revision", [0, 1])
+def test_linked_figures_are_those_of_a_series_that_always_had_the_new_base(office, revision):
+    deliver(office, "rebased", 0.8, revision)
+    deliver(office, "steady", 1, revision)
+    store = office.store
+
+    linked = tw.revision_statistics(store, "rebased", linked=True)
+    steady = tw.revision_statistics(store, "steady")
+    assert linked["mean"].tolist() == pytest.approx((0.8 * steady["mean"]).tolist())
+    assert linked["same_direction"].equals(steady["same_direction"])
+    assert tw.revision_statistics(store, "rebased")["mean"].min() < -10
+    pd.testing.assert_frame_equal(tw.revision_statistics(store, "steady", linked=True), steady)
+
+    parts = ["revision", "new_periods", "revised_history"]
+    split = tw.split_revisions(store, "rebased", linked=True)
+    pd.testing.assert_frame_equal(split[parts], 0.8 * tw.split_revisions(store, "steady")[parts])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from trendwatch._arrays import Bools, Floats, Ints, differs, group_positions
 from trendwatch._times import to_time
+from trendwatch.analysis.linking import on_newest_base
 from trendwatch.analysis.triangles import analyse_each_series, timeline_of
 from trendwatch.engine.options import from_json
 from trendwatch.engine.timeline import Timeline
@@ -26,7 +27,7 @@ class _Trends(NamedTuple):
 
 
 def split_revisions(
-    store: Store, name: str | None = None, *, since: str | date | None = None
+    store: Store, name: str | None = None, *, since: str | date | None = None, linked: bool = False
 ) -> pd.DataFrame:
     """Split each revision of a stored trend among new periods, revised history and changed settings.
 
@@ -39,6 +40,8 @@ def split_revisions(
     since : str, date or datetime, optional
         Leave out the releases before this time. Text is ISO 8601, as ``"2024-06-05"`` or
         ``"2024-06-05 08:45"``. A time without an offset is in UTC.
+    linked : bool, default False
+        First put every vintage on the base of the newest, so that a change of base is no revision.
 
     Returns
     -------
@@ -103,6 +106,8 @@ def split_revisions(
     """
 
     def split_series(triangle: Triangle) -> pd.DataFrame:
+        if linked:
+            triangle = on_newest_base(triangle)
         if not since:
             return split_by_cause(triangle, 0)
         is_earlier = triangle.vintages["released_at"] < to_time(since)

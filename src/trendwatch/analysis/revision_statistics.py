@@ -1,11 +1,13 @@
 """Tabulates how the first estimates of stored series were revised. The engine computes the measures."""
 
 from collections.abc import Sequence
+from functools import partial
 from numbers import Integral
 
 import pandas as pd
 
 from trendwatch._errors import InputError
+from trendwatch.analysis.linking import on_newest_base
 from trendwatch.analysis.triangles import analyse_each_series
 from trendwatch.engine.evaluation.revision_statistics import Measures, measures_by_horizon
 from trendwatch.storage.store import Store
@@ -19,7 +21,12 @@ _LONGEST_HORIZON = 1200
 
 
 def revision_statistics(
-    store: Store, name: str | None = None, *, horizons: Sequence[int] | None = None, growth: bool = False
+    store: Store,
+    name: str | None = None,
+    *,
+    horizons: Sequence[int] | None = None,
+    growth: bool = False,
+    linked: bool = False,
 ) -> pd.DataFrame:
     """Measure and test the revisions of first estimates, for the observations and for the trend.
 
@@ -33,8 +40,9 @@ def revision_statistics(
         How many periods after a first estimate to read the later one, each from 1 to 1200. By default
         1, 2, 3, 6, 12 and 24 months, or 1, 2, 4 and 8 quarters. The newest vintage is always compared too.
     growth : bool, default False
-        Compare percent changes on the period before, within one vintage, instead of levels. Prefer this
-        for a series that has been rebased.
+        Compare percent changes on the period before, within one vintage, instead of levels.
+    linked : bool, default False
+        First put every vintage on the base of the newest, so that a change of base is no revision.
 
     Returns
     -------
@@ -109,12 +117,18 @@ def revision_statistics(
         raise InputError(
             f"horizons must be whole numbers of periods, from 1 to {_LONGEST_HORIZON}, not {horizons!r}"
         )
-    return analyse_each_series(store, name, lambda triangle: statistics_of(triangle, horizons, growth))
+    return analyse_each_series(
+        store, name, partial(statistics_of, horizons=horizons, growth=growth, linked=linked)
+    )
 
 
-def statistics_of(triangle: Triangle, horizons: Sequence[int] | None, growth: bool) -> pd.DataFrame:
+def statistics_of(
+    triangle: Triangle, horizons: Sequence[int] | None, *, growth: bool, linked: bool
+) -> pd.DataFrame:
     """Return the revision statistics of one series, with a row for each measure and horizon."""
     triangle = triangle.without_corrected()
+    if linked:
+        triangle = on_newest_base(triangle)
     last_columns = triangle.last_columns()
     horizons = horizons or _DEFAULT_HORIZONS[triangle.periods_per_year]
     rows = []

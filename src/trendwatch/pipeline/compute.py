@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Ints, Records, differs, group_positions
+from trendwatch._arrays import Bools, Floats, Ints, Records, differs, group_positions, undo_rounding_changes
 from trendwatch._turns import TURN, phase_sizes
 from trendwatch.engine.options import to_json
 from trendwatch.engine.revisions.base_changes import base_factors
@@ -14,7 +14,7 @@ from trendwatch.engine.settings import PRESENT_MODEL, Settings
 from trendwatch.engine.turning_points.tracking import follow_turns
 from trendwatch.pipeline.estimates import RowsBySettings, estimate_batch, intervention_notices
 from trendwatch.pipeline.large_revisions import score_revisions
-from trendwatch.pipeline.merge import Batch, undo_rounding_changes
+from trendwatch.pipeline.merge import Batch
 from trendwatch.storage.latest_state import SeriesStates
 from trendwatch.storage.release_writer import VintageBatch
 

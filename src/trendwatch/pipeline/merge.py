@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trendwatch._arrays import ROUNDING, Bools, Floats, Ints, Texts, differs
+from trendwatch._arrays import Bools, Floats, Ints, Texts, differs, undo_rounding_changes
 from trendwatch._config_types import Mode
 from trendwatch.pipeline.withdrawals import (
     DeliveredCells,
@@ -93,17 +93,6 @@ class Merger:
             f"{self._delivery.source} has whole vintages, and mode merge keeps stored values that they "
             "no longer have; without a mode, those would be withdrawn"
         ]
-
-
-def undo_rounding_changes(old: Floats, new: Floats) -> None:
-    """Put the old values back into ``new`` wherever the two differ by rounding alone."""
-    cells = np.flatnonzero(old != new)
-    old_values = old.take(cells)
-    new_values = new.take(cells)
-    with np.errstate(over="ignore", invalid="ignore"):
-        tolerance = ROUNDING * np.minimum(np.abs(old_values), np.abs(new_values))
-        is_rounding = np.abs(new_values - old_values) <= tolerance
-    new.put(cells[is_rounding], old_values[is_rounding])
 
 
 def _edit_statuses(stored: SeriesStates, names: list[str], edits: Sequence[Edit]) -> Texts:

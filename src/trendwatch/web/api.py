@@ -24,6 +24,7 @@ DESCRIPTION = (
 
 CurrentListRequest = Annotated[ListRequest, Depends()]
 Time = Annotated[str | None, Query(examples=["2024-06-05", "2024-06-05T08:45Z"])]
+Linked = Annotated[bool, Query(description="Put every vintage on the base of the newest one.")]
 
 _Endpoint = Callable[..., Response]
 
@@ -109,16 +110,22 @@ def revisions(
 
 
 @_list_route("/revisions/split", schemas.Split)
-def split(request: CurrentListRequest, dataset: str, series: str, since: Time = None) -> Response:
+def split(
+    request: CurrentListRequest, dataset: str, series: str, since: Time = None, linked: Linked = False
+) -> Response:
     """The revisions of one trend, by their causes."""
-    frame = split_revisions(request.context.store, _full_name(dataset, series), since=since)
+    frame = split_revisions(request.context.store, _full_name(dataset, series), since=since, linked=linked)
     return request.reply_from_frame(frame, schemas.Split)
 
 
 @_list_route("/revisions/statistics", schemas.Statistics)
-def statistics(request: CurrentListRequest, dataset: str, series: str, growth: bool = False) -> Response:
+def statistics(
+    request: CurrentListRequest, dataset: str, series: str, growth: bool = False, linked: Linked = False
+) -> Response:
     """The size, bias and nature of one series' revisions, by horizon."""
-    frame = revision_statistics(request.context.store, _full_name(dataset, series), growth=growth)
+    frame = revision_statistics(
+        request.context.store, _full_name(dataset, series), growth=growth, linked=linked
+    )
     return request.reply_from_frame(frame, schemas.Statistics)
 
 

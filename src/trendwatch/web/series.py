@@ -196,7 +196,7 @@ def _triangle_corner(triangle: Triangle, measure: Measure) -> _TriangleCorner:
 
 
 def _revision_statistics(triangle: Triangle, measure: Measure, *, growth: bool) -> list[Row]:
-    statistics = statistics_of(triangle, horizons=None, growth=growth)
+    statistics = statistics_of(triangle, horizons=None, growth=growth, linked=False)
     return statistics[statistics["measure"] == measure].to_dict("records")
 
 

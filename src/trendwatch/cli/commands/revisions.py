@@ -57,6 +57,10 @@ def revisions(
     growth: Annotated[
         bool, typer.Option("--growth", help="For statistics: of percent changes, not of levels.")
     ] = False,
+    linked: Annotated[
+        bool,
+        typer.Option("--linked", help="For split and statistics: a change of base counts as no revision."),
+    ] = False,
     output_format: FormatOption = Format.TABLE,
     preview: PreviewOption = False,
     config_path: ConfigOption = None,
@@ -72,6 +76,8 @@ def revisions(
         raise typer.BadParameter(
             "--horizon and --growth go with --table statistics, and --since with the others"
         )
+    if table is Table.CHANGES and linked:
+        raise typer.BadParameter("it goes with --table split or statistics", param_hint="--linked")
     if table is Table.SPLIT and measure is Measure.OBSERVATION:
         raise typer.BadParameter("only the trend's revisions are split", param_hint="--measure")
 
@@ -82,11 +88,11 @@ def revisions(
         elif table is Table.SPLIT:
             from trendwatch.analysis.revision_causes import split_revisions
 
-            frame = split_revisions(store, name, since=start)
+            frame = split_revisions(store, name, since=start, linked=linked)
         else:
             from trendwatch.analysis.revision_statistics import revision_statistics
 
-            frame = revision_statistics(store, name, horizons=horizons, growth=growth)
+            frame = revision_statistics(store, name, horizons=horizons, growth=growth, linked=linked)
 
     if measure and "measure" in frame:
         frame = frame[frame["measure"] == measure]
