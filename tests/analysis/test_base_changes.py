@@ -1,8 +1,10 @@
 """A change of base is recorded, and is no revision."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import trendwatch as tw
 from tests.office import monthly
 from trendwatch.engine.revisions.base_changes import base_factors
 

@@ -15,7 +15,7 @@ def find_base_changes(triangle: Triangle) -> Floats:
     They come from the values, because the vintages of the first model did not record them.
     """
     factors = base_factors(triangle.values[:-1], triangle.values[1:], triangle.periods_per_year)
-    return np.append(1.0, factors)
+    return np.append(1.0, factors)[: len(triangle.values)]
 
 
 def on_newest_base(triangle: Triangle) -> Triangle:

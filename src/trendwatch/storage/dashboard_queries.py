@@ -100,11 +100,11 @@ def release_counts(connection: sa.Connection, release_id: int) -> ReleaseCounts:
 def changed_series(connection: sa.Connection, dataset: str, release_id: int) -> pd.DataFrame:
     """Return each vintage of a release, with the series' metadata and a summary of its changes.
 
-    The columns added, withdrawn and revised count observations, and largest is their largest revision. The
-    same columns with the prefix ``trend_`` describe the trend.
+    The columns added, withdrawn and revised count observations, and largest is their largest revision, net of
+    any change of base. The same columns with the prefix ``trend_`` describe the trend.
     """
     query = f"""
-        SELECT {_VINTAGE_COLUMNS} FROM tw_vintage v JOIN tw_series s ON s.id = v.series_id
+        SELECT {_VINTAGE_COLUMNS}, v.base_factor FROM tw_vintage v JOIN tw_series s ON s.id = v.series_id
         WHERE v.release_id = :id"""
     vintages = _fetch_typed(connection, query, {"id": release_id})
     frame = _with_metadata(connection, vintages, dataset)
@@ -119,10 +119,11 @@ def _summarise_changes(connection: sa.Connection, table: str, release_id: int) -
     """Count a release's changes in one table, in a frame indexed by series_id."""
     # count(column) skips NULL. An added value has no old_value, and a withdrawn one has no value.
     query = f"""
-        SELECT series_id, count(*) - count(old_value) AS added, count(*) - count(value) AS withdrawn,
+        SELECT h.series_id, count(*) - count(old_value) AS added, count(*) - count(value) AS withdrawn,
                count(CASE WHEN value <> old_value THEN 1 END) AS revised,
-               max(abs(value - old_value)) AS largest
-        FROM {table} WHERE release_id = :id GROUP BY series_id"""
+               max(abs(value - old_value * coalesce(v.base_factor, 1))) AS largest
+        FROM tw_vintage v CROSS JOIN {table} h
+        WHERE v.release_id = :id AND h.release_id = :id AND h.series_id = v.series_id GROUP BY h.series_id"""
     return fetch(connection, query, {"id": release_id}).set_index("series_id").astype(float)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request, Response
 
 from trendwatch._errors import InputError
+from trendwatch.analysis.linking import find_base_changes, on_newest_base
 from trendwatch.analysis.revision_causes import split_by_cause
 from trendwatch.analysis.revision_statistics import statistics_of
 from trendwatch.analysis.triangles import settings_of
@@ -83,11 +84,12 @@ def series_page(
     measure: Measure = "trend",
     growth: bool = False,
     value: float | None = None,
+    linked: bool = True,
 ) -> Response:
     """Show the newest vintage, or the one that stood after ``release`` or at the time ``as_of``.
 
     ``measure`` and ``growth`` choose what the tables of revisions are about. ``value`` is a next value that
-    the reader wants to try.
+    the reader wants to try. Unless ``linked`` is false, earlier vintages are put on this one's base.
     """
     zone = zone_of(context.config, dataset)
     full_triangle = read_triangle(context.store, f"{dataset}/{series}")
@@ -96,10 +98,11 @@ def series_page(
     data = load_series_data(context.store, triangle)
     charted = data.last_years(years)
     what_if = _what_if_section(triangle, value)
+    compared = on_newest_base(triangle) if linked else triangle
 
     charts = {
         "trend": figures.trend_figure(data, charted),
-        "successive": figures.successive_figure(triangle, zone),
+        "successive": figures.successive_figure(compared, zone),
         "growth": figures.growth_figure(charted),
     }
     if what_if.result is not None:
@@ -116,7 +119,7 @@ def series_page(
         vintages=full_triangle.vintages[["release_id", "released_at"]].to_dict("records"),
         vintage=triangle.vintages[-1:].to_dict("records")[0],
         vintage_index=len(triangle.vintages) - 1,
-        parameters={"years": years, "measure": measure, "growth": growth, "value": value},
+        parameters={"years": years, "measure": measure, "growth": growth, "value": value, "linked": linked},
         # All the page's values are written with the decimals that suit a number of this size.
         scale=float(charted["value"].tail(_LATEST_PERIODS).abs().max()),
         growth_in_percent=data.growth_in_percent,
@@ -126,9 +129,10 @@ def series_page(
         what_if=what_if.result,
         what_if_refusal=what_if.refusal,
         turns=_turns_with_changes(data, charted, years),
-        triangle=_triangle_corner(triangle, measure),
-        revision_statistics=_revision_statistics(triangle, measure, growth=growth),
-        revision_causes=_revision_causes(triangle),
+        triangle=_triangle_corner(compared, measure),
+        revision_statistics=_revision_statistics(triangle, measure, growth=growth, linked=linked),
+        revision_causes=_revision_causes(compared),
+        base_changes=_base_changes(triangle),
     )
 
 
@@ -195,8 +199,14 @@ def _triangle_corner(triangle: Triangle, measure: Measure) -> _TriangleCorner:
     return _TriangleCorner(release_times, table_rows)
 
 
-def _revision_statistics(triangle: Triangle, measure: Measure, *, growth: bool) -> list[Row]:
-    statistics = statistics_of(triangle, horizons=None, growth=growth, linked=False)
+def _base_changes(triangle: Triangle) -> list[Row]:
+    standing = triangle.without_corrected()
+    vintages = standing.vintages[["released_at"]].assign(factor=find_base_changes(standing))
+    return vintages[vintages["factor"] != 1].to_dict("records")
+
+
+def _revision_statistics(triangle: Triangle, measure: Measure, *, growth: bool, linked: bool) -> list[Row]:
+    statistics = statistics_of(triangle, horizons=None, growth=growth, linked=linked)
     return statistics[statistics["measure"] == measure].to_dict("records")
 
 
