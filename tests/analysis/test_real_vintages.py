@@ -2,6 +2,7 @@
 
 import pytest
 
+import trendwatch as tw
 from trendwatch.analysis.backtest.plan import BacktestPlan
 from trendwatch.analysis.backtest.runner import run_backtest
 from trendwatch.analysis.backtest.samples import from_store
@@ -28,3 +29,6 @@ def test_coverage_false_alerts_and_calibration(office, real_data):
     assert measures["likely_false"] <= 0.1
     assert measures["reach"] >= 0.8
     assert measures["calibration_gap"] <= 0.05
+
+    statistics = tw.revision_statistics(office.store, "d/INDPRO", linked=True)
+    assert statistics["mean"].between(-1.5, 0).all()  # As published, they reach −12.6.

@@ -7,7 +7,7 @@ from numbers import Integral
 import pandas as pd
 
 from trendwatch._errors import InputError
-from trendwatch.analysis.linking import on_newest_base
+from trendwatch.analysis.linking import direct_links, on_newest_base
 from trendwatch.analysis.triangles import analyse_each_series
 from trendwatch.engine.evaluation.revision_statistics import Measures, measures_by_horizon
 from trendwatch.storage.store import Store
@@ -127,13 +127,16 @@ def statistics_of(
 ) -> pd.DataFrame:
     """Return the revision statistics of one series, with a row for each measure and horizon."""
     triangle = triangle.without_corrected()
+    link = None
     if linked:
-        triangle = on_newest_base(triangle)
+        published = triangle
+        triangle = on_newest_base(published)
+        link = partial(direct_links, published, triangle)
     last_columns = triangle.last_columns()
     horizons = horizons or _DEFAULT_HORIZONS[triangle.periods_per_year]
     rows = []
     for measure, estimates in (("observation", triangle.values), ("trend", triangle.trend)):
-        for horizon, statistics in measures_by_horizon(estimates, last_columns, horizons, growth):
+        for horizon, statistics in measures_by_horizon(estimates, last_columns, horizons, growth, link):
             rows.append((measure, horizon, *statistics))
     frame = pd.DataFrame(rows, columns=["measure", "horizon", *Measures._fields])
     # Without rows, pandas could not infer the columns' types.

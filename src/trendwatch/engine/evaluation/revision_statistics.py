@@ -4,7 +4,7 @@ P is a period's first estimate, L is a later one, and R = L − P is the revisio
 docs/revisions.md has the formulas.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,12 +66,17 @@ _NO_TEST = _TTest(np.nan, np.nan, np.nan)
 
 
 def measures_by_horizon(
-    triangle: Floats, lasts: Ints, horizons: Sequence[int], growth: bool
+    triangle: Floats,
+    lasts: Ints,
+    horizons: Sequence[int],
+    growth: bool,
+    link: Callable[[Ints, Ints], Floats] | None,
 ) -> Iterator[tuple[str, Measures]]:
     """Yield the measures at each horizon that has a pair of estimates, and then at "latest".
 
     ``triangle`` has a row for each vintage, and ``lasts`` has the column of each row's last observation,
     which is negative without one. With ``growth``, the estimates are percent changes on the period before.
+    ``link`` gives the factors that take the levels of some rows to the bases of some later rows.
     """
     furthest = np.maximum.accumulate(lasts)  # This is the last period that any vintage so far has had.
     if not (furthest >= 0).any():
@@ -79,9 +84,11 @@ def measures_by_horizon(
     # Of the periods that a series came with, only the last can be a first estimate.
     periods = np.arange(furthest[furthest >= 0][0], furthest[-1] + 1)
     first_rows = np.searchsorted(furthest, periods)
-    first = _read_estimates(triangle, first_rows, periods, growth)
 
     for vintages in _find_later_vintages(furthest, first_rows, horizons):
+        first = _read_estimates(triangle, first_rows, periods, growth)
+        if link and not growth:
+            first = first._replace(values=first.values * link(first_rows, vintages.rows))
         later = _read_estimates(triangle, vintages.rows, periods, growth)
         is_pair = vintages.exists & np.isfinite(first.values) & np.isfinite(later.values)
         if is_pair.any():

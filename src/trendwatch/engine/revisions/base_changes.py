@@ -41,15 +41,22 @@ def base_factors(old: Floats, new: Floats, periods_per_year: int) -> Floats:
         is_rebased = is_common(means, deviations) | (
             np.abs(means) > CERTAIN_FACTOR_IN_DEVIATIONS * deviations
         )
-        ends = last_columns(~np.isnan(old))
-        old_window = link_window(old, ends, periods_per_year)
-        new_window = link_window(new, ends, periods_per_year)
-        window_means, _ = mean_factors(old_window, new_window, np.isfinite(new_window / old_window))
-    has_window = np.abs(window_means) > 0
+    window_means = window_factors(old, new, periods_per_year)
+    has_window = window_means != 0
 
     factors = np.ones(len(is_overlap))
     factors[rows[is_rebased]] = np.exp(np.where(has_window, window_means, means))[is_rebased]
     return factors
+
+
+def window_factors(old: Floats, new: Floats, periods_per_year: int) -> Floats:
+    """Return each row's mean factor in the year over which the old vintage is linked, or 0 without one."""
+    ends = last_columns(~np.isnan(old))
+    old_window = link_window(old, ends, periods_per_year)
+    new_window = link_window(new, ends, periods_per_year)
+    with np.errstate(all="ignore"):
+        means, _ = mean_factors(old_window, new_window, np.isfinite(new_window / old_window))
+    return np.nan_to_num(means)
 
 
 def mean_factors(old: Floats, new: Floats, is_overlap: Bools) -> tuple[Floats, Floats]:
