@@ -48,6 +48,7 @@ _FLAGS = {
     "outliers": Flag("PERIOD,...", "One-off values that the trend should ignore."),
     "level_shifts": Flag("PERIOD,...", "First periods of a new level, where the trend jumps."),
     "suspensions": Flag("FIRST/LAST,...", "Spans without a trend, as 2020-03/2020-08."),
+    "detect_shocks": Flag(None, "Find outliers and level shifts from the data. Declared ones override them."),
     "turn_before": Flag("N", "Periods that the trend must move before a turn. Default: 2."),
     "turn_after": Flag("N", "Periods that it must move after one. Default: 2."),
 }

@@ -19,6 +19,7 @@ from trendwatch.engine.options import DEFAULT_METHOD, Options, check_options, re
 from trendwatch.engine.pandas_adapter import InputData, unwrap
 from trendwatch.engine.revisions.earlier_vintages import learn_from_triangle
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.shock_detection import shock_kinds
 from trendwatch.engine.trend.diagnostics import EndDiagnostics, end_diagnostics, series_diagnostics
 from trendwatch.engine.trend.panel import Bands, Panel, Smoothed
 from trendwatch.engine.turning_points.assessment import Assessment, assess
@@ -44,6 +45,8 @@ class Estimate:
         was given ``vintages``.
     turning_points : DataFrame
         The peaks and troughs, with their probabilities.
+    detected_shocks : DataFrame
+        The outliers and level shifts that ``detect_shocks`` found.
     diagnostics : DataFrame
         The filter length and the measures of noise of each series.
     local_ic : ndarray
@@ -177,6 +180,26 @@ class Estimate:
                 "phase_length": np.where(turns["phase_length"] > 0, turns["phase_length"], np.nan),
                 "phase_size": sizes,
                 "phase_percent": percents,
+            }
+        )
+
+    @cached_property
+    def detected_shocks(self) -> pd.DataFrame:
+        """A DataFrame with a row for each shock that ``detect_shocks`` found. Declared ones are not listed.
+
+        series, period
+            As in ``turning_points``.
+        kind
+            "outlier" or "level_shift". A shock in the last period counts as an outlier until the next value.
+        """
+        flags = self._panel.detected_flags
+        rows, positions = np.nonzero(flags)
+        index = self._data.index
+        return pd.DataFrame(
+            {
+                "series": self._data.names.to_flat_index()[rows],
+                "period": positions if index is None else index[positions],
+                "kind": shock_kinds(flags[rows, positions]).astype(str),
             }
         )
 
@@ -323,6 +346,8 @@ def estimate(
         The first period of each new level.
     suspensions : iterable of pairs of periods, optional
         Spans that get no trend, both ends included: ``[("2020-03", "2020-08")]`` or ``["2020-03/2020-08"]``.
+    detect_shocks : bool, default False
+        Whether to find further outliers and level shifts from the data. ``detected_shocks`` lists them.
     turn_before, turn_after : int, default 2
         For how many periods the trend must keep its direction before a turn, and after it. It may be flat,
         except in the first period after the turn.

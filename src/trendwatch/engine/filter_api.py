@@ -319,6 +319,8 @@ def _dependence_on_data(method: str, settings: Settings) -> str | None:
     """Name what makes the weights depend on the data, as the start of a message, or return None."""
     if METHODS[settings.method].is_local:
         return f"method {method}"
+    if settings.detect_shocks:
+        return "detect_shocks"
     if settings.length_rule:
         return f"length {settings.length_rule}"
     if settings.density == "series":

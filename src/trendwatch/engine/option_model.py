@@ -210,6 +210,7 @@ class OptionModel(BaseModel):
     outliers: Annotated[tuple[_Period, ...], _ONE_OR_MANY, _SORTED_DISTINCT] | None = None
     level_shifts: Annotated[tuple[_Period, ...], _ONE_OR_MANY, _SORTED_DISTINCT] | None = None
     suspensions: Annotated[tuple[_Span, ...], _ONE_OR_MANY, _SORTED_DISTINCT] | None = None
+    detect_shocks: _Switch | None = None
 
 
 def validate_options(options: Mapping[str, object]) -> dict[str, Any]:

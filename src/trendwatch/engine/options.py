@@ -75,6 +75,7 @@ class Options(FilterOptions, total=False):
     outliers: PeriodLike | Iterable[PeriodLike] | None
     level_shifts: PeriodLike | Iterable[PeriodLike] | None
     suspensions: str | Iterable[str | Iterable[PeriodLike]] | None
+    detect_shocks: bool | None
 
 
 def check_options(options: Mapping[str, object]) -> dict[str, Any]:
@@ -126,6 +127,8 @@ def to_json(settings: Settings) -> str:
     options = {name: getattr(settings, name) for name in OPTION_NAMES if _takes(settings.method, name)}
     if settings.length_rule not in _SCORING_RULES:
         del options["lengths"]
+    if not settings.detect_shocks:
+        del options["detect_shocks"]
     # The rule has a key of its own only beside a length that it has chosen.
     if not (settings.length_rule and settings.length):
         del options["length_rule"]

@@ -52,6 +52,7 @@ class Settings:
     outliers: tuple[PeriodOrPosition, ...] = ()
     level_shifts: tuple[PeriodOrPosition, ...] = ()
     suspensions: tuple[tuple[PeriodOrPosition, PeriodOrPosition], ...] = ()
+    detect_shocks: bool = False
     hindsight: bool = False  # This is not an option: it reads the future, so only backtests set it.
     model: int = PRESENT_MODEL  # Nor is this: only the verification of an older vintage sets it.
 

@@ -3,7 +3,7 @@
 A vintage is known by its *date*: the position of its last period on the panel's time axis.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,7 +47,7 @@ class _NewVintages(NamedTuple):
     rows: Ints
     dates: Ints
     values: Floats  # a row for each of those series, as it stood after the release
-    revision_sizes: Floats  # as they were known then
+    revision_sizes: Floats | None  # as they were known then; a replay has none
 
 
 def estimate_by_replay(panel: Panel, is_counted: Bools) -> VintageEstimates:
@@ -55,6 +55,9 @@ def estimate_by_replay(panel: Panel, is_counted: Bools) -> VintageEstimates:
 
     ``is_counted[series, date]`` marks the vintages that count.
     """
+    if panel.settings.detect_shocks:
+        # A later value can change what kind a shock is, so each vintage needs its own forecasts.
+        return _estimate_in_turn(panel, _cut_vintages(panel.values, is_counted), mature=None)
     date_count = panel.timeline.size
     depth = depth_for(panel.settings)
     counted_dates = np.flatnonzero(is_counted.any(axis=0))
@@ -80,17 +83,25 @@ def estimate_from_releases(
 
     ``is_counted[series, date]`` marks the vintages that count.
     """
+    new_vintages = _new_vintages(releases, is_counted, panel.settings.periods_per_year)
+    mature = MatureVintages((len(is_counted), panel.timeline.size), panel.settings)
+    return _estimate_in_turn(panel, new_vintages, mature)
+
+
+def _estimate_in_turn(
+    panel: Panel, new_vintages: Iterable[_NewVintages], mature: MatureVintages | None
+) -> VintageEstimates:
     date_count = panel.timeline.size
     depth = depth_for(panel.settings)
-    tails = np.full((*is_counted.shape, depth), np.nan)
-    intervals = np.full((*is_counted.shape, panel.settings.h, 2), np.nan)
+    tails = np.full((*panel.values.shape, depth), np.nan)
+    intervals = np.full((*panel.values.shape, panel.settings.h, 2), np.nan)
     signals = [np.zeros(0, TURN)]
-    mature = MatureVintages((len(is_counted), date_count), panel.settings)
-    for rows, dates, values, sizes in _new_vintages(releases, is_counted, panel.settings.periods_per_year):
+    for rows, dates, values, sizes in new_vintages:
         vintages = replace(panel, values=values)
         smoothed = vintages.smooth()
         turns, assessment = assess(vintages, smoothed, revision_sizes=sizes)
-        mature.add(rows, dates, values, smoothed.trend)
+        if mature:
+            mature.add(rows, dates, values, smoothed.trend)
         new_tails = _tails_at(dates, smoothed.trend, depth)
         tails[rows, dates] = new_tails
         intervals[rows, dates] = np.dstack([assessment.lower, assessment.upper])
@@ -104,6 +115,14 @@ def estimate_from_releases(
         turns["row"] = signal_rows[turns["row"]]
         signals.append(turns)
     return VintageEstimates(tails, sort_turns(np.concatenate(signals)), intervals, mature)
+
+
+def _cut_vintages(values: Floats, is_counted: Bools) -> Iterator[_NewVintages]:
+    columns = np.arange(values.shape[1])
+    for date in np.flatnonzero(is_counted.any(axis=0)):
+        rows = np.flatnonzero(is_counted[:, date])
+        cut_values = np.where(columns <= date, values[rows], np.nan)
+        yield _NewVintages(rows, np.full(rows.size, date), cut_values, revision_sizes=None)
 
 
 def _new_vintages(

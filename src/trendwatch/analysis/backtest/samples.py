@@ -21,7 +21,16 @@ from trendwatch.storage.store import Store, read_observation_changes
 _BATCH_SIZE = 200
 
 # The settings that describe a series, and not how it is smoothed.
-DATA_OPTIONS = ("transform", "start", "outliers", "level_shifts", "suspensions", "turn_before", "turn_after")
+DATA_OPTIONS = (
+    "transform",
+    "start",
+    "outliers",
+    "level_shifts",
+    "suspensions",
+    "detect_shocks",
+    "turn_before",
+    "turn_after",
+)
 
 
 class ReleaseChanges(NamedTuple):
@@ -118,7 +127,7 @@ def _stored_sample(names: list[str], changes: pd.DataFrame, settings: Mapping[st
         values[release.rows, release.columns] = release.values
         releases.append(release)
 
-    options = {option: settings[option] for option in DATA_OPTIONS}
+    options = {option: settings[option] for option in DATA_OPTIONS if option in settings}
     return Sample(names, values, timeline, options, releases)
 
 

@@ -25,7 +25,7 @@ class Table(StrEnum):
     RESPONSE = "response"
 
 
-@with_setting_flags(omit=(*TURN_OPTIONS, *DATED_OPTIONS, "transform", "lengths"))
+@with_setting_flags(omit=(*TURN_OPTIONS, *DATED_OPTIONS, "transform", "lengths", "detect_shocks"))
 def filters(
     options: dict[str, Any],
     method: Annotated[

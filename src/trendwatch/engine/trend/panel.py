@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from trendwatch.engine.filters.length_selection import choose_lengths
 from trendwatch.engine.interventions import flags_for
 from trendwatch.engine.parallel import run_in_blocks
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.shock_detection import detect_shocks
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.smoother import (
     is_fitted,
@@ -49,7 +51,7 @@ class Panel:
     """
 
     values: Floats
-    flags: Flags  # There is a row of flags for each series, or one row for all.
+    flags: Flags  # They hold what is declared, in a row for each series or in one row for all.
     settings: Settings
     timeline: Timeline
 
@@ -58,6 +60,25 @@ class Panel:
         """Return a panel of series that share all their settings, interventions included."""
         shared_flags = flags_for(settings, timeline)[None]
         return cls(values, shared_flags, settings.without_dates(), timeline)
+
+    @cached_property
+    def detected_flags(self) -> Flags:
+        """The outliers and level shifts that ``detect_shocks`` finds, as flags with a row for each series."""
+        detected = np.zeros(self.values.shape, np.uint8)
+
+        def detect_in_block(block: slice) -> None:
+            values = _read_only(np.ascontiguousarray(self.values[block]))
+            flags = _flags_of(self.flags, block)
+            detect_shocks(values, self._transform(block), flags, self.settings, detected[block])
+
+        if self.settings.detect_shocks:
+            run_in_blocks(self.values.shape, detect_in_block)
+        return detected
+
+    @property
+    def replays_in_one_pass(self) -> bool:
+        """Whether all its vintages share their flags and their interior trend."""
+        return not (is_fitted(self.settings) or self.settings.detect_shocks)
 
     def smooth(self) -> Smoothed:
         """Estimate the trend of every series."""
@@ -92,7 +113,7 @@ class Panel:
 
         Estimates that were made before the period ``since`` may be left NaN.
         """
-        if is_fitted(self.settings):
+        if not self.replays_in_one_pass:
             return self._replay_by_refitting(depth, since)
         estimates = np.empty((*self.values.shape, depth))
 
@@ -132,10 +153,13 @@ class Panel:
         """Call ``work(rows, y, flags, settings)`` on groups of series that share a length, on all cores.
 
         ``y`` holds their values after the transform, and ``settings`` has their length and no rule.
+        ``flags`` has the detected shocks too.
         """
+        all_flags = self.flags | self.detected_flags if self.settings.detect_shocks else self.flags
 
         def work_on_block(block: slice) -> None:
-            y, flags = self._read_block(block)
+            y = self._transform(block)
+            flags = _flags_of(all_flags, block)
             if not self.settings.length_rule or not y.size:
                 # Without any period, a rule has nothing to go by, and its shortest length stands in.
                 work(
@@ -162,7 +186,8 @@ class Panel:
         """
 
         def work_on_block(block: slice) -> None:
-            y, flags = self._read_block(block)
+            y = self._transform(block)
+            flags = _flags_of(self.flags, block)
             if not self.settings.length_rule:
                 work(block, y, flags, self.settings, np.broadcast_to(True, y.shape))
                 return
@@ -180,7 +205,7 @@ class Panel:
                 np.exp(estimates, out=estimates)
 
     def _replay_by_refitting(self, depth: int, since: int) -> Floats:
-        """Replay a fitted method, by smoothing the data up to each date afresh."""
+        """Replay by smoothing the data up to each date afresh."""
         estimates = np.full((*self.values.shape, depth), np.nan)
         for date in range(since, self.timeline.size):
             trend = self._up_to(date).smooth().trend
@@ -194,15 +219,14 @@ class Panel:
         flags = self.flags[:, :size].copy()  # The compiled functions take contiguous arrays.
         return Panel(self.values[:, :size], flags, self.settings, replace(self.timeline, size=size))
 
-    def _read_block(self, rows: slice) -> tuple[Floats, Flags]:
-        """Return the transformed values and the flags of some rows, as the compiled functions take them."""
+    def _transform(self, rows: slice) -> Floats:
+        """Return the transformed values of some rows, as the compiled functions take them."""
         y = np.ascontiguousarray(self.values[rows])
         if self.settings.transform == "log":
             # A value without a logarithm becomes −inf, which is then reported as out of range.
             with np.errstate(divide="ignore"):
                 y = np.log(np.maximum(y, 0.0))
-        flags = self.flags if len(self.flags) == 1 else self.flags[rows]
-        return _read_only(y), flags
+        return _read_only(y)
 
     def _describe_problem(self, row: int, report: Records, length: int) -> str:
         """Say why a series has no trend, from its row of the report."""
@@ -216,6 +240,10 @@ class Panel:
         if np.isnan(self.values[row]).all():
             return "no values"
         return f"too short: {report['longest_part']} periods in a row, and the filter needs {length}"
+
+
+def _flags_of(flags: Flags, rows: slice) -> Flags:
+    return flags if len(flags) == 1 else flags[rows]
 
 
 def _read_only(y: Floats) -> Floats:

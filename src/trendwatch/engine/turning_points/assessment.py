@@ -12,6 +12,7 @@ import numpy as np
 
 from trendwatch._arrays import Bools, Codes, Flags, Floats, Ints, Records, concatenate_records
 from trendwatch._turns import MAX_REDATING, PEAK, TROUGH, TURN, sort_turns
+from trendwatch.engine.flags import OUTLIER
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import find_origins, forecasts_at
 from trendwatch.engine.forecast.shocks import SHOCK, find_shocks
@@ -111,7 +112,13 @@ def assess(
 
         # Every new period is checked for a shock, but only a series' end has futures.
         forecasts = forecasts_at(y, flags, settings, origins, forecast_horizon(settings))
-        shocks_by_block.append(find_shocks(origins, forecasts, rows, first_new_periods[rows]))
+        undetected = forecasts
+        if settings.detect_shocks and panel.detected_flags[block].any():
+            # A detected shock is still news, and still makes the next values uncertain.
+            declared_flags = flags & ~panel.detected_flags[block]
+            undetected = forecasts_at(y, declared_flags, settings, origins, forecast_horizon(settings))
+            forecasts = forecasts._replace(impulse_responses=undetected.impulse_responses)
+        shocks_by_block.append(find_shocks(origins, undetected, rows, first_new_periods[rows]))
 
         is_simulated = (origins[:, PERIOD] == ends[rows]) & _has_forecast(forecasts)
         rows = rows[is_simulated]
@@ -132,6 +139,8 @@ def assess(
     panel.undo_transform(shocks["forecast"])
     panel.undo_transform(assessment.lower)
     panel.undo_transform(assessment.upper)
+    if panel.settings.detect_shocks:
+        _reach_undecided_shocks(assessment, panel)
 
     turns = _list_turns(shown, assessment)
     if slope_revisions.any():
@@ -146,6 +155,15 @@ def assess(
         turns = _discount_rounding_turns(turns, panel, smoothed, steps)
         shocks = shocks[~find_rounding_shocks(shocks, panel.values, steps)]
     return AssessedTurns(turns, replace(assessment, shocks=shocks))
+
+
+def _reach_undecided_shocks(assessment: Assessment, panel: Panel) -> None:
+    """Widen the last interval to a last value that is taken for an outlier, and may prove a level shift."""
+    rows = np.flatnonzero(~np.isnan(assessment.lower[:, 0]))
+    rows = rows[panel.detected_flags[rows, assessment.ends[rows]] == OUTLIER]
+    values = panel.values[rows, assessment.ends[rows]]
+    assessment.lower[rows, 0] = np.minimum(assessment.lower[rows, 0], values)
+    assessment.upper[rows, 0] = np.maximum(assessment.upper[rows, 0], values)
 
 
 def _discount_rounding_turns(turns: Records, panel: Panel, smoothed: Smoothed, steps: Floats) -> Records:

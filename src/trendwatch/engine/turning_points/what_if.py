@@ -12,7 +12,6 @@ from trendwatch._errors import InputError
 from trendwatch._periods import to_pandas
 from trendwatch._turns import KINDS, Event
 from trendwatch.engine.flags import OUTLIER
-from trendwatch.engine.interventions import flags_for
 from trendwatch.engine.settings import Settings
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.panel import Panel, Smoothed
@@ -130,7 +129,8 @@ def evaluate_scenarios(
     y: Floats, settings: Settings, timeline: Timeline, value: float | None = None
 ) -> WhatIf:
     """Return what a low, a high and an optional given next value would do to one series."""
-    published = Panel.of(y[None], settings, timeline).smooth()
+    panel = Panel.of(y[None], settings, timeline)
+    published = panel.smooth()
     if published.problems:
         raise InputError(published.problems[0])
     if value is not None:
@@ -139,7 +139,7 @@ def evaluate_scenarios(
     next_position = int(np.flatnonzero(~np.isnan(y))[-1]) + 1
     last = next_position - 1
     last_trend = published.trend[0, last]
-    is_outlier = flags_for(settings, timeline)[last] & OUTLIER and not np.isnan(last_trend)
+    is_outlier = panel.flags[0, last] & OUTLIER and not np.isnan(last_trend)
     level = float(last_trend if is_outlier else y[last])
     series = _Series(y[:next_position], settings, replace(timeline, size=next_position + 1), level)
     usual_change = _measure_usual_change(series)
