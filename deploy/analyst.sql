@@ -15,7 +15,7 @@ SELECT format('GRANT CONNECT ON DATABASE %I TO trendwatch_analyst', current_data
 
 GRANT SELECT ON
     releases, series, vintages, observation_history, trend_history, revision_intervals, latest, revisions,
-    turning_points, turning_point_events, turning_point_history, anomalies, incidents, alerts
+    turning_points, turning_point_events, turning_point_history, anomalies, detected_shocks, incidents, alerts
 TO trendwatch_analyst;
 
 -- tw.connect reads the schema's version from here.

@@ -45,7 +45,9 @@ def fill(office):
         office.ingest(data, f"2020-01-0{day} 08:45")
     corrections.retract(office.pipeline, "d", None, "a wrong file")
     corrections.retire(office.pipeline, "d", ["short"], "discontinued", True)
-    office.configure(LOG_CHANNEL + '[[series]]\nmatch = "d/walk"\noutliers = ["2017-02"]')
+    office.configure(
+        LOG_CHANNEL + '[[series]]\nmatch = "d/walk"\noutliers = ["2017-02"]\ndetect_shocks = true'
+    )
     office.pipeline.apply_settings("d")
     rows = []
     for quarter in range(9):

@@ -79,6 +79,7 @@ def test_sqlite_reads_one_series_without_touching_the_others(tmp_path, view):
     for others in (1, 30):
         path = tmp_path / f"{others}.db"
         with Office(f"sqlite:///{path}", tmp_path) as office:
+            office.configure("[defaults]\ndetect_shocks = true")
             for y in (wave(30), wave(31) + 50 * (wave(31).index == "2017-07")):
                 office.ingest(as_csv(y, *(y.rename(f"s{k}") for k in range(others))))
         with closing(sqlite3.connect(path)) as connection:

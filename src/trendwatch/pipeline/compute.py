@@ -6,17 +6,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendwatch._arrays import Bools, Floats, Ints, Records, differs, group_positions, undo_rounding_changes
+from trendwatch._arrays import (
+    Bools,
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    differs,
+    group_positions,
+    make_records,
+    undo_rounding_changes,
+)
 from trendwatch._turns import TURN, phase_sizes
 from trendwatch.engine.options import to_json
 from trendwatch.engine.revisions.base_changes import base_factors
 from trendwatch.engine.settings import PRESENT_MODEL, Settings
+from trendwatch.engine.shock_detection import shock_kinds
 from trendwatch.engine.turning_points.tracking import follow_turns
-from trendwatch.pipeline.estimates import RowsBySettings, estimate_batch, intervention_notices
+from trendwatch.pipeline.estimates import (
+    RowsBySettings,
+    detect_stored_shocks,
+    estimate_batch,
+    intervention_notices,
+)
 from trendwatch.pipeline.large_revisions import score_revisions
 from trendwatch.pipeline.merge import Batch
 from trendwatch.storage.latest_state import SeriesStates
-from trendwatch.storage.release_writer import VintageBatch
+from trendwatch.storage.release_writer import SHOCK_CHANGE, VintageBatch
 
 # The other two fields of a turn say which turn it is.
 _MUTABLE_TURN_FIELDS = [name for name in TURN.names or () if name not in ("row", "number")]
@@ -30,12 +46,17 @@ class ComputedVintages(NamedTuple):
 
 
 def compute_vintages(
-    batch: Batch, settings: Sequence[Settings], causes: Sequence[str], revision_sizes: Floats
+    batch: Batch,
+    settings: Sequence[Settings],
+    causes: Sequence[str],
+    revision_sizes: Floats,
+    stored_settings: Sequence[Settings | None] = (),
 ) -> ComputedVintages:
     """Estimate each series with its settings, and compare the result with its stored vintage.
 
     ``causes`` says why each series gets a vintage: ``data``, ``settings`` or ``data+settings``.
     ``revision_sizes`` is [series, measure]: the revisions that its intervals and probabilities allow for.
+    ``stored_settings`` are those of the stored vintages, and tell which shocks were detected before.
     """
     stored = batch.stored
     rows_by_settings = group_positions(settings)
@@ -68,6 +89,9 @@ def compute_vintages(
         base_factors=base_factors(stored.values, new.values, new.periods_per_year),
         turn_changes=_drop_unchanged_turns(turn_changes, previous_positions, stored, new),
         intervals=estimates.intervals,
+        shock_changes=_shock_changes(
+            detect_stored_shocks(batch, stored_settings), estimates.detected_flags, new.first
+        ),
         anomalies=np.concatenate([estimates.shocks, revisions.anomalies]),
     )
     notices = [
@@ -138,6 +162,11 @@ def _drop_unchanged_turns(
     is_kept = np.ones(turn_changes.size, bool)
     is_kept[continued] = is_different
     return turn_changes.compress(is_kept)
+
+
+def _shock_changes(old: Flags, new: Flags, first_period: int) -> Records:
+    rows, columns = np.divmod(np.flatnonzero(old != new), old.shape[1])
+    return make_records(SHOCK_CHANGE, rows, first_period + columns, shock_kinds(new[rows, columns]))
 
 
 def _has_other_phase_size(before: Records, old: SeriesStates, after: Records, new: SeriesStates) -> Bools:

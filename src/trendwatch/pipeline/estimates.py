@@ -1,13 +1,21 @@
 """Runs the engine on a batch of series that may have different settings."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from trendwatch._arrays import Flags, Floats, Ints, Records, concatenate_records, make_records
+from trendwatch._arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    concatenate_records,
+    group_positions,
+    make_records,
+)
 from trendwatch._turns import sort_turns
 from trendwatch.engine.interventions import flags_for, ignored_interventions
 from trendwatch.engine.settings import Settings
@@ -30,6 +38,7 @@ class Estimates:
     lengths: Ints  # The filter length that was used.
     error_deviations: Floats  # The standard deviation of the forecast errors of the last years.
     problems: dict[int, str]  # Why a series has no trend, by row.
+    detected_flags: Flags
     turns: Records
     intervals: Records
     shocks: Records
@@ -41,7 +50,7 @@ class _PanelResult:
 
     rows: Ints  # The row in the batch of each series of the panel.
     first_period: int
-    values: Floats
+    panel: Panel
     smoothed: Smoothed
     turns: Records
     assessment: Assessment
@@ -49,22 +58,27 @@ class _PanelResult:
 
 def estimate_batch(batch: Batch, rows_by_settings: RowsBySettings, revision_sizes: Floats) -> Estimates:
     """Estimate the trends, turns, revision intervals and shocks of a batch from its merged values."""
-    timeline = _timeline(batch)
-    flags = np.empty(batch.merged.values.shape, np.uint8)
     lengths = np.zeros(len(batch.names), np.int64)
-    # Series whose settings differ only in their dates share a panel, because the flags carry the dates.
-    rows_by_panel = defaultdict[Settings, list[int]](list)
     for settings, rows in rows_by_settings.items():
-        flags[rows] = flags_for(settings, timeline)
         lengths[rows] = settings.length
-        rows_by_panel[settings.without_dates()] += rows
 
     shocks_since = _first_new_columns(batch)
-    results = [
-        _estimate_panel(batch, np.sort(rows), settings, flags, shocks_since, revision_sizes)
-        for settings, rows in rows_by_panel.items()
-    ]
+    results = []
+    for rows, panel in _panels(batch.merged.values, rows_by_settings, _timeline(batch)):
+        smoothed = panel.smooth()
+        turns, assessment = assess(panel, smoothed, shocks_since[rows], revision_sizes[rows])
+        results.append(_PanelResult(rows, batch.merged.first, panel, smoothed, turns, assessment))
     return _combine(batch, results, lengths)
+
+
+def detect_stored_shocks(batch: Batch, stored_settings: Sequence[Settings | None]) -> Flags:
+    """Detect the stored vintages' shocks again. Reading them from the history would take longer each year."""
+    groups = group_positions(stored_settings).items()
+    rows_by_settings = {settings: rows for settings, rows in groups if settings and settings.detect_shocks}
+    detected = np.zeros(batch.stored.values.shape, np.uint8)
+    for rows, panel in _panels(batch.stored.values, rows_by_settings, _timeline(batch)):
+        detected[rows] = panel.detected_flags
+    return detected
 
 
 def intervention_notices(batch: Batch, rows_by_settings: RowsBySettings) -> list[str]:
@@ -92,13 +106,18 @@ def _first_new_columns(batch: Batch) -> Ints:
     return np.where(had_trend, stored_stops, batch.merged.values.shape[1])
 
 
-def _estimate_panel(
-    batch: Batch, rows: Ints, settings: Settings, flags: Flags, shocks_since: Ints, revision_sizes: Floats
-) -> _PanelResult:
-    panel = Panel(batch.merged.values[rows], flags[rows], settings, _timeline(batch))
-    smoothed = panel.smooth()
-    turns, assessment = assess(panel, smoothed, shocks_since[rows], revision_sizes[rows])
-    return _PanelResult(rows, batch.merged.first, panel.values, smoothed, turns, assessment)
+def _panels(
+    values: Floats, rows_by_settings: RowsBySettings, timeline: Timeline
+) -> Iterator[tuple[Ints, Panel]]:
+    """Yield each panel with its rows. Series whose settings differ only in their dates share one."""
+    flags = np.empty(values.shape, np.uint8)
+    rows_by_panel = defaultdict[Settings, list[int]](list)
+    for settings, rows in rows_by_settings.items():
+        flags[rows] = flags_for(settings, timeline)
+        rows_by_panel[settings.without_dates()] += rows
+    for settings, rows in rows_by_panel.items():
+        sorted_rows = np.sort(rows)
+        yield sorted_rows, Panel(values[sorted_rows], flags[sorted_rows], settings, timeline)
 
 
 def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints) -> Estimates:
@@ -107,6 +126,7 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
     final = batch.stored.final.copy()
     lengths = configured_lengths.copy()
     error_deviations = np.empty(len(batch.names))
+    detected_flags = np.zeros(trend.shape, np.uint8)
     problems = {}
     turns = []
     for result in results:
@@ -117,6 +137,7 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
         final[rows[has_trend]] = result.first_period + smoothed.final[has_trend]
         lengths[rows[has_trend]] = smoothed.lengths[has_trend]
         error_deviations[rows] = result.assessment.error_deviations
+        detected_flags[rows] = result.panel.detected_flags
         for panel_row, problem in smoothed.problems.items():
             problems[int(rows[panel_row])] = problem
         turns.append(_dated_turns(result))
@@ -130,6 +151,7 @@ def _combine(batch: Batch, results: list[_PanelResult], configured_lengths: Ints
         lengths=lengths,
         error_deviations=error_deviations,
         problems=problems,
+        detected_flags=detected_flags,
         turns=sort_turns(concatenate_records(*turns)),
         intervals=concatenate_records(*map(_dated_intervals, results)),
         shocks=concatenate_records(*map(_dated_shocks, results)),
@@ -157,5 +179,5 @@ def _dated_shocks(result: _PanelResult) -> Records:
     shocks = result.assessment.shocks
     rows = result.rows[shocks["row"]]
     periods = result.first_period + shocks["period"]
-    values = result.values[shocks["row"], shocks["period"]]
+    values = result.panel.values[shocks["row"], shocks["period"]]
     return make_records(ANOMALY, rows, periods, "shock", values, shocks["forecast"], shocks["score"])

@@ -70,7 +70,9 @@ class PendingRelease:
         if not changed.causes:
             return
         sizes = self._revisions.sizes_after(changed.batch, is_retraction=is_retraction)
-        vintages, notices = compute_vintages(changed.batch, changed.settings, changed.causes, sizes)
+        vintages, notices = compute_vintages(
+            changed.batch, changed.settings, changed.causes, sizes, changed.stored_settings
+        )
         context.writer.append(self.release, vintages)
         self.has_changes = True
 
@@ -93,6 +95,7 @@ class _ChangedSeries(NamedTuple):
     batch: Batch
     settings: list[Settings]
     causes: list[str]
+    stored_settings: list[Settings | None]
 
 
 def _select_changed(context: ReleaseContext, batch: Batch) -> _ChangedSeries:
@@ -100,14 +103,17 @@ def _select_changed(context: ReleaseContext, batch: Batch) -> _ChangedSeries:
     has_new_data = batch.has_new_data().tolist()
     settings = []
     causes = []
+    all_old_settings = []
     for row, name in enumerate(batch.names):
         new_settings = choose_settings(context.writer, name, context.config)
-        cause = _find_cause(has_new_data[row], stored_settings(context.writer, name), new_settings)
+        old_settings = stored_settings(context.writer, name)
+        cause = _find_cause(has_new_data[row], old_settings, new_settings)
         if cause is not None:
             is_changed[row] = True
             settings.append(new_settings)
             causes.append(cause)
-    return _ChangedSeries(batch.take(is_changed), settings, causes)
+            all_old_settings.append(old_settings)
+    return _ChangedSeries(batch.take(is_changed), settings, causes, all_old_settings)
 
 
 def _find_cause(has_new_data: bool, old_settings: Settings | None, new_settings: Settings) -> str | None:

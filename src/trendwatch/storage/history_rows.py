@@ -122,6 +122,10 @@ class HistoryRows:
             score=anomalies["score"],
         )
 
+    def insert_shock_changes(self, changes: Records) -> None:
+        keys = self._key_columns(changes["row"], changes["period"])
+        bulk_insert.insert(self.connection, tables.shock, **keys, kind=changes["kind"])
+
     def _last_turn_columns(self) -> dict[str, Column]:
         """Describe the last turn that each trend shows. A series without one gets NULL, and the kind 0."""
         turns = self.new.turns

@@ -37,6 +37,9 @@ ANOMALY = np.dtype(
     ]
 )
 
+# A period whose detected shock is new, of another kind, or gone. The kind of one that is gone is empty.
+SHOCK_CHANGE = np.dtype([("row", "<i4"), ("period", "<i4"), ("kind", "S11")])
+
 # A condition on tw_release.
 _IS_NOT_VOID = sa.exists().where(views.every_release.c.id == tables.release.c.id)
 
@@ -77,6 +80,7 @@ class VintageBatch:
     turn_changes: Records  # TURN_CHANGE records of the turns that changed in any way
     intervals: Records  # INTERVAL records
     anomalies: Records  # ANOMALY records
+    shock_changes: Records  # SHOCK_CHANGE records
 
 
 class ReleaseWriter:
@@ -278,6 +282,7 @@ class ReleaseWriter:
         history.insert_turn_changes(vintages.turn_changes)
         history.insert_intervals(vintages.intervals)
         history.insert_anomalies(vintages.anomalies)
+        history.insert_shock_changes(vintages.shock_changes)
 
         changed = observation_changed | trend_changed
         latest_state.save(self.connection, new, settings_ids, old=old, changed=changed)

@@ -663,9 +663,10 @@ class Store:
 
         Notes
         -----
-        The views are alerts, anomalies, incidents, latest, observation_history, releases, revision_intervals,
-        revisions, series, trend_history, turning_point_events, turning_point_history, turning_points and
-        vintages. In SQL a period is the date of its first day. Whatever is named ``tw_*`` is private.
+        The views are alerts, anomalies, detected_shocks, incidents, latest, observation_history, releases,
+        revision_intervals, revisions, series, trend_history, turning_point_events, turning_point_history,
+        turning_points and vintages. In SQL a period is the date of its first day. Whatever is named ``tw_*``
+        is private.
 
         Examples
         --------

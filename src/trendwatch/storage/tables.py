@@ -154,7 +154,7 @@ vintage = sa.Table(
     sqlite_with_rowid=False,
 )
 
-# The next five tables have no foreign keys, because PostgreSQL checks those row by row, even under COPY.
+# The next six tables have no foreign keys, because PostgreSQL checks those row by row, even under COPY.
 
 # Each value or status that a release changed. A NULL value withdraws the period, and a NULL old_value means
 # that the period is new. Keeping old_value lets a release's revisions be read without the earlier releases.
@@ -235,8 +235,31 @@ anomaly = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# Each change to what detect_shocks finds. The kind is "outlier", "level_shift", or NULL for one that is gone.
+shock = sa.Table(
+    "tw_shock",
+    metadata,
+    sa.Column("release_id", sa.Integer, primary_key=True),
+    sa.Column("series_id", sa.Integer, primary_key=True),
+    sa.Column("period", sa.Date, primary_key=True),
+    sa.Column("kind", sa.Text),
+    sqlite_with_rowid=False,
+)
+
 # The tables of the history, parents first. Triggers refuse to change or delete their rows.
-HISTORY = (series, release, description, settings, vintage, observation, trend, interval, turn, anomaly)
+HISTORY = (
+    series,
+    release,
+    description,
+    settings,
+    vintage,
+    observation,
+    trend,
+    interval,
+    turn,
+    anomaly,
+    shock,
+)
 
 # The newest state of each series, which is the "head" of its history, in the packed format that
 # latest_state.py describes. It is a copy: a row that is deleted is rebuilt from the history.

@@ -185,6 +185,11 @@ VIEWS = {
         SELECT s.dataset, s.name AS series, h.period, h.event, h.value, h.expected, h.score, r.released_at,
                r.id AS release_id
         FROM {history_of("tw_anomaly")}""",
+    "detected_shocks": f"""
+        SELECT dataset, series, period, kind, valid_from, valid_to, release_id FROM (
+            SELECT s.dataset, s.name AS series, h.period, h.kind, r.id AS release_id, {_VALIDITY}
+            FROM {history_of("tw_shock")}) AS changes
+        WHERE kind IS NOT NULL""",
     "incidents": """
         SELECT dataset, event, subject, detail, started_at, cleared_at, id AS incident_id FROM tw_incident""",
     # A message about a release is hidden for as long as that release is.

@@ -1,4 +1,4 @@
-"""What is remembered of deliveries and of revisions, and which recipients have a message."""
+"""What is remembered of deliveries, revisions and shocks, and which recipients have a message."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -27,4 +27,12 @@ def upgrade() -> None:
         sa.Column("periods_per_year", sa.Integer, primary_key=True, autoincrement=False),
         sa.Column("series_ids", sa.LargeBinary, nullable=False),
         sa.Column("patterns", sa.LargeBinary, nullable=False),
+    )
+    op.create_table(
+        "tw_shock",
+        sa.Column("release_id", sa.Integer, primary_key=True),
+        sa.Column("series_id", sa.Integer, primary_key=True),
+        sa.Column("period", sa.Date, primary_key=True),
+        sa.Column("kind", sa.Text),
+        sqlite_with_rowid=False,
     )

@@ -129,6 +129,32 @@ CREATE VIEW public.anomalies WITH (security_barrier='true') AS
      CROSS JOIN public.tw_timed_release r)
      CROSS JOIN public.tw_anomaly h)
   WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id));
+CREATE TABLE public.tw_shock (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    period date NOT NULL,
+    kind text
+);
+CREATE VIEW public.detected_shocks WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.kind,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id
+   FROM ( SELECT s.dataset,
+            s.name AS series,
+            h.period,
+            h.kind,
+            r.id AS release_id,
+            r.released_at AS valid_from,
+            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN public.tw_shock h)
+          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
+  WHERE (changes.kind IS NOT NULL);
 CREATE TABLE public.tw_incident (
     id integer NOT NULL,
     dataset text NOT NULL,
@@ -624,11 +650,11 @@ COPY public.alembic_version (version_num) FROM stdin;
 0002
 \.
 COPY public.tw_alert (id, alert_id, dataset, release_id, channel, state, attempts, due_at, first_attempt_at, sent_at, last_error, payload, recipients) FROM stdin;
-1	msg_8c7b9f6c04344a279b874c55802c9a43	d	2	desk	pending	0	2026-12-24 19:44:58.908769	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:58.908769Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
-2	msg_f0b9ce28e0e84a65b73d32fd464b99a0	d	3	desk	pending	0	2026-12-24 19:44:58.960889	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:58.960889Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
-3	msg_3568729088f04d2a819a10cb12d3e2a5	d	4	desk	pending	0	2026-12-24 19:44:59.001668	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:59.001668Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
-4	msg_95f5fb5ed626430b84ca8961491e9f08	q	\N	desk	pending	0	2026-12-24 19:44:59.184922	\N	\N	\N	{"type": "incident.started", "timestamp": "2026-12-24T19:44:59.184859Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
-5	msg_23cc82606da940e3a60fff3234952919	q	\N	desk	pending	0	2026-12-24 19:44:59.219402	\N	\N	\N	{"type": "incident.cleared", "timestamp": "2026-12-24T19:44:59.219345Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
+1	msg_33c566684c094aa3b62072b3f95387d7	d	2	desk	pending	0	2026-12-24 20:00:11.664154	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.664154Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
+2	msg_88b9846b066f48c784b6f22b210d0d39	d	3	desk	pending	0	2026-12-24 20:00:11.716931	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.716931Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
+3	msg_e35b23d033bf40fb8788703de656c65e	d	4	desk	pending	0	2026-12-24 20:00:11.754163	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.754163Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
+4	msg_f8e431cab5d447c99ffa27f1a019a001	q	\N	desk	pending	0	2026-12-24 20:00:12.177303	\N	\N	\N	{"type": "incident.started", "timestamp": "2026-12-24T20:00:12.177238Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
+5	msg_f3857c7aaa9944d68523c7fa3a5c0b3a	q	\N	desk	pending	0	2026-12-24 20:00:12.21108	\N	\N	\N	{"type": "incident.cleared", "timestamp": "2026-12-24T20:00:12.211018Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
 \.
 COPY public.tw_anomaly (release_id, series_id, event, period, value, expected, score) FROM stdin;
 3	2	shock	2018-03-01	149.7	100.8259801725877	28.88438759360571
@@ -639,7 +665,7 @@ COPY public.tw_description (series_id, release_id, title, unit, is_retired, data
 \.
 COPY public.tw_head (series_id, settings_id, first_period, final_period, turn_count, usual_revision, revision_score, turns, statuses, observations, trend) FROM stdin;
 1	1682477664741655171	24180	24212	3	0	0	\\x00000000010000007a5e000000000000ae47e17a14aeef3f010100010000000002000000865e00000c000000ae47e17a14aeef3fff0100010000000003000000925e00000c000000ae47e17a14aeef3f01010001	\\x	\\xf6285c8fc2a5594000000000000059400ad7a3703d5a58400000000000c05740ec51b81e853b5740f6285c8fc2d55640f6285c8fc29556400000000000805640f6285c8fc2955640f6285c8fc2d55640ec51b81e853b57400000000000c057400ad7a3703d5a58400000000000005940f6285c8fc2a559400000000000405a4014ae47e17ac45a400ad7a3703d2a5b400ad7a3703d6a5b400000000000805b400ad7a3703d6a5b400ad7a3703d2a5b4014ae47e17ac45a400000000000405a40f6285c8fc2a5594000000000000059400ad7a3703d5a58400000000000c05740	\\x9e8c40b594a35940ffffffffffff58406073bf4a6b5c5840f39aa7f8fbc35740cb8820ed1441574077a0bb2aa3dc56402bfcdf37809d5640ea354ff1f78756402bfcdf37809d564077a0bb2aa3dc5640cb8820ed14415740f39aa7f8fbc357406073bf4a6b5c5840ffffffffffff58409e8c40b594a3594008655807043c5a403077df12ebbe5a40855f44d55c235b40cf0320c87f625b4012cab00e08785b40cf0320c87f625b40855f44d55c235b403db6b55cdcb95a405257afb9ff325a40f6d1e656169f59400039d637740759401748ec7be36c5840951a83da83cc5740
-2	10593692860200018	24180	24212	9	0.485	0	\\x00000000010000007b5e000000000000cdccccccccccec3fff01000000000000020000007f5e000004000000cdccccccccccec3f010100000000000003000000845e000005000000666666666666ee3fff0100010000000008000000935e00000f00000048e17a14ae47e13f010000010000000009000000955e000002000000c3f5285c8fc2ed3fff000000	\\x	\\x9a99999999b9584033333333337358400000000000c058409a9999999999584000000000002058406666666666e6574066666666664658406666666666865740cdcccccccc8c58403333333333735840cdccccccccec57400000000000c058400000000000a05840cdccccccccec5840cdcccccccc2c58409a99999999995840000000000080594066666666668659406666666666a65840cdcccccccc4c5940cdcccccccc4c594000000000000059400000000000c0594033333333335359400000000000a05940cdcccccccc8c59409a9999999979594000000000004059406666666666b66240	\\x786cc0c9ca9b584074f271d535a3584013fede30c89258405fe8daf5bf6b58403e804e9ec33f5840d6a38128021d5840aadaa6842b0d584028c37ecc7f0d58404a18bd2469235840672af5e3cb485840310f07246a64584078a0dd009378584065666ffe849058402dee8f37d8af5840a3f4cbe447d45840505ca283bcf9584029fcbcc3691459403328d6d28f28594041b0119a173459402bd8955587375940c6084a58a73c594066d0ff71ce485940019f0511842b5940a6990dcd1c125940ec01025f74495940039f964dba015a40a865678fd43c5b40d73b76b8b3e65c408b46753527ed5e40
+2	-8632512503586306951	24180	24212	10	0.485	0	\\x00000000010000007b5e000000000000cdccccccccccec3fff01000000000000020000007f5e000004000000cdccccccccccec3f010100000000000003000000845e000005000000666666666666ee3fff010001000000000a000000965e000012000000666666666666e63f01000001	\\x	\\x9a99999999b9584033333333337358400000000000c058409a9999999999584000000000002058406666666666e6574066666666664658406666666666865740cdcccccccc8c58403333333333735840cdccccccccec57400000000000c058400000000000a05840cdccccccccec5840cdcccccccc2c58409a99999999995840000000000080594066666666668659406666666666a65840cdcccccccc4c5940cdcccccccc4c594000000000000059400000000000c0594033333333335359400000000000a05940cdcccccccc8c59409a9999999979594000000000004059406666666666b66240	\\x786cc0c9ca9b584074f271d535a3584013fede30c89258405fe8daf5bf6b58403e804e9ec33f5840d6a38128021d5840aadaa6842b0d584028c37ecc7f0d58404a18bd2469235840672af5e3cb485840310f07246a64584078a0dd009378584065666ffe849058402dee8f37d8af5840a3f4cbe447d45840505ca283bcf9584029fcbcc3691459403328d6d28f28594041b0119a173459402bd8955587375940c6084a58a73c594066d0ff71ce48594029435f4ef96959401d5012fcf87c594068cedc3087825940ad0996c2457d5940ab1c97bce9745940f497b114c56e5940fc5b47291f4c5940
 3	1682477664741655171	24180	-1	0	0	0	\\x	\\x	\\x0000000000005940f6285c8fc2a559400000000000405a40	\\x000000000000f87f000000000000f87f000000000000f87f
 4	-606275442240875549	8064	8070	0	0	0	\\x	\\x000000000000707070	\\x000000000000694000000000002069400000000000406940000000000060694000000000008069400000000000a069400000000000c069400000000000e069400000000000006a40	\\xf1664d00000069400285f0ffff1f6940ffffffffff3f6940ffffffffff5f6940ffffffffff7f6940ffffffffff9f69400000000000c06940ffffffffffdf69400000000000006a40
 \.
@@ -650,7 +676,7 @@ COPY public.tw_head_past (series_id, observations, trend) FROM stdin;
 4	\\x	\\x
 \.
 COPY public.tw_incident (id, dataset, event, source_key, subject, detail, started_at, cleared_at) FROM stdin;
-1	q	suspect_release		file.csv	file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4	2026-12-24 19:44:59.162459	2026-12-24 19:44:59.203523
+1	q	suspect_release		file.csv	file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4	2026-12-24 20:00:12.155584	2026-12-24 20:00:12.194196
 2	q	overdue	k	q	late	2020-06-01 00:00:00	\N
 \.
 COPY public.tw_interval (release_id, series_id, period, low, high) FROM stdin;
@@ -714,12 +740,12 @@ COPY public.tw_interval (release_id, series_id, period, low, high) FROM stdin;
 5	2	2018-01-01	107.19226885435465	112.35625452498529
 5	2	2018-02-01	115.23058317933179	124.1691783135161
 5	2	2018-03-01	122.99430337014793	138.65250407482122
-7	2	2017-10-01	97.91576119018474	101.47778083899503
-7	2	2017-11-01	97.62434266396293	102.08482978276511
-7	2	2017-12-01	100.54110413203944	105.3146376281552
-7	2	2018-01-01	107.19591037863475	112.36109065930577
-7	2	2018-02-01	115.21884264760857	124.16551884409301
-7	2	2018-03-01	122.95312270716673	138.63231801869458
+7	2	2017-10-01	100.13890008776191	103.82651887826528
+7	2	2017-11-01	99.70980375451322	104.48333725062898
+7	2	2017-12-01	99.46695761935928	104.51578733675541
+7	2	2018-01-01	99.15195622952662	104.34457273859907
+7	2	2018-02-01	96.45496492621336	106.39289633707554
+7	2	2018-03-01	91.98926764224697	149.7
 8	4	2017-07-01	205.99999999999997	205.99999999999997
 8	4	2017-10-01	206.99999999999997	206.99999999999997
 9	4	2017-04-01	204.99999999999997	204.99999999999997
@@ -830,16 +856,16 @@ COPY public.tw_observation (release_id, series_id, period, value, old_value, sta
 10	4	2018-01-01	208	\N	p	\N
 \.
 COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids, key_ids) FROM stdin;
-1	d	2020-01-01 08:45:00	2026-12-24 19:44:58.052329	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-2	d	2020-01-02 08:45:00	2026-12-24 19:44:58.908769	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-3	d	2020-01-03 08:45:00	2026-12-24 19:44:58.960889	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-4	d	2020-01-04 08:45:00	2026-12-24 19:44:59.001668	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-5	d	2026-12-24 19:44:59.03095	2026-12-24 19:44:59.03095	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N	\N
-6	d	2026-12-24 19:44:59.065707	2026-12-24 19:44:59.065707	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N
-7	d	2026-12-24 19:44:59.082748	2026-12-24 19:44:59.082748	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N
-8	q	2020-01-01 00:00:00	2026-12-24 19:44:59.123208	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
-9	q	2020-02-01 00:00:00	2026-12-24 19:44:59.162459	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
-10	q	2999-01-01 00:00:00	2026-12-24 19:44:59.203523	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+1	d	2020-01-01 08:45:00	2026-12-24 20:00:10.724102	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+2	d	2020-01-02 08:45:00	2026-12-24 20:00:11.664154	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+3	d	2020-01-03 08:45:00	2026-12-24 20:00:11.716931	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+4	d	2020-01-04 08:45:00	2026-12-24 20:00:11.754163	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
+5	d	2026-12-24 20:00:11.780336	2026-12-24 20:00:11.780336	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N	\N
+6	d	2026-12-24 20:00:11.816858	2026-12-24 20:00:11.816858	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N
+7	d	2026-12-24 20:00:12.051053	2026-12-24 20:00:12.051053	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N
+8	q	2020-01-01 00:00:00	2026-12-24 20:00:12.11218	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+9	q	2020-02-01 00:00:00	2026-12-24 20:00:12.155584	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+10	q	2999-01-01 00:00:00	2026-12-24 20:00:12.194196	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
 \.
 COPY public.tw_revision_pattern (dataset, periods_per_year, series_ids, patterns) FROM stdin;
 d	12	\\x010000000000000002000000000000000300000000000000	\\x030000009a5e00000300000075a7fd3e000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000040000009a5e00000300000075a7fd3e8a329d3ced9d6f3e8a329dbc0000000000000000e0a10dbcb49e03bc00000000000000000000000000000000000000000000000000000000000000000000000015e4d73d15e4d73d05a1c83d000000000000000000000000000000000000000000000000000000000000000001000000765e00000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
@@ -852,9 +878,12 @@ COPY public.tw_series (id, dataset, name, periods_per_year) FROM stdin;
 4	q	gdp	4
 \.
 COPY public.tw_settings (id, method, length, settings) FROM stdin;
+-8632512503586306951	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2017-02"], "level_shifts": [], "suspensions": [], "detect_shocks": true}
 -606275442240875549	lc-local	5	{"method": "lc-local", "periods_per_year": 4, "length": 5, "kernel": "henderson", "degree": 3, "ic": 0.001, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 1.5707963267948966, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}
-10593692860200018	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2017-02"], "level_shifts": [], "suspensions": []}
 1682477664741655171	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}
+\.
+COPY public.tw_shock (release_id, series_id, period, kind) FROM stdin;
+7	2	2018-03-01	outlier
 \.
 COPY public.tw_source (key, cursor, succeeded_at, failing_since, error, not_before, served_at) FROM stdin;
 k	{}	2020-02-01 00:00:00	\N	\N	\N	\N
@@ -868,6 +897,7 @@ desk	2	2000006	3	flagged	trough	24213
 desk	2	2000006	4	withdrawn	trough	24213
 desk	2	2000008	5	withdrawn	peak	24211
 desk	2	2000009	5	withdrawn	trough	24213
+desk	2	2000010	7	withdrawn	peak	24214
 \.
 COPY public.tw_trend (release_id, series_id, period, value, old_value) FROM stdin;
 1	1	2015-01-01	101.60508177434077	\N
@@ -1018,12 +1048,13 @@ COPY public.tw_trend (release_id, series_id, period, value, old_value) FROM stdi
 7	2	2017-05-01	100.81394054152862	100.69077161228861
 7	2	2017-07-01	100.9477139208785	101.01408668730647
 7	2	2017-08-01	101.13760042173234	101.2435877589902
-7	2	2017-10-01	100.28300787284988	100.28301825373813
-7	2	2017-11-01	101.14772772975965	101.1477373566198
-7	2	2017-12-01	104.02699603756996	104.02700039536917
-7	2	2018-01-01	108.95047364327786	108.95047379480602
-7	2	2018-02-01	115.60471927210106	115.60471676497555
-7	2	2018-03-01	123.70551811649982	123.70551434081281
+7	2	2017-09-01	101.65584143927539	100.67993569897591
+7	2	2017-10-01	101.95269681728719	100.28301825373813
+7	2	2017-11-01	102.03950139582741	101.1477373566198
+7	2	2017-12-01	101.95738281871918	104.02700039536917
+7	2	2018-01-01	101.82676615483312	108.95047379480602
+7	2	2018-02-01	101.73077885954973	115.60471676497555
+7	2	2018-03-01	101.18940193146403	123.70551434081281
 8	4	2016-01-01	200.00000014417267	\N
 8	4	2016-04-01	200.99999997116544	\N
 8	4	2016-07-01	201.99999999999997	\N
@@ -1064,8 +1095,9 @@ COPY public.tw_turn (release_id, series_id, turn_id, events, kind, period, state
 5	2	2000007	0	peak	2018-03-01	lapsed	\N	f	\N	\N	\N
 5	2	2000008	1	peak	2017-08-01	provisional	0.68	t	15	5.037806620623968	5.236490532079796
 5	2	2000009	1	trough	2017-10-01	provisional	0.94	f	2	-0.9605695052520673	-0.9487707088558506
-7	2	2000008	0	peak	2017-08-01	provisional	0.54	t	15	4.93181928336611	5.126323205331085
-7	2	2000009	0	trough	2017-10-01	provisional	0.93	f	2	-0.854592548882465	-0.8449800522445816
+7	2	2000008	16	peak	2017-08-01	withdrawn	\N	f	\N	\N	\N
+7	2	2000009	16	trough	2017-10-01	withdrawn	\N	f	\N	\N	\N
+7	2	2000010	1	peak	2017-11-01	provisional	0.7	t	18	5.833720257461181	6.063793868136602
 \.
 COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor) FROM stdin;
 1	1	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	103.77493906573018	105.4272897415629	2017-07-01	1	0.99	2	0.6	0.4	0	\N
@@ -1079,7 +1111,7 @@ COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, 
 4	2	1682477664741655171	data	2018-04-01	2017-10-01	\N	0.5	0.06936891562912384	t	117.62068315631507	114.47339097829374	2016-05-01	-1	0.95	2	0.3263056142332814	0.2956837302393462	-0.0020542074090466366	\N
 5	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	0.99	2	0.35673276372474316	0.2574556991017076	0	\N
 5	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.94	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
-7	2	10593692860200018	settings	2018-03-01	2017-09-01	\N	0.485	0	t	123.70551811649982	115.60471927210106	2017-10-01	-1	0.93	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
+7	2	-8632512503586306951	settings	2018-03-01	2017-09-01	\N	0.485	0	t	101.18940193146403	101.73077885954973	2017-11-01	1	0.7	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
 8	4	-606275442240875549	data	2017-10-01	2017-04-01	\N	0	0	f	207	206	\N	0	\N	2	0.6	0.4	0	\N
 9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N	2	0.6	0.4	0	\N
 10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2	0.48	0.32000000000000006	0	\N
@@ -1118,6 +1150,8 @@ ALTER TABLE ONLY public.tw_series
     ADD CONSTRAINT tw_series_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY public.tw_settings
     ADD CONSTRAINT tw_settings_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tw_shock
+    ADD CONSTRAINT tw_shock_pkey PRIMARY KEY (release_id, series_id, period);
 ALTER TABLE ONLY public.tw_source
     ADD CONSTRAINT tw_source_pkey PRIMARY KEY (key);
 ALTER TABLE ONLY public.tw_told
@@ -1140,6 +1174,7 @@ CREATE TRIGGER tw_observation_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public
 CREATE TRIGGER tw_release_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_release FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_series_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_series FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_settings_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_settings FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_shock_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_shock FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_trend_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_trend FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_turn_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_turn FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_vintage_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_vintage FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();

@@ -21,11 +21,11 @@ CREATE TABLE tw_alert (
 	CONSTRAINT tw_alert_once UNIQUE (release_id, channel), 
 	FOREIGN KEY(release_id) REFERENCES tw_release (id)
 );
-INSERT INTO "tw_alert" VALUES(1,'msg_8c7b9f6c04344a279b874c55802c9a43','d',2,'desk','pending',0,'2026-12-24 19:44:58.908769',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:58.908769Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(2,'msg_f0b9ce28e0e84a65b73d32fd464b99a0','d',3,'desk','pending',0,'2026-12-24 19:44:58.960889',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:58.960889Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(3,'msg_3568729088f04d2a819a10cb12d3e2a5','d',4,'desk','pending',0,'2026-12-24 19:44:59.001668',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T19:44:59.001668Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(4,'msg_95f5fb5ed626430b84ca8961491e9f08','q',NULL,'desk','pending',0,'2026-12-24 19:44:59.184922',NULL,NULL,NULL,'{"type": "incident.started", "timestamp": "2026-12-24T19:44:59.184859Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}',NULL);
-INSERT INTO "tw_alert" VALUES(5,'msg_23cc82606da940e3a60fff3234952919','q',NULL,'desk','pending',0,'2026-12-24 19:44:59.219402',NULL,NULL,NULL,'{"type": "incident.cleared", "timestamp": "2026-12-24T19:44:59.219345Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(1,'msg_33c566684c094aa3b62072b3f95387d7','d',2,'desk','pending',0,'2026-12-24 20:00:11.664154',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.664154Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(2,'msg_88b9846b066f48c784b6f22b210d0d39','d',3,'desk','pending',0,'2026-12-24 20:00:11.716931',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.716931Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(3,'msg_e35b23d033bf40fb8788703de656c65e','d',4,'desk','pending',0,'2026-12-24 20:00:11.754163',NULL,NULL,NULL,'{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.754163Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(4,'msg_f8e431cab5d447c99ffa27f1a019a001','q',NULL,'desk','pending',0,'2026-12-24 20:00:12.177303',NULL,NULL,NULL,'{"type": "incident.started", "timestamp": "2026-12-24T20:00:12.177238Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}',NULL);
+INSERT INTO "tw_alert" VALUES(5,'msg_f3857c7aaa9944d68523c7fa3a5c0b3a','q',NULL,'desk','pending',0,'2026-12-24 20:00:12.21108',NULL,NULL,NULL,'{"type": "incident.cleared", "timestamp": "2026-12-24T20:00:12.211018Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}',NULL);
 CREATE TABLE tw_anomaly (
 	release_id INTEGER NOT NULL, 
 	series_id INTEGER NOT NULL, 
@@ -72,7 +72,7 @@ CREATE TABLE tw_head (
 	FOREIGN KEY(settings_id) REFERENCES tw_settings (id)
 );
 INSERT INTO "tw_head" VALUES(1,1682477664741655171,24180,24212,3,0.0,0.0,X'00000000010000007A5E000000000000AE47E17A14AEEF3F010100010000000002000000865E00000C000000AE47E17A14AEEF3FFF0100010000000003000000925E00000C000000AE47E17A14AEEF3F01010001',X'',X'F6285C8FC2A5594000000000000059400AD7A3703D5A58400000000000C05740EC51B81E853B5740F6285C8FC2D55640F6285C8FC29556400000000000805640F6285C8FC2955640F6285C8FC2D55640EC51B81E853B57400000000000C057400AD7A3703D5A58400000000000005940F6285C8FC2A559400000000000405A4014AE47E17AC45A400AD7A3703D2A5B400AD7A3703D6A5B400000000000805B400AD7A3703D6A5B400AD7A3703D2A5B4014AE47E17AC45A400000000000405A40F6285C8FC2A5594000000000000059400AD7A3703D5A58400000000000C05740',X'9E8C40B594A35940FFFFFFFFFFFF58406073BF4A6B5C5840F39AA7F8FBC35740CB8820ED1441574077A0BB2AA3DC56402BFCDF37809D5640EA354FF1F78756402BFCDF37809D564077A0BB2AA3DC5640CB8820ED14415740F39AA7F8FBC357406073BF4A6B5C5840FFFFFFFFFFFF58409E8C40B594A3594008655807043C5A403077DF12EBBE5A40855F44D55C235B40CF0320C87F625B4012CAB00E08785B40CF0320C87F625B40855F44D55C235B403DB6B55CDCB95A405257AFB9FF325A40F6D1E656169F59400039D637740759401748EC7BE36C5840951A83DA83CC5740');
-INSERT INTO "tw_head" VALUES(2,10593692860200018,24180,24212,9,0.485,0.0,X'00000000010000007B5E000000000000CDCCCCCCCCCCEC3FFF01000000000000020000007F5E000004000000CDCCCCCCCCCCEC3F010100000000000003000000845E000005000000666666666666EE3FFF0100010000000008000000935E00000F00000048E17A14AE47E13F010000010000000009000000955E000002000000C3F5285C8FC2ED3FFF000000',X'',X'9A99999999B9584033333333337358400000000000C058409A9999999999584000000000002058406666666666E6574066666666664658406666666666865740CDCCCCCCCC8C58403333333333735840CDCCCCCCCCEC57400000000000C058400000000000A05840CDCCCCCCCCEC5840CDCCCCCCCC2C58409A99999999995840000000000080594066666666668659406666666666A65840CDCCCCCCCC4C5940CDCCCCCCCC4C594000000000000059400000000000C0594033333333335359400000000000A05940CDCCCCCCCC8C59409A9999999979594000000000004059406666666666B66240',X'786CC0C9CA9B584074F271D535A3584013FEDE30C89258405FE8DAF5BF6B58403E804E9EC33F5840D6A38128021D5840AADAA6842B0D584028C37ECC7F0D58404A18BD2469235840672AF5E3CB485840310F07246A64584078A0DD009378584065666FFE849058402DEE8F37D8AF5840A3F4CBE447D45840505CA283BCF9584029FCBCC3691459403328D6D28F28594041B0119A173459402BD8955587375940C6084A58A73C594066D0FF71CE485940019F0511842B5940A6990DCD1C125940EC01025F74495940039F964DBA015A40A865678FD43C5B40D73B76B8B3E65C408B46753527ED5E40');
+INSERT INTO "tw_head" VALUES(2,-8632512503586306951,24180,24212,10,0.485,0.0,X'00000000010000007B5E000000000000CDCCCCCCCCCCEC3FFF01000000000000020000007F5E000004000000CDCCCCCCCCCCEC3F010100000000000003000000845E000005000000666666666666EE3FFF010001000000000A000000965E000012000000666666666666E63F01000001',X'',X'9A99999999B9584033333333337358400000000000C058409A9999999999584000000000002058406666666666E6574066666666664658406666666666865740CDCCCCCCCC8C58403333333333735840CDCCCCCCCCEC57400000000000C058400000000000A05840CDCCCCCCCCEC5840CDCCCCCCCC2C58409A99999999995840000000000080594066666666668659406666666666A65840CDCCCCCCCC4C5940CDCCCCCCCC4C594000000000000059400000000000C0594033333333335359400000000000A05940CDCCCCCCCC8C59409A9999999979594000000000004059406666666666B66240',X'786CC0C9CA9B584074F271D535A3584013FEDE30C89258405FE8DAF5BF6B58403E804E9EC33F5840D6A38128021D5840AADAA6842B0D584028C37ECC7F0D58404A18BD2469235840672AF5E3CB485840310F07246A64584078A0DD009378584065666FFE849058402DEE8F37D8AF5840A3F4CBE447D45840505CA283BCF9584029FCBCC3691459403328D6D28F28594041B0119A173459402BD8955587375940C6084A58A73C594066D0FF71CE48594029435F4EF96959401D5012FCF87C594068CEDC3087825940AD0996C2457D5940AB1C97BCE9745940F497B114C56E5940FC5B47291F4C5940');
 INSERT INTO "tw_head" VALUES(3,1682477664741655171,24180,-1,0,0.0,0.0,X'',X'',X'0000000000005940F6285C8FC2A559400000000000405A40',X'000000000000F87F000000000000F87F000000000000F87F');
 INSERT INTO "tw_head" VALUES(4,-606275442240875549,8064,8070,0,0.0,0.0,X'',X'000000000000707070',X'000000000000694000000000002069400000000000406940000000000060694000000000008069400000000000A069400000000000C069400000000000E069400000000000006A40',X'F1664D00000069400285F0FFFF1F6940FFFFFFFFFF3F6940FFFFFFFFFF5F6940FFFFFFFFFF7F6940FFFFFFFFFF9F69400000000000C06940FFFFFFFFFFDF69400000000000006A40');
 CREATE TABLE tw_head_past (
@@ -97,7 +97,7 @@ CREATE TABLE tw_incident (
 	cleared_at TEXT, 
 	PRIMARY KEY (id)
 );
-INSERT INTO "tw_incident" VALUES(1,'q','suspect_release','','file.csv','file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4','2026-12-24 19:44:59.162459','2026-12-24 19:44:59.203523');
+INSERT INTO "tw_incident" VALUES(1,'q','suspect_release','','file.csv','file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4','2026-12-24 20:00:12.155584','2026-12-24 20:00:12.194196');
 INSERT INTO "tw_incident" VALUES(2,'q','overdue','k','q','late','2020-06-01',NULL);
 CREATE TABLE tw_interval (
 	release_id INTEGER NOT NULL, 
@@ -170,12 +170,12 @@ INSERT INTO "tw_interval" VALUES(5,2,'2017-12-01',1.00534878216057379065e+02,1.0
 INSERT INTO "tw_interval" VALUES(5,2,'2018-01-01',1.07192268854354651348e+02,1.12356254524985288867e+02);
 INSERT INTO "tw_interval" VALUES(5,2,'2018-02-01',1.15230583179331787842e+02,1.24169178313516098905e+02);
 INSERT INTO "tw_interval" VALUES(5,2,'2018-03-01',1.22994303370147932245e+02,1.3865250407482122341e+02);
-INSERT INTO "tw_interval" VALUES(7,2,'2017-10-01',9.791576119018473889e+01,1.01477780838995030872e+02);
-INSERT INTO "tw_interval" VALUES(7,2,'2017-11-01',9.76243426639629348091e+01,1.02084829782765112331e+02);
-INSERT INTO "tw_interval" VALUES(7,2,'2017-12-01',1.00541104132039436078e+02,1.05314637628155196582e+02);
-INSERT INTO "tw_interval" VALUES(7,2,'2018-01-01',1.07195910378634749803e+02,1.12361090659305773442e+02);
-INSERT INTO "tw_interval" VALUES(7,2,'2018-02-01',1.15218842647608568088e+02,1.24165518844093014649e+02);
-INSERT INTO "tw_interval" VALUES(7,2,'2018-03-01',1.22953122707166727421e+02,1.38632318018694576265e+02);
+INSERT INTO "tw_interval" VALUES(7,2,'2017-10-01',1.00138900087761911099e+02,1.03826518878265275705e+02);
+INSERT INTO "tw_interval" VALUES(7,2,'2017-11-01',9.97098037545132172016e+01,1.04483337250628977694e+02);
+INSERT INTO "tw_interval" VALUES(7,2,'2017-12-01',9.9466957619359277487e+01,1.0451578733675540889e+02);
+INSERT INTO "tw_interval" VALUES(7,2,'2018-01-01',9.91519562295266183599e+01,1.04344572738599069335e+02);
+INSERT INTO "tw_interval" VALUES(7,2,'2018-02-01',9.64549649262133641531e+01,1.06392896337075541172e+02);
+INSERT INTO "tw_interval" VALUES(7,2,'2018-03-01',9.19892676422469719472e+01,149.7);
 INSERT INTO "tw_interval" VALUES(8,4,'2017-07-01',2.05999999999999971588e+02,2.05999999999999971588e+02);
 INSERT INTO "tw_interval" VALUES(8,4,'2017-10-01',2.06999999999999971587e+02,2.06999999999999971587e+02);
 INSERT INTO "tw_interval" VALUES(9,4,'2017-04-01',2.04999999999999971567e+02,2.04999999999999971567e+02);
@@ -310,16 +310,16 @@ CREATE TABLE tw_release (
 	receipt TEXT, reading TEXT, series_ids TEXT, key_ids TEXT, 
 	PRIMARY KEY (id)
 );
-INSERT INTO "tw_release" VALUES(1,'d','2020-01-01 08:45','2026-12-24 19:44:58.052329','file.csv','77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
-INSERT INTO "tw_release" VALUES(2,'d','2020-01-02 08:45','2026-12-24 19:44:58.908769','file.csv','7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
-INSERT INTO "tw_release" VALUES(3,'d','2020-01-03 08:45','2026-12-24 19:44:58.960889','file.csv','4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
-INSERT INTO "tw_release" VALUES(4,'d','2020-01-04 08:45','2026-12-24 19:44:59.001668','file.csv','0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
-INSERT INTO "tw_release" VALUES(5,'d','2026-12-24 19:44:59.03095','2026-12-24 19:44:59.03095','retraction',NULL,NULL,'0.1.0','a wrong file',4,0,NULL,NULL,NULL,NULL);
-INSERT INTO "tw_release" VALUES(6,'d','2026-12-24 19:44:59.065707','2026-12-24 19:44:59.065707','retirement',NULL,NULL,'0.1.0','discontinued',NULL,0,NULL,NULL,NULL,NULL);
-INSERT INTO "tw_release" VALUES(7,'d','2026-12-24 19:44:59.082748','2026-12-24 19:44:59.082748','settings',NULL,NULL,'0.1.0',NULL,NULL,0,NULL,NULL,NULL,NULL);
-INSERT INTO "tw_release" VALUES(8,'q','2020-01-01','2026-12-24 19:44:59.123208','file.csv','9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
-INSERT INTO "tw_release" VALUES(9,'q','2020-02-01','2026-12-24 19:44:59.162459','file.csv','d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
-INSERT INTO "tw_release" VALUES(10,'q','2999-01-01','2026-12-24 19:44:59.203523','file.csv','7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
+INSERT INTO "tw_release" VALUES(1,'d','2020-01-01 08:45','2026-12-24 20:00:10.724102','file.csv','77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(2,'d','2020-01-02 08:45','2026-12-24 20:00:11.664154','file.csv','7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(3,'d','2020-01-03 08:45','2026-12-24 20:00:11.716931','file.csv','4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(4,'d','2020-01-04 08:45','2026-12-24 20:00:11.754163','file.csv','0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627','merge','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','1-3',NULL);
+INSERT INTO "tw_release" VALUES(5,'d','2026-12-24 20:00:11.780336','2026-12-24 20:00:11.780336','retraction',NULL,NULL,'0.1.0','a wrong file',4,0,NULL,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(6,'d','2026-12-24 20:00:11.816858','2026-12-24 20:00:11.816858','retirement',NULL,NULL,'0.1.0','discontinued',NULL,0,NULL,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(7,'d','2026-12-24 20:00:12.051053','2026-12-24 20:00:12.051053','settings',NULL,NULL,'0.1.0',NULL,NULL,0,NULL,NULL,NULL,NULL);
+INSERT INTO "tw_release" VALUES(8,'q','2020-01-01','2026-12-24 20:00:12.11218','file.csv','9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
+INSERT INTO "tw_release" VALUES(9,'q','2020-02-01','2026-12-24 20:00:12.155584','file.csv','d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
+INSERT INTO "tw_release" VALUES(10,'q','2999-01-01','2026-12-24 20:00:12.194196','file.csv','7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5','snapshot','0.1.0',NULL,NULL,0,NULL,'44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a','4-4',NULL);
 CREATE TABLE tw_revision_pattern (
 	dataset TEXT NOT NULL, 
 	periods_per_year INTEGER NOT NULL, 
@@ -349,8 +349,19 @@ CREATE TABLE tw_settings (
 	PRIMARY KEY (id)
 );
 INSERT INTO "tw_settings" VALUES(1682477664741655171,'lc-local',13,'{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}');
-INSERT INTO "tw_settings" VALUES(10593692860200018,'lc-local',13,'{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2017-02"], "level_shifts": [], "suspensions": []}');
+INSERT INTO "tw_settings" VALUES(-8632512503586306951,'lc-local',13,'{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2017-02"], "level_shifts": [], "suspensions": [], "detect_shocks": true}');
 INSERT INTO "tw_settings" VALUES(-606275442240875549,'lc-local',5,'{"method": "lc-local", "periods_per_year": 4, "length": 5, "kernel": "henderson", "degree": 3, "ic": 0.001, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 1.5707963267948966, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}');
+CREATE TABLE tw_shock (
+	release_id INTEGER NOT NULL, 
+	series_id INTEGER NOT NULL, 
+	period DATE NOT NULL, 
+	kind TEXT, 
+	PRIMARY KEY (release_id, series_id, period)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "tw_shock" VALUES(7,2,'2018-03-01','outlier');
 CREATE TABLE tw_source (
 	"key" TEXT NOT NULL, 
 	cursor TEXT NOT NULL, 
@@ -383,6 +394,7 @@ INSERT INTO "tw_told" VALUES('desk',2,2000006,3,'flagged','trough',24213);
 INSERT INTO "tw_told" VALUES('desk',2,2000006,4,'withdrawn','trough',24213);
 INSERT INTO "tw_told" VALUES('desk',2,2000008,5,'withdrawn','peak',24211);
 INSERT INTO "tw_told" VALUES('desk',2,2000009,5,'withdrawn','trough',24213);
+INSERT INTO "tw_told" VALUES('desk',2,2000010,7,'withdrawn','peak',24214);
 CREATE TABLE tw_trend (
 	release_id INTEGER NOT NULL, 
 	series_id INTEGER NOT NULL, 
@@ -542,12 +554,13 @@ INSERT INTO "tw_trend" VALUES(7,2,'2017-04-01',1.00633778294694636206e+02,1.0038
 INSERT INTO "tw_trend" VALUES(7,2,'2017-05-01',1.00813940541528623384e+02,1.00690771612288614282e+02);
 INSERT INTO "tw_trend" VALUES(7,2,'2017-07-01',1.00947713920878499036e+02,1.0101408668730647378e+02);
 INSERT INTO "tw_trend" VALUES(7,2,'2017-08-01',1.01137600421732344103e+02,1.01243587758990202015e+02);
-INSERT INTO "tw_trend" VALUES(7,2,'2017-10-01',1.00283007872849879045e+02,1.0028301825373813472e+02);
-INSERT INTO "tw_trend" VALUES(7,2,'2017-11-01',1.01147727729759651538e+02,1.01147737356619799693e+02);
-INSERT INTO "tw_trend" VALUES(7,2,'2017-12-01',1.0402699603756995827e+02,1.04027000395369171312e+02);
-INSERT INTO "tw_trend" VALUES(7,2,'2018-01-01',1.08950473643277859995e+02,1.0895047379480601535e+02);
-INSERT INTO "tw_trend" VALUES(7,2,'2018-02-01',1.15604719272101064575e+02,1.15604716764975549384e+02);
-INSERT INTO "tw_trend" VALUES(7,2,'2018-03-01',1.23705518116499817442e+02,1.23705514340812811719e+02);
+INSERT INTO "tw_trend" VALUES(7,2,'2017-09-01',1.01655841439275391731e+02,1.00679935698975910442e+02);
+INSERT INTO "tw_trend" VALUES(7,2,'2017-10-01',1.01952696817287190354e+02,1.0028301825373813472e+02);
+INSERT INTO "tw_trend" VALUES(7,2,'2017-11-01',1.02039501395827414853e+02,1.01147737356619799693e+02);
+INSERT INTO "tw_trend" VALUES(7,2,'2017-12-01',1.01957382818719182186e+02,1.04027000395369171312e+02);
+INSERT INTO "tw_trend" VALUES(7,2,'2018-01-01',1.0182676615483312332e+02,1.0895047379480601535e+02);
+INSERT INTO "tw_trend" VALUES(7,2,'2018-02-01',1.01730778859549729985e+02,1.15604716764975549384e+02);
+INSERT INTO "tw_trend" VALUES(7,2,'2018-03-01',1.01189401931464033172e+02,1.23705514340812811719e+02);
 INSERT INTO "tw_trend" VALUES(8,4,'2016-01-01',2.00000000144172673799e+02,NULL);
 INSERT INTO "tw_trend" VALUES(8,4,'2016-04-01',2.00999999971165436811e+02,NULL);
 INSERT INTO "tw_trend" VALUES(8,4,'2016-07-01',2.0199999999999997157e+02,NULL);
@@ -604,8 +617,9 @@ INSERT INTO "tw_turn" VALUES(5,2,2000002,0,'peak','2015-12-01','confirmed',0.9,0
 INSERT INTO "tw_turn" VALUES(5,2,2000007,0,'peak','2018-03-01','lapsed',NULL,0,NULL,NULL,NULL);
 INSERT INTO "tw_turn" VALUES(5,2,2000008,1,'peak','2017-08-01','provisional',0.68,1,15,5.03780662062396800138e+00,5.2364905320797960897e+00);
 INSERT INTO "tw_turn" VALUES(5,2,2000009,1,'trough','2017-10-01','provisional',0.94,0,2,-9.60569505252067301626e-01,-9.48770708855850575247e-01);
-INSERT INTO "tw_turn" VALUES(7,2,2000008,0,'peak','2017-08-01','provisional',0.54,1,15,4.93181928336611,5.12632320533108476467e+00);
-INSERT INTO "tw_turn" VALUES(7,2,2000009,0,'trough','2017-10-01','provisional',0.93,0,2,-0.854592548882465,-8.44980052244581614218e-01);
+INSERT INTO "tw_turn" VALUES(7,2,2000008,16,'peak','2017-08-01','withdrawn',NULL,0,NULL,NULL,NULL);
+INSERT INTO "tw_turn" VALUES(7,2,2000009,16,'trough','2017-10-01','withdrawn',NULL,0,NULL,NULL,NULL);
+INSERT INTO "tw_turn" VALUES(7,2,2000010,1,'peak','2017-11-01','provisional',0.7,1,18,5.83372025746118083588e+00,6.06379386813660214983e+00);
 CREATE TABLE tw_vintage (
 	release_id INTEGER NOT NULL, 
 	series_id INTEGER NOT NULL, 
@@ -641,12 +655,12 @@ INSERT INTO "tw_vintage" VALUES(4,1,1682477664741655171,'data','2018-04-01','201
 INSERT INTO "tw_vintage" VALUES(4,2,1682477664741655171,'data','2018-04-01','2017-10-01',NULL,0.5,6.93689156291238395724e-02,1,1.1762068315631506721e+02,1.14473390978293736001e+02,'2016-05-01',-1,0.95,2,3.26305614233281415792e-01,2.95683730239346187484e-01,-2.05420740904663657461e-03,NULL);
 INSERT INTO "tw_vintage" VALUES(5,1,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.0,0.0,1,9.51955477028189562833e+01,9.77013845260083684234e+01,'2017-07-01',1,0.99,2,3.56732763724743162647e-01,2.5745569910170762462e-01,0.0,NULL);
 INSERT INTO "tw_vintage" VALUES(5,2,1682477664741655171,'data','2018-03-01','2017-09-01',NULL,0.5,7.26813017040040532101e-02,1,1.23705514340812811719e+02,1.15604716764975549384e+02,'2017-10-01',-1,0.94,2,3.61161026332152579332e-01,3.11455901381532118676e-01,-1.46359299211018425816e-03,NULL);
-INSERT INTO "tw_vintage" VALUES(7,2,10593692860200018,'settings','2018-03-01','2017-09-01',NULL,0.485,0.0,1,1.23705518116499817442e+02,1.15604719272101064575e+02,'2017-10-01',-1,0.93,2,3.61161026332152579332e-01,3.11455901381532118676e-01,-1.46359299211018425816e-03,NULL);
+INSERT INTO "tw_vintage" VALUES(7,2,-8632512503586306951,'settings','2018-03-01','2017-09-01',NULL,0.485,0.0,1,1.01189401931464033172e+02,1.01730778859549729985e+02,'2017-11-01',1,0.7,2,3.61161026332152579332e-01,3.11455901381532118676e-01,-1.46359299211018425816e-03,NULL);
 INSERT INTO "tw_vintage" VALUES(8,4,-606275442240875549,'data','2017-10-01','2017-04-01',NULL,0.0,0.0,0,207.0,206.0,NULL,0,NULL,2,0.6,0.4,0.0,NULL);
 INSERT INTO "tw_vintage" VALUES(9,4,-606275442240875549,'data','2017-07-01','2017-01-01',NULL,0.0,0.0,1,206.0,2.04999999999999971567e+02,NULL,0,NULL,2,0.6,0.4,0.0,NULL);
 INSERT INTO "tw_vintage" VALUES(10,4,-606275442240875549,'data','2018-01-01','2017-07-01',NULL,0.0,0.0,1,208.0,2.06999999999999971587e+02,NULL,0,NULL,2,0.48,3.20000000000000062172e-01,0.0,NULL);
-CREATE INDEX tw_release_sha256 ON tw_release (sha256);
 CREATE INDEX tw_release_dataset ON tw_release (dataset, id);
+CREATE INDEX tw_release_sha256 ON tw_release (sha256);
 CREATE INDEX tw_release_retracts ON tw_release (retracts);
 CREATE INDEX tw_alert_queue ON tw_alert (channel, state, id);
 CREATE INDEX tw_incident_open ON tw_incident (dataset, cleared_at);
@@ -773,6 +787,13 @@ CREATE VIEW anomalies  AS
                r.id AS release_id
         FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_anomaly h
         WHERE r.dataset = s.dataset AND h.release_id = r.id AND h.series_id = s.id;
+CREATE VIEW detected_shocks  AS 
+        SELECT dataset, series, period, kind, valid_from, valid_to, release_id FROM (
+            SELECT s.dataset, s.name AS series, h.period, h.kind, r.id AS release_id, r.released_at AS valid_from,
+    lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to
+            FROM tw_series s CROSS JOIN tw_timed_release r CROSS JOIN tw_shock h
+        WHERE r.dataset = s.dataset AND h.release_id = r.id AND h.series_id = s.id) AS changes
+        WHERE kind IS NOT NULL;
 CREATE VIEW incidents  AS 
         SELECT dataset, event, subject, detail, started_at, cleared_at, id AS incident_id FROM tw_incident;
 CREATE VIEW alerts  AS 
@@ -801,4 +822,6 @@ CREATE TRIGGER tw_turn_no_update BEFORE update ON tw_turn BEGIN SELECT RAISE(ABO
 CREATE TRIGGER tw_turn_no_delete BEFORE delete ON tw_turn BEGIN SELECT RAISE(ABORT, 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'); END;
 CREATE TRIGGER tw_anomaly_no_update BEFORE update ON tw_anomaly BEGIN SELECT RAISE(ABORT, 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'); END;
 CREATE TRIGGER tw_anomaly_no_delete BEFORE delete ON tw_anomaly BEGIN SELECT RAISE(ABORT, 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'); END;
+CREATE TRIGGER tw_shock_no_update BEFORE update ON tw_shock BEGIN SELECT RAISE(ABORT, 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'); END;
+CREATE TRIGGER tw_shock_no_delete BEFORE delete ON tw_shock BEGIN SELECT RAISE(ABORT, 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'); END;
 COMMIT;

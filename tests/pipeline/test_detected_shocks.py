@@ -1,0 +1,61 @@
+"""The store records what ``detect_shocks`` finds in each vintage."""
+
+import pytest
+
+import trendwatch as tw
+from tests.engine.test_shock_detection import shocked
+from tests.office import LOG_CHANNEL, monthly
+from trendwatch.pipeline.corrections import retract
+from trendwatch.pipeline.verify import verify
+
+DETECTING = LOG_CHANNEL + "[defaults]\ndetect_shocks = true\n"
+VALUES = monthly(shocked(15, -12))
+
+
+@pytest.fixture
+def shaken(office):
+    """Three releases: before the level shift of 2021-09, with it, and a month later."""
+    office.configure(DETECTING)
+    for day, periods in enumerate((80, 81, 82), 1):
+        office.ingest(VALUES[:periods], f"2022-01-0{day}")
+    return office
+
+
+def history(office):
+    query = "SELECT period, kind, release_id, valid_to FROM detected_shocks ORDER BY period, release_id"
+    return [
+        (str(period)[:7], kind, release, end is None) for period, kind, release, end in office.rows(query)
+    ]
+
+
+def standing(office):
+    return [(period, kind) for period, kind, _, stands in history(office) if stands]
+
+
+def test_a_shock_is_recorded_and_revised_as_values_arrive(shaken):
+    assert history(shaken) == [
+        ("2019-03", "outlier", 1, True),
+        ("2021-09", "outlier", 2, False),
+        ("2021-09", "level_shift", 3, True),
+    ]
+    expected = tw.estimate(VALUES[:82], detect_shocks=True).trend
+    assert shaken.known("trend").tolist() == pytest.approx(expected.tolist())
+    assert not verify(shaken.store, None, lambda *_: None).differences
+
+
+def test_a_shock_ends_when_it_is_declared_corrected_or_no_longer_sought(shaken):
+    retract(shaken.pipeline, "d", None, "wrong")
+    assert standing(shaken) == [("2019-03", "outlier"), ("2021-09", "outlier")]
+    shaken.configure(DETECTING + 'level_shifts = ["2021-09"]')
+    shaken.pipeline.apply_settings("d")
+    assert standing(shaken) == [("2019-03", "outlier")]
+    shaken.configure(LOG_CHANNEL)
+    shaken.pipeline.apply_settings("d")
+    assert standing(shaken) == []
+
+
+def test_a_held_release_shows_no_shock(office):
+    office.configure(DETECTING)
+    office.ingest(VALUES[:40], "2022-01-01")
+    office.ingest(VALUES[:82], "2999-01-01")
+    assert history(office) == []
