@@ -5,6 +5,7 @@ import pytest
 import trendwatch as tw
 from tests.engine.test_shock_detection import shocked
 from tests.office import LOG_CHANNEL, monthly
+from trendwatch.channels.text import _describe_shock
 from trendwatch.pipeline.corrections import retract
 from trendwatch.pipeline.verify import verify
 
@@ -59,3 +60,10 @@ def test_a_held_release_shows_no_shock(office):
     office.ingest(VALUES[:40], "2022-01-01")
     office.ingest(VALUES[:82], "2999-01-01")
     assert history(office) == []
+
+
+def test_a_detected_shock_is_still_announced_and_said_to_be_handled(shaken):
+    (message,) = [m for m in shaken.messages() if any(e["event"] == "shock" for e in m["data"]["events"])]
+    (shock,) = [event for event in message["data"]["events"] if event["event"] == "shock"]
+    assert (shock["period"], shock["setting"], shock["is_detected"]) == ("2021-09", "outliers", True)
+    assert "takes it for an outlier for now" in _describe_shock(shock)

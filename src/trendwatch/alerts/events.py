@@ -16,6 +16,9 @@ from trendwatch.storage.release_writer import VintageBatch
 # This many periods after a shock are read to tell a level shift from an outlier.
 _PERIODS_AFTER_SHOCK = 3
 
+# The setting that declares each kind of detected shock.
+_SETTINGS = {b"outlier": "outliers", b"level_shift": "level_shifts"}
+
 
 class TurnChange(NamedTuple):
     """What one release did to one turning point."""
@@ -50,6 +53,7 @@ class Shock(NamedTuple):
     forecast: float
     score: float
     suggested_setting: str  # The setting that would keep it out of the trend: outliers or level_shifts.
+    is_detected: bool  # Whether detect_shocks already treats it so.
 
 
 class LargeRevisionsStarted(NamedTuple):
@@ -148,6 +152,7 @@ def _new_anomalies(vintages: VintageBatch, names: Sequence[str], is_reported: Bo
     """Yield every shock, and the large revision of each series whose previous vintage had none."""
     new = vintages.new
     had_usual_revisions = vintages.old.revision_scores <= 1
+    detected_kinds = {(row, period): kind for row, period, kind in vintages.shock_changes.tolist()}
     for row, period, event, value, reference_value, raw_score in vintages.anomalies.tolist():
         if not is_reported[row]:
             continue
@@ -156,8 +161,9 @@ def _new_anomalies(vintages: VintageBatch, names: Sequence[str], is_reported: Bo
         if event == b"shock":
             next_column = period - new.first + 1
             later_values = new.values[row, next_column : next_column + _PERIODS_AFTER_SHOCK]
-            setting = _suggest_setting(value, reference_value, later_values)
-            yield Shock(names[row], period_label, value, reference_value, score, setting)
+            kind = detected_kinds.get((row, period))
+            setting = _SETTINGS[kind] if kind else _suggest_setting(value, reference_value, later_values)
+            yield Shock(names[row], period_label, value, reference_value, score, setting, bool(kind))
         elif had_usual_revisions[row]:
             yield LargeRevisionsStarted(names[row], period_label, value, reference_value, score)
 

@@ -157,7 +157,9 @@ def _anomaly_fields(anomaly: Anomaly) -> _EventFields:
     if isinstance(anomaly, Shock):
         event = "shock"
         reference_value = anomaly.forecast
-        details = {"setting": anomaly.suggested_setting}
+        details: _EventFields = {"setting": anomaly.suggested_setting}
+        if anomaly.is_detected:
+            details["is_detected"] = True
     else:
         event = "large_revision"
         reference_value = anomaly.old_value

@@ -239,15 +239,23 @@ def _describe_shock(event: _Event) -> str:
     period = _describe_period(event["period"])
     value = _format_number(event["value"])
     forecast = _format_number(event["expected"])
-    setting = f'{event["setting"]} = ["{event["period"]}"]'
-    if event["setting"] == "outliers":
-        advice = f"{setting} if it will pass, or level_shifts if it will last"
-    else:
-        advice = f"{setting}, as it has lasted"
     return (
         f"a shock in {period}: {value} where about {forecast} was expected, {event['score']:.0f} times the "
-        f"usual error. To keep it from bending the trend, set {advice}."
+        f"usual error. {_advise_on_shock(event)}"
     )
+
+
+def _advise_on_shock(event: _Event) -> str:
+    is_outlier = event["setting"] == "outliers"
+    periods = f'["{event["period"]}"]'
+    if event.get("is_detected"):
+        if is_outlier:
+            return (
+                f"The trend takes it for an outlier for now. If it will last, set level_shifts = {periods}."
+            )
+        return f"The trend takes it for a level shift. If it will pass, set outliers = {periods}."
+    condition = " if it will pass, or level_shifts if it will last" if is_outlier else ", as it has lasted"
+    return f"To keep it from bending the trend, set {event['setting']} = {periods}{condition}."
 
 
 def _describe_period(period: str) -> str:
