@@ -1,13 +1,18 @@
 """The store records what ``detect_shocks`` finds in each vintage."""
 
+import io
+
+import pandas as pd
 import pytest
 
 import trendwatch as tw
 from tests.engine.test_shock_detection import shocked
 from tests.office import LOG_CHANNEL, monthly
+from trendwatch._times import to_time
 from trendwatch.channels.text import _describe_shock
 from trendwatch.pipeline.corrections import retract
 from trendwatch.pipeline.verify import verify
+from trendwatch.reports.export import export
 
 DETECTING = LOG_CHANNEL + "[defaults]\ndetect_shocks = true\n"
 VALUES = monthly(shocked(15, -12))
@@ -67,3 +72,14 @@ def test_a_detected_shock_is_still_announced_and_said_to_be_handled(shaken):
     (shock,) = [event for event in message["data"]["events"] if event["event"] == "shock"]
     assert (shock["period"], shock["setting"], shock["is_detected"]) == ("2021-09", "outliers", True)
     assert "takes it for an outlier for now" in _describe_shock(shock)
+
+
+@pytest.mark.parametrize(
+    ("time", "last_kind"), [(None, "detected level shift"), ("2022-01-02", "detected outlier")]
+)
+def test_an_export_marks_them_and_reads_back(shaken, time, last_kind):
+    data = export(shaken.store, "d", time and to_time(time), None, False, "csv")
+    marks = pd.read_csv(io.BytesIO(data), index_col="period")["intervention"].dropna()
+    assert marks.to_dict() == {"2019-03": "detected outlier", "2021-09": last_kind}
+    shaken.ingest(data, dataset="copy")
+    assert shaken.known("value", name="copy/a").equals(shaken.known("value", time))

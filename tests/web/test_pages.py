@@ -3,7 +3,8 @@ import io
 import pandas as pd
 import pytest
 
-from tests.office import wave
+from tests.engine.test_shock_detection import shocked
+from tests.office import monthly, wave
 from tests.web.offices import HOSTILE, fill
 from trendwatch.config.web import series_path
 
@@ -82,3 +83,12 @@ def test_the_sentences_on_a_retraction_stand_apart(office, visit, in_process):
     page = " ".join(visit(office).get("/releases/3").text.split())
     assert ". It retracts release 2. <a" in page
     assert ">Reason: a wrong file</p>" in page
+
+
+def test_the_series_page_tells_detected_shocks_from_declared_ones(office, visit):
+    office.configure('[defaults]\ndetect_shocks = true\noutliers = ["2019-03"]')
+    office.ingest(monthly(shocked(15, -12)[:85]))
+    page = visit(office).get("/series/d/a").text
+    assert "detected level shift<" in page
+    assert "Declared outlier" in page
+    assert "Detected outlier" not in page

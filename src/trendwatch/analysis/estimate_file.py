@@ -13,6 +13,7 @@ from trendwatch.analysis.file_panels import panels_of
 from trendwatch.engine.interventions import ignored_interventions
 from trendwatch.engine.options import resolve_settings
 from trendwatch.engine.seasonality import looks_seasonal
+from trendwatch.engine.shock_detection import shock_kinds
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.diagnostics import end_diagnostics, series_diagnostics
 from trendwatch.engine.trend.panel import Panel, Smoothed
@@ -58,6 +59,9 @@ def _trend_table(panel: Panel, smoothed: Smoothed, names: "pd.Index", **more_pan
     rows, positions = np.nonzero(~is_empty)
     panels = {"value": panel.values, "trend": smoothed.trend, **more_panels}
     columns = {name: numbers[rows, positions] for name, numbers in panels.items()}
+    if panel.settings.detect_shocks:
+        kinds = shock_kinds(panel.detected_flags[rows, positions])
+        columns["detected_shock"] = np.where(kinds == b"", np.array(None), kinds.astype(str))
     return pd.DataFrame({"series": names[rows], "period": _periods_at(positions, panel.timeline), **columns})
 
 

@@ -1,4 +1,4 @@
-"""Tells the readers of a stored series what was declared for its periods, and why its trend ends early."""
+"""Tells the readers of a stored series what was declared or detected for its periods, and why its trend ends early."""
 
 from datetime import datetime
 
@@ -8,7 +8,7 @@ from trendwatch._periods import period_of
 from trendwatch.engine.interventions import explain_missing_end, name_interventions
 from trendwatch.engine.options import from_json
 from trendwatch.engine.timeline import Timeline
-from trendwatch.storage.store import Store
+from trendwatch.storage.store import Store, read_detected_shocks
 
 
 def with_interventions(frame: pd.DataFrame, store: Store, name: str, time: datetime | None) -> pd.DataFrame:
@@ -29,7 +29,20 @@ def with_interventions(frame: pd.DataFrame, store: Store, name: str, time: datet
         timeline = Timeline(max(numbers) - first + 1, settings.periods_per_year, first)
         by_position = name_interventions(settings, timeline)
         words.loc[periods.index] = [by_position[number - first] for number in numbers]
+    if vintages["settings"].str.contains("detect_shocks").any():
+        detected = _detected_shocks(store, name, time)
+        kinds = frame[["series", "period"]].astype(str).merge(detected, how="left")["kind"]
+        words = words.fillna("detected " + kinds.set_axis(frame.index).str.replace("_", " "))
     return frame.assign(intervention=words) if words.notna().any() else frame
+
+
+def _detected_shocks(store: Store, name: str, time: datetime | None) -> pd.DataFrame:
+    shocks = read_detected_shocks(store, name)
+    if time is None:
+        is_current = shocks["valid_to"].isna()
+    else:
+        is_current = (shocks["valid_from"] <= time) & ~(shocks["valid_to"] <= time)
+    return shocks.loc[is_current, ["series", "period", "kind"]].astype(str)
 
 
 def describe_missing_end(settings_text: str, last_month: int) -> str:

@@ -186,8 +186,7 @@ def draw_series(
         _draw_intervals(axes, table)
         _draw_data_and_trend(axes, table)
         _draw_turns(axes, table, data.turns)
-        _draw_interventions(axes, table[table["is_outlier"]], marker="o", label="Declared outlier")
-        _draw_interventions(axes, table[table["is_shift"]], marker="s", label="Level shift")
+        _draw_shocks(axes, table)
         axes.set_ylabel(textwrap.shorten(unit, _MAX_UNIT_LENGTH))
         # Values from a millionth to a million million are written in full.
         axes.ticklabel_format(useOffset=False, scilimits=(-6, 12))
@@ -252,10 +251,15 @@ def _draw_turns(axes: "Axes", table: pd.DataFrame, turns: pd.DataFrame) -> None:
         )
 
 
-def _draw_interventions(axes: "Axes", rows: pd.DataFrame, *, marker: str, label: str) -> None:
-    # An empty line would still appear in the legend.
-    if not rows.empty:
-        axes.plot(rows["year"], rows["value"], marker, color="black", fillstyle="none", label=label)
+def _draw_shocks(axes: "Axes", table: pd.DataFrame) -> None:
+    from trendwatch.reports.series_data import marked_shocks
+
+    for label, is_outlier, rows in marked_shocks(table):
+        # An empty line would still appear in the legend.
+        if not rows.empty:
+            marker = "o" if is_outlier else "s"
+            colour = _ORANGE if rows["is_detected"].any() else "black"
+            axes.plot(rows["year"], rows["value"], marker, color=colour, fillstyle="none", label=label)
 
 
 @contextmanager

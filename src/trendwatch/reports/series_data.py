@@ -1,5 +1,6 @@
 """Gathers all that is drawn of one vintage, for the series page and for ``trendwatch plot``."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -34,7 +35,7 @@ class SeriesData:
     table
         A row for each period from the first value to the last, indexed by the triangle's columns. It has
         period, value, trend, band_lower, band_upper, revision_lower, revision_upper, is_final, is_outlier,
-        is_shift, is_skipped, growth, trend_growth and trend_yearly_growth.
+        is_shift, is_skipped, is_detected, growth, trend_growth and trend_yearly_growth.
     implicit_forecasts
         The period and value of each implicit forecast.
     turn_changes
@@ -117,6 +118,15 @@ def provisional_trend(table: pd.DataFrame) -> "pd.Series":
     return table["trend"].where(is_provisional | precedes_provisional)
 
 
+def marked_shocks(table: pd.DataFrame) -> Iterator[tuple[str, bool, pd.DataFrame]]:
+    """Yield for each sort of shock its label, whether it is an outlier, and its rows of the table."""
+    is_detected = table["is_detected"]
+    yield "Declared outlier", True, table[table["is_outlier"] & ~is_detected]
+    yield "Detected outlier", True, table[table["is_outlier"] & is_detected]
+    yield "Level shift", False, table[table["is_shift"] & ~is_detected]
+    yield "Detected level shift", False, table[table["is_shift"] & is_detected]
+
+
 def _compute_diagnostics(panel: Panel) -> _Diagnostics:
     """Compute the band and the implicit forecasts of a panel of one series."""
     try:
@@ -133,7 +143,7 @@ def _period_table(triangle: Triangle, panel: Panel, diagnostics: _Diagnostics) -
     columns = np.arange(triangle.values.shape[1])
     final_month = months(triangle.vintages["final_period"].iloc[-1:])
     last_final_column = _triangle_columns(triangle, final_month)[0]
-    flags = panel.flags[0]
+    flags = panel.flags[0] | panel.detected_flags[0]
     return pd.DataFrame(
         {
             "period": triangle.periods(columns),
@@ -145,6 +155,7 @@ def _period_table(triangle: Triangle, panel: Panel, diagnostics: _Diagnostics) -
             "is_outlier": (flags & OUTLIER) != 0,
             "is_shift": (flags & SHIFT) != 0,
             "is_skipped": (flags & SKIPPED) != 0,
+            "is_detected": panel.detected_flags[0] != 0,
         }
     )
 

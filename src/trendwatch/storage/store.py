@@ -787,6 +787,10 @@ def read_observation_changes(store: Store, dataset: str, names: list[str]) -> pd
         return observation_changes(connection, dataset, names)
 
 
+def read_detected_shocks(store: Store, name: str) -> pd.DataFrame:
+    return store._view("detected_shocks", name, order=["period", "release_id"])
+
+
 def read_history(store: Store, name: str, measure: str) -> pd.DataFrame:
     """Read ``observation_history`` or ``trend_history``, with the columns value and status for both."""
     frame = store._view(f"{measure}_history", name, order=["period", "release_id"])

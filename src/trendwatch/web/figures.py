@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from trendwatch.engine.turning_points.what_if import WhatIf
-from trendwatch.reports.series_data import SeriesData, final_trend, provisional_trend
+from trendwatch.reports.series_data import SeriesData, final_trend, marked_shocks, provisional_trend
 from trendwatch.storage.triangles import Triangle
 from trendwatch.web.formatting import format_period
 
@@ -117,15 +117,18 @@ def _turns_in_state(state: str, turns: pd.DataFrame) -> _Trace:
 
 
 def _intervention_markers(table: pd.DataFrame) -> list[_Trace]:
-    def mark_values(name: str, column: str, *, symbol: str, size: int) -> _Trace:
-        rows = table[table[column]]
-        return _markers(name, rows["period"], rows["value"], symbol=symbol, colour=_INK, size=size)
-
-    return [
-        mark_values("Declared outlier", "is_outlier", symbol="circle-open", size=13),
-        mark_values("Level shift", "is_shift", symbol="square-open", size=13),
-        mark_values("Left out of the trend", "is_skipped", symbol="cross-thin-open", size=6),
-    ]
+    traces = []
+    for name, is_outlier, rows in marked_shocks(table):
+        symbol = "circle-open" if is_outlier else "square-open"
+        if rows["is_detected"].any():
+            symbol += "-dot"
+        traces.append(_markers(name, rows["period"], rows["value"], symbol=symbol, colour=_INK, size=13))
+    rows = table[table["is_skipped"]]
+    name = "Left out of the trend"
+    traces.append(
+        _markers(name, rows["period"], rows["value"], symbol="cross-thin-open", colour=_INK, size=6)
+    )
+    return traces
 
 
 def successive_figure(triangle: Triangle, zone: tzinfo) -> Figure:

@@ -55,7 +55,7 @@ def show(
 
     is_final says that new periods will no longer move the trend there; revised data still can. Elsewhere
     the final trend will lie between revision_lower and revision_upper 4 times in 5. The column intervention
-    marks any declared outliers, level shifts and suspensions.
+    marks any declared or detected outliers, level shifts and suspensions.
     """
     from trendwatch.config.time_zones import zone_of
     from trendwatch.reports.interventions import with_interventions
