@@ -59,8 +59,8 @@ class _PanelResult:
 def estimate_batch(batch: Batch, rows_by_settings: RowsBySettings, revision_sizes: Floats) -> Estimates:
     """Estimate the trends, turns, revision intervals and shocks of a batch from its merged values."""
     lengths = np.zeros(len(batch.names), np.int64)
-    for settings, rows in rows_by_settings.items():
-        lengths[rows] = settings.length
+    for settings, positions in rows_by_settings.items():
+        lengths[positions] = settings.length
 
     shocks_since = _first_new_columns(batch)
     results = []

@@ -1,4 +1,4 @@
-"""Tells the readers of a stored series what was declared or detected for its periods, and why its trend ends early."""
+"""Tells what was declared or detected for the periods of a stored series, and why its trend ends early."""
 
 from datetime import datetime
 
