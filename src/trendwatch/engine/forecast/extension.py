@@ -11,7 +11,7 @@ import numpy as np
 
 from trendwatch._arrays import Flags, Floats, Ints
 from trendwatch.engine.filters.apply.parts import find_part_starts
-from trendwatch.engine.filters.apply.smooth import NO_DETAILS, REPORT, smooth
+from trendwatch.engine.filters.apply.smooth import trend_of
 from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.forecast.ar_model import PART_START, PERIOD, ROW, Forecasts, forecast
 from trendwatch.engine.forecast.ar_parameters import MODELS
@@ -81,12 +81,9 @@ def smooth_extended(
     periods = np.maximum(periods, 0)
 
     extended = np.hstack([np.where(is_before_part, np.nan, y[rows, periods]), means])
-    extended.flags.writeable = False  # numba would compile the filters once more for a writable array
     extended_flags = np.pad(flags[rows % len(flags), periods], ((0, 0), (0, means.shape[1])))
 
-    trend = np.empty(extended.shape)
-    unused_report = np.empty(len(origins), REPORT)
-    smooth(extended, extended_flags, bank_for(settings), trend, unused_report, NO_DETAILS)
+    trend = trend_of(extended, extended_flags, bank_for(settings))
     return np.ascontiguousarray(trend[:, margin : -settings.h])
 
 

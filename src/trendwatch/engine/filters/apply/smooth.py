@@ -63,6 +63,14 @@ class _Coverage(NamedTuple):
     last_final: int
 
 
+def trend_of(y: Floats, flags: Flags, bank: Bank) -> Floats:
+    """Return the trend alone. This makes ``y`` read-only, so that numba compiles for one kind of array."""
+    y.flags.writeable = False
+    trend = np.empty(y.shape)
+    smooth(y, flags, bank, trend, np.empty(len(y), REPORT), NO_DETAILS)
+    return trend
+
+
 @jit
 def smooth(y: Floats, flags: Flags, bank: Bank, trend: Floats, report: Records, details: Details) -> None:
     """Fill ``trend[series, period]``, a ``REPORT`` record for each series, and the details unless empty.
