@@ -7,7 +7,7 @@ from trendwatch.engine.filters.methods import METHODS
 
 POLYNOMIAL = ["lc", "ql", "lc-local", "ql-local", "cq", "cc", "daf", "cn"]
 COMPILED = [method for method in METHODS if method != "arima"]
-LINEAR = [method for method in COMPILED if method != "adaptive"]
+LINEAR = [method for method in COMPILED if method not in ("adaptive", "nldf", "robust")]
 
 
 def walks(*shape, seed=0):

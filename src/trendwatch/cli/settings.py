@@ -8,6 +8,7 @@ from trendwatch.cli.flag_groups import CommandDecorator, Flag, with_flag_group
 METHOD_NAMES = (
     "lc (Musgrave's, as in X-11), ql (keeps straight lines), lc-local and ql-local (tuned to each series' "
     "current slope or curvature), adaptive (forecasts each series; the smallest revisions), "
+    "nldf and robust (weigh down extreme values), "
     "cq, cc, daf, cn, fst, rkhs, ats, cascade, cascade-alf or arima"
 )
 

@@ -312,6 +312,10 @@ def estimate(
         - "cascade", "cascade-alf": the published cascade weights, of 13 terms only.
         - "adaptive": the symmetric filter on our own forecasts. Its first estimates are revised least.
         - "arima": the symmetric filter on ARIMA forecasts. It needs pmdarima.
+        - "nldf": the nonlinear Dagum filter, which corrects extreme values as X-11 does, and forecasts.
+        - "robust": the local polynomial, refitted with bisquare weights on its residuals.
+
+        Under the last two, new periods can still move a final trend a little, by changing the weights.
     vintages : DataFrame, optional
         The earlier vintages of a single series, with periods down and release times across. The revision
         intervals and the probabilities then allow for revisions like theirs, as a store's do. The trend does

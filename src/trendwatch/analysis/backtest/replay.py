@@ -16,6 +16,7 @@ from trendwatch.analysis.backtest.truth import MatureVintages
 from trendwatch.engine.evaluation.backtest_scores import depth_for
 from trendwatch.engine.revisions.learning import Learner
 from trendwatch.engine.trend.panel import Panel
+from trendwatch.engine.trend.smoother import is_nonlinear
 from trendwatch.engine.turning_points.assessment import assess, assess_replay
 
 
@@ -55,8 +56,8 @@ def estimate_by_replay(panel: Panel, is_counted: Bools) -> VintageEstimates:
 
     ``is_counted[series, date]`` marks the vintages that count.
     """
-    if panel.settings.detect_shocks:
-        # A later value can change what kind a shock is, so each vintage needs its own forecasts.
+    if panel.settings.detect_shocks or is_nonlinear(panel.settings):
+        # Later values can change how a shock is treated, so each vintage needs its own forecasts.
         return _estimate_in_turn(panel, _cut_vintages(panel.values, is_counted), mature=None)
     date_count = panel.timeline.size
     depth = depth_for(panel.settings)

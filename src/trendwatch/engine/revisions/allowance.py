@@ -10,6 +10,8 @@ import numpy as np
 
 from trendwatch._arrays import Floats
 from trendwatch._revision_pattern import BIAS, LEVEL, SLOPE
+from trendwatch.engine.filters.methods import METHODS
+from trendwatch.engine.settings import Settings
 
 # A series' next revisions of the slope are a little nearer to those of other series than its past ones were.
 _SLOPE_EXPONENT = 0.9
@@ -52,6 +54,15 @@ def allow_for(sizes: Floats, usual_changes: Floats) -> Allowance:
         slope_revisions=_SIMULATED_SHARE * slopes * usual_changes,
         discounts=_MAX_DISCOUNT * np.minimum(slopes / _SLOPE_OF_MAX_DISCOUNT, 1),
     )
+
+
+def with_own_revisions(sizes: Floats | None, series_count: int, settings: Settings) -> Floats:
+    """Add to the revisions of the data, if there are any, those that a nonlinear method makes by itself."""
+    total = np.zeros((series_count, BIAS + 1)) if sizes is None else sizes.copy()
+    own_revisions = METHODS[settings.method].own_revisions
+    if own_revisions:
+        total[:, [LEVEL, SLOPE]] += own_revisions
+    return total
 
 
 def no_allowance(origin_count: int) -> Allowance:

@@ -19,6 +19,7 @@ from trendwatch.engine.shock_detection import detect_shocks
 from trendwatch.engine.timeline import Timeline
 from trendwatch.engine.trend.smoother import (
     is_fitted,
+    is_nonlinear,
     replay_into,
     smooth_in_detail,
     smooth_into,
@@ -78,7 +79,7 @@ class Panel:
     @property
     def replays_in_one_pass(self) -> bool:
         """Whether all its vintages share their flags and their interior trend."""
-        return not (is_fitted(self.settings) or self.settings.detect_shocks)
+        return not (is_fitted(self.settings) or is_nonlinear(self.settings) or self.settings.detect_shocks)
 
     def smooth(self) -> Smoothed:
         """Estimate the trend of every series."""

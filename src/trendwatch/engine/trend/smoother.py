@@ -3,6 +3,7 @@
 Most methods have their end filters in the bank, and the compiled functions do all the work. An *extended*
 method (``adaptive``) then replaces the last h estimates, from the forecasts of our autoregression.
 A *fitted* method (``arima``, or ``ats`` with the series' density) is fitted to each series in Python.
+A *nonlinear* method (``nldf``, ``robust``) replaces the whole trend, with extreme values weighed down.
 
 A *part* is a stretch of a series between long gaps or suspensions. Each is smoothed alone.
 """
@@ -16,7 +17,7 @@ import numpy as np
 from trendwatch._arrays import Flags, Floats, Ints, Records
 from trendwatch.engine.filters.apply.lookup import Bank
 from trendwatch.engine.filters.apply.replay import replay
-from trendwatch.engine.filters.apply.smooth import NO_DETAILS, REPORT, Details, smooth
+from trendwatch.engine.filters.apply.smooth import NO_DETAILS, REPORT, Details, smooth, trend_of
 from trendwatch.engine.filters.bank import bank_for, build_bank
 from trendwatch.engine.filters.methods import METHODS
 from trendwatch.engine.filters.methods.base import Fitted
@@ -24,6 +25,10 @@ from trendwatch.engine.flags import OUTLIER, SHIFT
 from trendwatch.engine.forecast.ar_model import ROW
 from trendwatch.engine.forecast.extension import extend_ends, extend_replay, find_origins, forecasts_at
 from trendwatch.engine.settings import Settings
+from trendwatch.engine.trend import nonlinear_dagum, robust
+
+# Each of these replaces a linear trend in place, and returns the series with its extreme values corrected.
+_NONLINEAR = {"nldf": nonlinear_dagum.refine_trend, "robust": robust.refine_trend}
 
 
 class Ending(NamedTuple):
@@ -49,6 +54,17 @@ def is_fitted(settings: Settings) -> bool:
     return METHODS[settings.method].fitter(settings) is not None
 
 
+def is_nonlinear(settings: Settings) -> bool:
+    return settings.method in _NONLINEAR
+
+
+def corrected_values(y: Floats, flags: Flags, settings: Settings) -> Floats:
+    """Return the values as the method takes them. Only a nonlinear method changes any."""
+    if not is_nonlinear(settings):
+        return y
+    return _NONLINEAR[settings.method](y, flags, settings, trend_of(y, flags, bank_for(settings)))
+
+
 def smooth_into(y: Floats, flags: Flags, settings: Settings, trend: Floats, report: Records) -> None:
     """Fill ``trend`` and ``report``, which have a row for each series of ``y``."""
     if is_fitted(settings):
@@ -57,7 +73,9 @@ def smooth_into(y: Floats, flags: Flags, settings: Settings, trend: Floats, repo
         report[:] = result.report
         return
     smooth(y, flags, bank_for(settings), trend, report, NO_DETAILS)
-    if METHODS[settings.method].is_extended:
+    if is_nonlinear(settings):
+        _NONLINEAR[settings.method](y, flags, settings, trend)
+    elif METHODS[settings.method].is_extended:
         extend_ends(y, flags, settings, trend)
 
 
@@ -74,6 +92,7 @@ def smooth_in_detail(
     """Return the trend with the weights behind each estimate and, if asked for, how each series ends.
 
     Forecasts give no weights, so estimates made from them keep the details of the method's fixed ends.
+    A nonlinear method keeps those of the linear trend that it starts from.
     """
     bank = bank_for(settings)
     result = _apply_bank(y, flags, bank)
@@ -96,8 +115,12 @@ def smooth_in_detail(
             result.trend[row, end_in_row] = refitted.trend[0, end_in_part]
             if fit.weights:
                 result.details.weights[row, end_in_row] = refitted.details.weights[0, end_in_part]
-    if METHODS[settings.method].is_extended:
+    is_extended = METHODS[settings.method].is_extended
+    if is_nonlinear(settings):
+        y = _NONLINEAR[settings.method](y, flags, settings, result.trend)
+    elif is_extended:
         extend_ends(y, flags, settings, result.trend)
+    if is_extended:
         _add_forecasts(result.endings, y, flags, settings)
     return result
 

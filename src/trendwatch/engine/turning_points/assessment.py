@@ -16,10 +16,11 @@ from trendwatch.engine.flags import OUTLIER
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import find_origins, forecasts_at
 from trendwatch.engine.forecast.shocks import SHOCK, find_shocks
-from trendwatch.engine.revisions.allowance import Allowance, allow_for, no_allowance
+from trendwatch.engine.revisions.allowance import Allowance, allow_for, no_allowance, with_own_revisions
 from trendwatch.engine.revisions.volatility import usual_changes
 from trendwatch.engine.settings import FIRST_MODEL, Settings
 from trendwatch.engine.trend.panel import Panel, Smoothed
+from trendwatch.engine.trend.smoother import corrected_values, is_nonlinear
 from trendwatch.engine.turning_points.bry_boschan import mark_phases
 from trendwatch.engine.turning_points.detection import find_turns
 from trendwatch.engine.turning_points.probability import (
@@ -102,6 +103,7 @@ def assess(
     assessment = _blank_assessment(ends, panel.settings)
     shocks_by_block = [np.zeros(0, SHOCK)]
     slope_revisions = np.zeros(series_count)
+    sizes = with_own_revisions(revision_sizes, series_count, panel.settings)
 
     def assess_block(block: slice | Ints, y: Floats, flags: Flags, settings: Settings) -> None:
         panel_rows = np.arange(series_count)[block]
@@ -111,26 +113,28 @@ def assess(
         rows = panel_rows[origins[:, ROW]]
 
         # Every new period is checked for a shock, but only a series' end has futures.
-        forecasts = forecasts_at(y, flags, settings, origins, forecast_horizon(settings))
-        undetected = forecasts
-        if settings.detect_shocks and panel.detected_flags[block].any():
-            # A detected shock is still news, and still makes the next values uncertain.
-            declared_flags = flags & ~panel.detected_flags[block]
-            undetected = forecasts_at(y, declared_flags, settings, origins, forecast_horizon(settings))
-            forecasts = forecasts._replace(impulse_responses=undetected.impulse_responses)
-        shocks_by_block.append(find_shocks(origins, undetected, rows, first_new_periods[rows]))
+        horizon = forecast_horizon(settings)
+        declared_flags = flags & ~panel.detected_flags[block] if settings.detect_shocks else flags
+        forecasts = forecasts_at(y, declared_flags, settings, origins, horizon)
+        shocks_by_block.append(find_shocks(origins, forecasts, rows, first_new_periods[rows]))
+        treated_values = y
+        if is_nonlinear(settings) or not np.array_equal(flags, declared_flags):
+            # The futures start from the values as the trend takes them. A shock still makes them uncertain.
+            treated_values = corrected_values(y, flags, settings)
+            treated = forecasts_at(treated_values, flags, settings, origins, horizon)
+            forecasts = forecasts._replace(means=treated.means, unusable_periods=treated.unusable_periods)
 
         is_simulated = (origins[:, PERIOD] == ends[rows]) & _has_forecast(forecasts)
         rows = rows[is_simulated]
         forecasts = forecasts.select(is_simulated)
         origins = origins[is_simulated]
         allowance = no_allowance(rows.size)
-        if revision_sizes is not None and revision_sizes[rows].any():
+        if sizes[rows].any():
             changes = usual_changes(y, origins[:, ROW], origins[:, PERIOD], settings.periods_per_year)
-            allowance = allow_for(revision_sizes[rows], changes)
+            allowance = allow_for(sizes[rows], changes)
             slope_revisions[rows] = allowance.slope_revisions * trend_slope_share(settings)
         simulation = simulate_turns(
-            y, flags, settings, origins, forecasts, shown_kinds[rows], allowance=allowance
+            treated_values, flags, settings, origins, forecasts, shown_kinds[rows], allowance=allowance
         )
         _fill_rows(assessment, rows, forecasts, simulation, allowance)
 

@@ -1,6 +1,6 @@
 """The table of methods. To add one, declare a ``Method`` in a module of this package and name it here."""
 
-from trendwatch.engine.filters.methods import adaptive, arima, ats, cascade, fst, polynomial, rkhs
+from trendwatch.engine.filters.methods import adaptive, arima, ats, cascade, fst, nonlinear, polynomial, rkhs
 from trendwatch.engine.filters.methods.base import Method
 
 METHODS: dict[str, Method] = {
@@ -19,4 +19,6 @@ METHODS: dict[str, Method] = {
     "cascade-alf": cascade.ALF,
     "arima": arima.ARIMA,
     "adaptive": adaptive.ADAPTIVE,
+    "nldf": nonlinear.NLDF,
+    "robust": nonlinear.ROBUST,
 }

@@ -57,6 +57,8 @@ class Method:
 
     # Whether its last h estimates are θ applied to the forecasts from which the outlook is made.
     is_extended: bool = False
+    # How far later periods move its final trend, as the level and slope of revisions/learning.py.
+    own_revisions: tuple[float, float] | None = None
     # Returns the function that fits it to each series, or None if these settings need no fit.
     fitter: Callable[[Settings], Fitter | None] = lambda settings: None
 
