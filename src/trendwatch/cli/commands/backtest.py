@@ -137,11 +137,10 @@ def backtest(
     real vintage, and the table uncertainty scores the intervals and the probabilities. A file is replayed
     without revisions, which flatters every method.
 
-    revision_ratio is the size of the first estimate's
-    revision over that of Musgrave's filter. An alert is the first sign of a turn, and is false if the final
-    trend has none within 2 periods. Delays are in periods; false_alerts, missed and ripples are shares, and
-    so is coverage, that of the 80% revision intervals. Settings given as flags go to every method that takes
-    them.
+    revision_ratio is the size of the first estimate's revision over that of Musgrave's filter. An alert is
+    the first sign of a turn, and is false if the final trend has none within 2 periods. Delays are in
+    periods; false_alerts, missed and ripples are shares, and so is coverage, that of the 80% revision
+    intervals. Settings given as flags go to every method that takes them.
     """
     from trendwatch.analysis.backtest.plan import BacktestPlan
     from trendwatch.analysis.backtest.runner import run_backtest
