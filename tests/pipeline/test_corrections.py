@@ -116,6 +116,7 @@ def test_retired_series_is_quiet_and_loses_nothing(office, command):
 
 
 def test_database_refuses_to_change_history(office):
+    office.configure("[defaults]\ndetect_shocks = true")
     office.ingest(wave(30))
     office.ingest("series,period,value,title\na,2017-07,500,A\n")
     for table in HISTORY:

@@ -31,6 +31,7 @@ class HistoryRows:
         settings_ids: Sequence[int],
         causes: Sequence[str],
         problems: Mapping[int, str],
+        *,
         model: int,
         revision_sizes: Floats,
         base_factors: Floats,

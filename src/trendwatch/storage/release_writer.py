@@ -273,9 +273,9 @@ class ReleaseWriter:
             settings_ids,
             vintages.causes,
             vintages.problems,
-            vintages.model,
-            vintages.revision_sizes,
-            vintages.base_factors,
+            model=vintages.model,
+            revision_sizes=vintages.revision_sizes,
+            base_factors=vintages.base_factors,
         )
         history.insert_observations(observation_changed)
         history.insert_trend(trend_changed)

@@ -54,16 +54,16 @@ def refine_trend(y: Floats, flags: Flags, settings: Settings, trend: Floats) -> 
     window = np.empty(_SCALE_YEARS * settings.periods_per_year)
     sizes, scales, weights = np.empty((3, size))
     work = _Workspace(new_series(size), np.zeros(size, np.uint8), sizes, scales, weights, window, kappas)
-    corrected = y.copy()
-    _refit_parts(y, flags, find_origins(y, flags, settings, since=size), bank, work, trend, corrected)
+    corrected = _refit_parts(y, flags, find_origins(y, flags, settings, since=size), bank, work, trend)
     corrected.flags.writeable = False
     return corrected
 
 
 @jit
 def _refit_parts(
-    y: Floats, flags: Flags, parts: Ints, bank: Bank, work: _Workspace, trends: Floats, corrected: Floats
-) -> None:
+    y: Floats, flags: Flags, parts: Ints, bank: Bank, work: _Workspace, trends: Floats
+) -> Floats:
+    corrected = y.copy()
     for part in parts:
         row = part[ROW]
         first = part[PART_START]
@@ -79,6 +79,7 @@ def _refit_parts(
         for t in range(first, last + 1):
             if not np.isnan(work.sizes[t]):
                 corrected[row, t] = trend[t] + work.weights[t] * (y[row, t] - trend[t])
+    return corrected
 
 
 @jit_step
