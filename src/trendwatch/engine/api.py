@@ -315,7 +315,7 @@ def estimate(
         - "nldf": the nonlinear Dagum filter, which corrects extreme values as X-11 does, and forecasts.
         - "robust": the local polynomial, refitted with bisquare weights on its residuals.
 
-        Under the last two, new periods can still move a final trend a little, by changing the weights.
+        Under the last two, new periods can still move a final trend, by changing the weights.
     vintages : DataFrame, optional
         The earlier vintages of a single series, with periods down and release times across. The revision
         intervals and the probabilities then allow for revisions like theirs, as a store's do. The trend does

@@ -88,3 +88,17 @@ def test_a_new_value_leaves_the_distant_past_alone(method):
 def test_a_confirmed_turn_is_not_called_certain(method):
     turns = tw.estimate(NOISY, method).turning_points
     assert turns.query("state == 'confirmed'")["probability"].max() <= 0.99
+
+
+@pytest.mark.parametrize("growth", [1.005, 1.03])
+def test_robust_follows_smooth_growth_to_its_end(growth):
+    y = 100 * growth ** np.arange(120)
+    result = tw.estimate(y, "robust")
+    assert_allclose(result.trend, y, rtol=(growth - 1) / 2)
+    assert result.turning_points.empty
+
+
+@pytest.mark.parametrize("periods_since", [3, 4, 6])
+def test_robust_takes_a_lasting_move_for_no_outlier(periods_since):
+    y = NOISY + 20 * (np.arange(100) >= 100 - periods_since)
+    assert tw.estimate(y, "robust").trend[-1] == pytest.approx(y[-1], abs=5)

@@ -5,6 +5,10 @@ Each period is then fitted again, with its kernel multiplied by those weights.
 
 s is the median absolute residual of the ten years up to the period, or of a part's first ten years.
 With the median of the whole series, as in LOWESS, every new value would revise every trend value.
+
+Two safeguards keep a real move from being taken for outliers, which the refits would otherwise confirm.
+Three large residuals of one sign in a row keep their weights, and a window that has lost most of its weight
+is not refitted.
 """
 
 from typing import NamedTuple
@@ -27,6 +31,12 @@ from trendwatch.engine.settings import Settings
 _REFITS = 3
 _CUTOFF_IN_MEDIANS = 6.0
 _SCALE_YEARS = 10
+
+# In a smooth series, s is raised to this share of the trend's change, to allow for the bias of the ends.
+_MIN_SCALE_IN_CHANGES = 0.1
+
+_MIN_RUN = 3
+_MIN_WEIGHT_SHARE = 0.15
 
 # The median absolute value of a normal variable, in standard deviations.
 _NORMAL_MEDIAN = 0.6745
@@ -92,21 +102,46 @@ def _weigh_residuals(trend: Floats, first: int, last: int, work: _Workspace) -> 
 
     for t in range(first, last + 1):
         # A series without noise has residuals of the size of rounding, and they are no outliers.
-        cutoff = _CUTOFF_IN_MEDIANS * max(work.scales[t], ROUNDING * abs(values[t]))
+        scale = max(work.scales[t], ROUNDING * abs(values[t]))
+        later = max(t, first + 1)
+        change = abs(trend[later] - trend[later - 1])
+        cutoff = _CUTOFF_IN_MEDIANS * max(scale, _MIN_SCALE_IN_CHANGES * change)
         u = min(work.sizes[t] / cutoff, 1.0) if work.sizes[t] > 0.0 else 0.0
         work.weights[t] = (1.0 - u * u) ** 2
-        work.flags[t] = work.series.flags[t] | (OUTLIER if u == 1.0 else 0)
+    _restore_runs(trend, first, last, work)
+    for t in range(first, last + 1):
+        work.flags[t] = work.series.flags[t] | (OUTLIER if work.weights[t] == 0.0 else 0)
+
+
+@jit_step
+def _restore_runs(trend: Floats, first: int, last: int, work: _Workspace) -> None:
+    """Give back their weights to the values in a run that lies on one side of the trend, and has none."""
+    run = 0
+    was_above = False
+    for t in range(first, last + 1):
+        is_above = work.series.values[t] > trend[t]
+        if is_above != was_above:
+            run = 0
+        run = run + 1 if work.weights[t] == 0.0 else 0
+        was_above = is_above
+        if run >= _MIN_RUN:
+            for s in range(t - _MIN_RUN + 1, t + 1):
+                work.weights[s] = 1.0
 
 
 @jit_inline
 def _fit_period(t: int, first: int, last: int, bank: Bank, work: _Workspace) -> float:
-    """Return the weighted fit at t. Near either end of the part its filter is that of ``lc-local``."""
+    """Return the weighted fit at t, or NaN. Near either end of the part it is that of ``lc-local``."""
     design = bank.design
     kind = period_kind(t, first, last, design.h)
     first_row = design.first_rows[kind]
     last_row = design.last_rows[kind]
+    surplus_weight = 0.0
     for j in range(first_row, last_row + 1):
         design.kappas[kind, j] = work.kappas[kind, j] * work.weights[t - design.h + j]
+        surplus_weight += design.kappas[kind, j] - _MIN_WEIGHT_SHARE * work.kappas[kind, j]
+    if surplus_weight < 0.0:
+        return np.nan
 
     slot = len(bank.filters) - 1
     norm = design_filter(work.flags, t, kind, design, bank.filters[slot])

@@ -12,5 +12,5 @@ ROBUST = Method(
     options=("kernel", "degree", "ic", "max_ic", "local_degree"),
     ends=LEAST_REVISION,
     is_local=True,
-    own_revisions=(0.11, 0.05),
+    own_revisions=(0.09, 0.01),
 )
