@@ -51,6 +51,16 @@ def test_the_interval_of_an_undecided_shock_holds_both_outcomes():
     assert result.revision_lower[80] <= y[80] < CALM[80] < result.revision_upper[80]
 
 
+def test_a_level_shift_shields_the_intervals_before_it():
+    def widths(y):
+        result = tw.estimate(y[:83], detect_shocks=True)
+        return (result.revision_upper - result.revision_lower)[77:]
+
+    ratios = widths(shocked(shift=-30)) / widths(CALM)
+    assert (ratios[:3] < 1.5).all()
+    assert (ratios[3:] > 3).all()
+
+
 def test_declared_shocks_override_detected_ones():
     y = shocked(15, -12)
     assert found(y, outliers=50) == {80: "level_shift"}

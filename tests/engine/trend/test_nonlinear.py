@@ -102,3 +102,10 @@ def test_robust_follows_smooth_growth_to_its_end(growth):
 def test_robust_takes_a_lasting_move_for_no_outlier(periods_since):
     y = NOISY + 20 * (np.arange(100) >= 100 - periods_since)
     assert tw.estimate(y, "robust").trend[-1] == pytest.approx(y[-1], abs=5)
+
+
+def test_the_interval_allows_for_weighed_down_values_proving_real():
+    y = NOISY.copy()
+    y[-2:] += 20
+    result = tw.estimate(y, "robust")
+    assert result.revision_upper[-1] >= tw.estimate(y, "adaptive").trend[-1] - 1e-9

@@ -12,7 +12,6 @@ import numpy as np
 
 from trendwatch._arrays import Bools, Codes, Flags, Floats, Ints, Records, concatenate_records
 from trendwatch._turns import MAX_REDATING, PEAK, TROUGH, TURN, sort_turns
-from trendwatch.engine.flags import OUTLIER
 from trendwatch.engine.forecast.ar_model import PERIOD, ROW, Forecasts
 from trendwatch.engine.forecast.extension import find_origins, forecasts_at
 from trendwatch.engine.forecast.shocks import SHOCK, find_shocks
@@ -20,7 +19,6 @@ from trendwatch.engine.revisions.allowance import Allowance, allow_for, no_allow
 from trendwatch.engine.revisions.volatility import usual_changes
 from trendwatch.engine.settings import FIRST_MODEL, Settings
 from trendwatch.engine.trend.panel import Panel, Smoothed
-from trendwatch.engine.trend.smoother import corrected_values, is_nonlinear
 from trendwatch.engine.turning_points.bry_boschan import mark_phases
 from trendwatch.engine.turning_points.detection import find_turns
 from trendwatch.engine.turning_points.probability import (
@@ -33,6 +31,7 @@ from trendwatch.engine.turning_points.probability import (
 )
 from trendwatch.engine.turning_points.rounding import coarse_steps, find_rounding_shocks, find_rounding_turns
 from trendwatch.engine.turning_points.survival import set_survival_probabilities
+from trendwatch.engine.turning_points.treated_shocks import treat_shocks
 
 # An 80% interval reaches this many standard deviations to each side.
 _NORMAL_QUANTILE_90 = 1.2816
@@ -113,16 +112,10 @@ def assess(
         rows = panel_rows[origins[:, ROW]]
 
         # Every new period is checked for a shock, but only a series' end has futures.
-        horizon = forecast_horizon(settings)
-        declared_flags = flags & ~panel.detected_flags[block] if settings.detect_shocks else flags
-        forecasts = forecasts_at(y, declared_flags, settings, origins, horizon)
+        detected = panel.detected_flags[block] if settings.detect_shocks else None
+        declared = flags if detected is None else flags & ~detected
+        forecasts = forecasts_at(y, declared, settings, origins, forecast_horizon(settings))
         shocks_by_block.append(find_shocks(origins, forecasts, rows, first_new_periods[rows]))
-        treated_values = y
-        if is_nonlinear(settings) or not np.array_equal(flags, declared_flags):
-            # The futures start from the values as the trend takes them. A shock still makes them uncertain.
-            treated_values = corrected_values(y, flags, settings)
-            treated = forecasts_at(treated_values, flags, settings, origins, horizon)
-            forecasts = forecasts._replace(means=treated.means, unusable_periods=treated.unusable_periods)
 
         is_simulated = (origins[:, PERIOD] == ends[rows]) & _has_forecast(forecasts)
         rows = rows[is_simulated]
@@ -133,18 +126,25 @@ def assess(
             changes = usual_changes(y, origins[:, ROW], origins[:, PERIOD], settings.periods_per_year)
             allowance = allow_for(sizes[rows], changes)
             slope_revisions[rows] = allowance.slope_revisions * trend_slope_share(settings)
+        treatment = treat_shocks(y, flags, detected, settings, origins, forecasts)
         simulation = simulate_turns(
-            treated_values, flags, settings, origins, forecasts, shown_kinds[rows], allowance=allowance
+            treatment.values,
+            flags,
+            settings,
+            origins,
+            treatment.forecasts,
+            shown_kinds[rows],
+            allowance=allowance,
         )
+        simulation.trend_deviations[:] *= treatment.spread_factors
         _fill_rows(assessment, rows, forecasts, simulation, allowance)
+        _widen_to(treatment.alternatives, assessment, rows)
 
     panel.for_each_length(assess_block)
     shocks = np.sort(np.concatenate(shocks_by_block), order=["row", "period"])
     panel.undo_transform(shocks["forecast"])
     panel.undo_transform(assessment.lower)
     panel.undo_transform(assessment.upper)
-    if panel.settings.detect_shocks:
-        _reach_undecided_shocks(assessment, panel)
 
     turns = _list_turns(shown, assessment)
     if slope_revisions.any():
@@ -161,13 +161,13 @@ def assess(
     return AssessedTurns(turns, replace(assessment, shocks=shocks))
 
 
-def _reach_undecided_shocks(assessment: Assessment, panel: Panel) -> None:
-    """Widen the last interval to a last value that is taken for an outlier, and may prove a level shift."""
-    rows = np.flatnonzero(~np.isnan(assessment.lower[:, 0]))
-    rows = rows[panel.detected_flags[rows, assessment.ends[rows]] == OUTLIER]
-    values = panel.values[rows, assessment.ends[rows]]
-    assessment.lower[rows, 0] = np.minimum(assessment.lower[rows, 0], values)
-    assessment.upper[rows, 0] = np.maximum(assessment.upper[rows, 0], values)
+def _widen_to(values: Floats, assessment: Assessment, rows: Ints) -> None:
+    """Make the intervals of some rows reach to some values [row, back]. NaN leaves an interval as it is."""
+    cells = (rows, slice(values.shape[1]))
+    lower = assessment.lower[cells]
+    upper = assessment.upper[cells]
+    assessment.lower[cells] = np.where(values < lower, values, lower)
+    assessment.upper[cells] = np.where(values > upper, values, upper)
 
 
 def _discount_rounding_turns(turns: Records, panel: Panel, smoothed: Smoothed, steps: Floats) -> Records:
