@@ -85,6 +85,9 @@ def test_vintages_count_in_order_of_release_and_later_ones_not_at_all():
         (vintage(70), [1, 2], "must be a DataFrame"),
         (vintage(70), triangle(62).set_axis(["first", "second"], axis=1), "release times"),
         (vintage(70).to_numpy(), triangle(62), "both have dates"),
+        (vintage(70), triangle(62) * np.inf, "infinite"),
+        (vintage(70), 200 - triangle(62), "another series"),
+        (vintage(50), triangle(62), "periods down"),
     ],
 )
 def test_bad_vintages_are_refused(y, vintages, cause):

@@ -10,6 +10,10 @@ from trendwatch._errors import InputError
 from trendwatch.engine.pandas_adapter import InputData, unwrap
 from trendwatch.engine.revisions.learning import Learner
 
+# Two vintages of one series are more alike than this, if they share enough values to tell.
+_MIN_CORRELATION = 0.3
+_MIN_COMPARED = 24
+
 
 class LearnedSizes(NamedTuple):
     sizes: Floats  # [series, measure]
@@ -27,6 +31,10 @@ def learn_from_triangle(data: InputData, triangle: object) -> LearnedSizes:
     *earlier, newest = vintages
     known = [values for values in earlier if _last_column(values) <= _last_column(newest)]
     later_count = len(earlier) - len(known)
+    if earlier and not known:
+        raise InputError("all the vintages end later than y; they need periods down and release times across")
+    if known:
+        _check_is_same_series(known[-1], newest)
     if known and np.array_equal(known[-1], newest, equal_nan=True):
         known.pop()
 
@@ -34,6 +42,17 @@ def learn_from_triangle(data: InputData, triangle: object) -> LearnedSizes:
     for values in known:
         learner.add(values[None], first)
     return LearnedSizes(learner.add(newest[None], first), later_count)
+
+
+def _check_is_same_series(vintage: Floats, newest: Floats) -> None:
+    is_shared = np.isfinite(vintage + newest)
+    pair = np.array([vintage[is_shared], newest[is_shared]])
+    if (
+        pair.shape[1] >= _MIN_COMPARED
+        and pair.std(axis=1).all()
+        and np.corrcoef(pair)[0, 1] < _MIN_CORRELATION
+    ):
+        raise InputError("the last of the vintages does not resemble y; are they those of another series?")
 
 
 def _in_order_of_release(triangle: pd.DataFrame) -> pd.DataFrame:
@@ -54,7 +73,10 @@ def _on_one_axis(data: InputData, triangle: pd.DataFrame) -> tuple[Floats, int]:
     try:
         earlier = unwrap(triangle, data.timeline.periods_per_year)
     except InputError as error:
-        raise InputError(f"vintages: {error}") from None
+        reason = str(error).replace("periods_per_year is", "the periods_per_year of y is").removeprefix("y ")
+        raise InputError(f"vintages: {reason}") from None
+    if np.isinf(earlier.values).any():
+        raise InputError("vintages has infinite values")
     if (earlier.timeline.first is None) != (data.timeline.first is None):
         raise InputError("y and vintages must both have dates in their index, or neither")
 
