@@ -13,7 +13,7 @@ import sqlalchemy as sa
 
 from trendwatch._errors import InputError, TrendwatchError
 from trendwatch._version import __version__
-from trendwatch.storage import views
+from trendwatch.storage import triggers, views
 from trendwatch.storage.connections import create_postgresql_engine, create_sqlite_engine
 from trendwatch.storage.first_version_daemon import is_first_version_running
 from trendwatch.storage.running_daemon import is_daemon_running
@@ -238,11 +238,13 @@ class Database:
                         f"database {self.name} needs an upgrade, but a daemon of an older trendwatch is "
                         "using it. Stop that first. The database was not changed."
                     )
+                triggers.clear(connection)
                 views.clear(connection)
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", "trendwatch:alembic")
             command.upgrade(config, "head")
             views.install(connection)
+            triggers.install(connection)
 
     def _confine_to_schema(self, connection: sa.Connection, schema: str) -> None:
         """Keep the migrations from finding, and so changing, another store on the search path."""

@@ -1,4 +1,4 @@
-"""The views, in SQL that both databases read alike, and the triggers that protect the history.
+"""The views, in SQL that both databases read alike.
 
 They hold no data, so every upgrade installs them afresh. A change here therefore needs a migration, even an
 empty one. A public view only ever gains columns, at its end.
@@ -10,12 +10,10 @@ the view is about. Tables are joined with CROSS JOIN and WHERE, because SQLite t
 the series, the releases of its dataset, and one look-up by primary key in each release.
 """
 
-from collections.abc import Iterator
-
 import sqlalchemy as sa
 
 from trendwatch._turns import Event
-from trendwatch.storage.tables import HISTORY, Time
+from trendwatch.storage.tables import Time
 
 
 def history_of(table: str) -> str:
@@ -85,8 +83,8 @@ _EVERY_RELEASE = """
 # The embargo. Only a release that arrived before its time is ever held back, so a clock that is set back
 # hides no other.
 _IS_PUBLIC = "(released_at <= ingested_at OR released_at <= {now})"
-_SQLITE_NOW = "strftime('%Y-%m-%d %H:%M:%f', 'now')"
-_POSTGRESQL_NOW = "(statement_timestamp() AT TIME ZONE 'UTC')"
+SQLITE_NOW = "strftime('%Y-%m-%d %H:%M:%f', 'now')"
+POSTGRESQL_NOW = "(statement_timestamp() AT TIME ZONE 'UTC')"
 
 # The query of each view. A view comes after those that it reads.
 VIEWS = {
@@ -221,56 +219,21 @@ public_release = sa.table(
     sa.column("released_at", Time),
 )
 
-_TRIGGER_MESSAGE = "trendwatch keeps its history: rows are only ever added. See trendwatch retract"
-
-# SQLite needs a trigger for each of these, and has no TRUNCATE.
-_SQLITE_REFUSED_VERBS = ("update", "delete")
-
 
 def install(connection: sa.Connection) -> None:
-    """Create the views, and the triggers that keep the history from being changed."""
-    is_sqlite = connection.dialect.name == "sqlite"
-    statements = _sqlite_statements() if is_sqlite else _postgresql_statements()
-    for statement in statements:
-        connection.exec_driver_sql(statement)
-
-
-def _sqlite_statements() -> Iterator[str]:
+    """Create the views. On PostgreSQL, replacing one keeps its grants and the views built on it."""
     for name, query in VIEWS.items():
-        yield f"CREATE VIEW {name}  AS {query.format(now=_SQLITE_NOW)}"
-    for table in HISTORY:
-        for verb in _SQLITE_REFUSED_VERBS:
-            yield (
-                f"CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table} "
-                f"BEGIN SELECT RAISE(ABORT, '{_TRIGGER_MESSAGE}'); END"
-            )
-
-
-def _postgresql_statements() -> Iterator[str]:
-    for name, query in VIEWS.items():
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql(f"CREATE VIEW {name}  AS {query.format(now=SQLITE_NOW)}")
+            continue
         # Without the barrier, a condition that fails on a row under embargo would quote it in the error.
         options = "WITH (security_barrier)" if name in PUBLIC_VIEWS else ""
-        # Replacing a view keeps its grants, and the views that users have built on it.
-        yield f"CREATE OR REPLACE VIEW {name} {options} AS {query.format(now=_POSTGRESQL_NOW)}"
-    yield (
-        "CREATE OR REPLACE FUNCTION tw_refuse() RETURNS trigger LANGUAGE plpgsql "
-        f"AS $$ BEGIN RAISE '{_TRIGGER_MESSAGE}'; END $$"
-    )
-    for table in HISTORY:
-        yield (
-            f"CREATE TRIGGER {table}_kept BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} "
-            "EXECUTE FUNCTION tw_refuse()"
-        )
+        query = query.format(now=POSTGRESQL_NOW)
+        connection.exec_driver_sql(f"CREATE OR REPLACE VIEW {name} {options} AS {query}")
 
 
 def clear(connection: sa.Connection) -> None:
-    """Drop what stands in the way of a migration: the triggers, and on SQLite the views too."""
+    """Drop the views before a migration. SQLite can neither replace one nor rebuild a table under it."""
     if connection.dialect.name == "sqlite":
-        # SQLite can neither replace a view nor rebuild a table under one.
         for name in VIEWS:
             connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
-        for table in HISTORY:
-            for verb in _SQLITE_REFUSED_VERBS:
-                connection.exec_driver_sql(f"DROP TRIGGER IF EXISTS {table}_no_{verb}")
-    else:
-        connection.exec_driver_sql("DROP FUNCTION IF EXISTS tw_refuse CASCADE")
