@@ -15,7 +15,8 @@ SELECT format('GRANT CONNECT ON DATABASE %I TO trendwatch_analyst', current_data
 
 GRANT SELECT ON
     releases, series, vintages, observation_history, trend_history, revision_intervals, latest, revisions,
-    turning_points, turning_point_events, turning_point_history, anomalies, detected_shocks, incidents, alerts
+    turning_points, turning_point_events, turning_point_history, anomalies, detected_shocks, incidents,
+    alerts, changes, former_releases, former_observations, former_trends, former_turning_points
 TO trendwatch_analyst;
 
 -- tw.connect reads the schema's version from here.

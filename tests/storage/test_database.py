@@ -16,9 +16,15 @@ from trendwatch.storage.database import SCHEMA_VERSIONS, Database, to_url
 from trendwatch.storage.locks import DaemonLocks
 
 
+def migration_context(connection):
+    """The tables for held rows inherit their columns, and are installed with the views."""
+    options = {"include_name": lambda name, *_: not (name or "").startswith("tw_held")}
+    return MigrationContext.configure(connection, opts=options)
+
+
 def test_migrations_build_the_declared_schema(url):
     with closing(Database(url)) as store, store.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+        assert compare_metadata(migration_context(connection), tables.metadata) == []
 
 
 def test_known_versions_are_the_migrations():
@@ -51,7 +57,8 @@ def test_newer_sqlite_file_keeps_every_byte(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*an empty store is created")
 def test_set_up_that_fails_leaves_nothing(url, monkeypatch):
-    monkeypatch.setitem(views.VIEWS, "broken", "SELECT FROM WHERE")
+    for queries in (views.VIEWS, views.GUARDED_VIEWS):
+        monkeypatch.setitem(queries, "broken", "SELECT FROM WHERE")
     with pytest.raises(tw.TrendwatchError, match="syntax error"):
         tw.connect(url)
     engine = sa.create_engine(to_url(url), poolclass=sa.NullPool)
@@ -61,9 +68,10 @@ def test_set_up_that_fails_leaves_nothing(url, monkeypatch):
 def test_upgrade_installs_the_views_afresh_and_keeps_the_data(office, monkeypatch):
     office.ingest(wave(30))
     monkeypatch.setattr(database, "SCHEMA_VERSIONS", (*SCHEMA_VERSIONS, "next"))
-    monkeypatch.setitem(
-        views.VIEWS, "releases", views.VIEWS["releases"].replace("retracts", "retracts, 7 AS more")
-    )
+    for queries in (views.VIEWS, views.GUARDED_VIEWS):
+        monkeypatch.setitem(
+            queries, "releases", queries["releases"].replace("retracts", "retracts, 7 AS more")
+        )
     with tw.connect(office.url) as store:
         assert store.releases()["more"].tolist() == [7]
         assert len(store.latest()) == 30

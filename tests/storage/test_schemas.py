@@ -5,11 +5,11 @@ from contextlib import closing
 
 import pytest
 from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 
 import trendwatch as tw
 from tests.office import Office, wave
 from tests.storage.kept import KEPT, shown
+from tests.storage.test_database import migration_context
 from trendwatch.pipeline.verify import verify
 from trendwatch.storage import tables
 from trendwatch.storage.database import SCHEMA_VERSIONS, to_url
@@ -37,7 +37,7 @@ def test_store_of_each_version_opens_whole_and_goes_on(kept, url, tmp_path):
             assert shown(office.store, view, json.loads(lines[0])) == lines, view
         assert preview.latest("q/gdp")["value"].tolist() == list(range(200, 209))
         with office.database.reading() as connection:
-            assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+            assert compare_metadata(migration_context(connection), tables.metadata) == []
 
         assert office.ingest(wave(48).round(2)).alerts == 1
         assert office.known("trend").to_numpy() == pytest.approx(tw.estimate(wave(48).round(2)).trend, 1e-12)

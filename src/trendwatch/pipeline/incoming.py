@@ -1,7 +1,7 @@
 """Describes a file and its releases as they arrive, before anything is stored."""
 
 import hashlib
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -15,6 +15,7 @@ from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.scope import UNSTATED, Scope
+from trendwatch.storage.release_files import ReleaseFile
 from trendwatch.storage.release_writer import ReleaseWriter
 
 
@@ -42,14 +43,20 @@ class IncomingRelease:
     options: IngestOptions
     released_at: datetime | None  # None means that it is dated by its arrival.
     sha256: str
-    reading: str  # Tells apart the releases that different options make of one file.
+    reading: str | None  # Tells apart the releases that different options make of one file.
     label: str  # Messages call the release by this text.
     series_with_alerts: Container[str] | None  # None means all series.
     key_ids: str | None = None  # see ``key_order.py``
+    joined_files: Sequence[ReleaseFile] = ()  # It is empty unless several files make the release.
 
     @property
     def mode(self) -> Mode:
         return applied_mode(self.delivery, self.options.mode)
+
+    @property
+    def files(self) -> Sequence[ReleaseFile]:
+        own = ReleaseFile(self.delivery.source, self.sha256, self.reading, self.mode, self.options.receipt)
+        return self.joined_files or [own]
 
 
 @dataclass(frozen=True)

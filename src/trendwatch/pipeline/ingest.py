@@ -24,7 +24,9 @@ from trendwatch.pipeline.result import IngestResult
 from trendwatch.pipeline.series_settings import has_outdated_settings
 from trendwatch.pipeline.suspect_files import check_file
 from trendwatch.readers.files import read_bytes
+from trendwatch.storage import held_rows
 from trendwatch.storage.database import Database
+from trendwatch.storage.release_files import has_received
 from trendwatch.storage.release_writer import ReleaseWriter
 from trendwatch.storage.series_metadata import retired_names
 
@@ -64,7 +66,8 @@ class Pipeline:
 
         with self.database.writing(dataset) as connection:
             writer = ReleaseWriter(connection, dataset)
-            if options.receipt and writer.has_received(options.receipt):
+            held_rows.move_public_rows(connection, dataset)
+            if options.receipt and has_received(writer, options.receipt):
                 return replace(result, repeats=1, notices=[])
             with release_rules.redacting_under_embargo(timing.release_time(released_at, now()), source):
                 contents = in_stored_order(

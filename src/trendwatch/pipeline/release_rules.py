@@ -13,6 +13,7 @@ from trendwatch._periods import first_day
 from trendwatch._times import iso, now
 from trendwatch.pipeline.incoming import IncomingRelease
 from trendwatch.readers.delivery import Delivery
+from trendwatch.storage import release_files
 from trendwatch.storage.past_observations import observations_at
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 
@@ -35,13 +36,14 @@ def is_repeat(writer: ReleaseWriter, incoming: IncomingRelease, newest: Release 
         if time < newest.released_at:
             is_stored = _is_older_repeat(writer, incoming, time)
         else:
-            is_stored = _is_stored_alike(writer, incoming, released_at=time, mode=incoming.mode)
+            readings = release_files.readings_at(writer, incoming.sha256, time, incoming.mode)
+            is_stored = was_read_alike(writer, incoming, readings)
         if is_stored:
             return True
     # A source still serves the file that was retracted, and must not undo the retraction.
     if not incoming.options.is_polled:
         return False
-    return _was_read_alike(writer, incoming, writer.retracted_readings(incoming.sha256))
+    return was_read_alike(writer, incoming, release_files.retracted_readings(writer, incoming.sha256))
 
 
 def _is_older_repeat(writer: ReleaseWriter, incoming: IncomingRelease, time: datetime) -> bool:
@@ -49,18 +51,16 @@ def _is_older_repeat(writer: ReleaseWriter, incoming: IncomingRelease, time: dat
 
     A history's changed rows, for one, may repeat a part of a release that came whole.
     """
-    if _is_stored_alike(writer, incoming):
+    readings = release_files.readings(writer, incoming.sha256)
+    if was_read_alike(
+        writer, incoming, readings | release_files.superseded_readings(writer, incoming.sha256)
+    ):
         return True
-    may_be_stored = incoming.delivery.released_at is not None or writer.has_release(sha256=incoming.sha256)
+    may_be_stored = incoming.delivery.released_at is not None or bool(readings)
     return may_be_stored and _was_known_at(writer, incoming.delivery, time)
 
 
-def _is_stored_alike(writer: ReleaseWriter, incoming: IncomingRelease, **columns: object) -> bool:
-    """Tell whether a release with the same hash, and with these values in ``tw_release``, is stored."""
-    return _was_read_alike(writer, incoming, writer.readings(incoming.sha256, **columns))
-
-
-def _was_read_alike(writer: ReleaseWriter, incoming: IncomingRelease, readings: set[str | None]) -> bool:
+def was_read_alike(writer: ReleaseWriter, incoming: IncomingRelease, readings: set[str | None]) -> bool:
     """Tell whether the file was read the same way before. Another sheet of it is another release."""
     if incoming.reading in readings:
         return True
@@ -87,7 +87,7 @@ def _was_known_at(writer: ReleaseWriter, delivery: Delivery, time: datetime) -> 
 
 def repeat_notices(writer: ReleaseWriter, incoming: IncomingRelease) -> list[str]:
     """Explain to a person who sends a retracted file again why it is skipped."""
-    if incoming.options.is_polled or not writer.retracted_readings(incoming.sha256):
+    if incoming.options.is_polled or not release_files.retracted_readings(writer, incoming.sha256):
         return []
     return [f"{incoming.delivery.source} was retracted; only a later time brings it back"]
 
@@ -105,7 +105,7 @@ def is_discarded_if_unchanged(
     states_new_time = incoming.delivery.released_at is not None and not has_newest_time
     if incoming.options.is_polled and not states_new_time:
         return True
-    return writer.has_release(sha256=incoming.sha256)
+    return all(release_files.readings(writer, file.sha256) for file in incoming.files)
 
 
 def choose_times(dataset: str, incoming: IncomingRelease, newest: Release | None) -> ReleaseTimes:

@@ -5,13 +5,14 @@ import sqlite3
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 
 from trendwatch._errors import TrendwatchError
-from trendwatch.storage import bulk_insert, tables
+from trendwatch.storage import bulk_insert, held_rows, tables
 from trendwatch.storage.connections import SQLITE_BUSY_SECONDS
 from trendwatch.storage.database import Database
 from trendwatch.storage.running_daemon import is_daemon_running
@@ -90,10 +91,13 @@ def _copy_rows(snapshot: sa.Connection, target: Database, progress: Progress) ->
     with target.writing("schema") as connection:
         if any(_count_rows(connection)) or is_daemon_running(connection):
             raise TrendwatchError(f"database {target.name} is in use; a copy needs an empty one")
-        for table in tables.metadata.sorted_tables:
+        hidden_ids = None
+        for table in _in_order_of_copying():
+            if hidden_ids is None and table in tables.FIGURES:
+                hidden_ids = held_rows.register_hidden(connection)
             query = sa.select(table).order_by(*table.primary_key).execution_options(yield_per=_ROWS_AT_ONCE)
             for rows in snapshot.execute(query).partitions():
-                _insert_rows(connection, table, rows)
+                _insert_apart(connection, table, rows, hidden_ids or set())
                 copied += len(rows)
                 progress(copied, sum(source_counts))
             if not target.is_sqlite:
@@ -101,6 +105,18 @@ def _copy_rows(snapshot: sa.Connection, target: Database, progress: Progress) ->
         if _count_rows(connection) != source_counts:
             raise TrendwatchError(f"database {target.name} did not take every row, and is left empty")
     return copied
+
+
+def _in_order_of_copying() -> list[sa.Table]:
+    """Put the figures last, since the other tables decide which of them are held."""
+    return sorted(tables.metadata.sorted_tables, key=lambda table: table in tables.FIGURES)
+
+
+def _insert_apart(
+    connection: sa.Connection, table: sa.Table, rows: Sequence[sa.Row[Any]], hidden_ids: set[int]
+) -> None:
+    for is_held, group in groupby(rows, key=lambda row: bool(hidden_ids) and row.release_id in hidden_ids):
+        _insert_rows(connection, held_rows.table_for(connection, table, is_held=is_held), list(group))
 
 
 def _count_rows(connection: sa.Connection) -> list[int]:

@@ -18,7 +18,7 @@ from trendwatch._errors import UnknownNameError
 from trendwatch._times import to_time
 from trendwatch._turns import Event
 from trendwatch.storage.dataframes import fetch, months, select
-from trendwatch.storage.views import history_of
+from trendwatch.storage.view_parts import history_of
 
 # In the queries, s is tw_series, v is tw_vintage, r is a release and h is another table of the history.
 _SERIES_COLUMNS = "s.dataset, s.name AS series, s.id AS series_id, s.periods_per_year"

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from trendwatch._arrays import Bools, Floats, Ints, Records
 from trendwatch._revision_pattern import BIAS, LEVEL, SLOPE
 from trendwatch._turns import kind_names, phase_sizes, state_names
-from trendwatch.storage import bulk_insert, tables
+from trendwatch.storage import bulk_insert, held_rows, tables
 from trendwatch.storage.bulk_insert import NO_PERIOD, Column
 from trendwatch.storage.latest_state import SeriesStates
 
@@ -25,6 +25,7 @@ class HistoryRows:
     release_id: int
     old: SeriesStates
     new: SeriesStates
+    is_held: bool
 
     def insert_vintages(
         self,
@@ -44,8 +45,7 @@ class HistoryRows:
         last_periods = np.where(stops > starts, new.first + stops - 1, NO_PERIOD)
         final_periods = np.where(problem_texts == b"", new.final, NO_PERIOD)
         previous_columns = np.maximum(stops - 2, 0)
-        bulk_insert.insert(
-            self.connection,
+        self._insert(
             tables.vintage,
             series_id=new.ids,
             release_id=self.release_id,
@@ -75,12 +75,12 @@ class HistoryRows:
             # Most datasets have no statuses, and a column that is left out is NULL at no cost.
             if (statuses != b"").any():
                 columns[name] = statuses
-        bulk_insert.insert(self.connection, tables.observation, **columns)
+        self._insert(tables.observation, **columns)
 
     def insert_trend(self, changed: Bools) -> None:
         """Insert a row for each cell whose trend has changed."""
         columns = self._change_columns(changed, self.old.trend, self.new.trend)
-        bulk_insert.insert(self.connection, tables.trend, **columns)
+        self._insert(tables.trend, **columns)
 
     def insert_turn_changes(self, changes: Records) -> None:
         """Insert a row for each turn change. A turn that is gone has no probability and no phase."""
@@ -88,8 +88,7 @@ class HistoryRows:
         gone_states = np.where(changes["expected"], "lapsed", "withdrawn")
         lengths = changes["phase_length"]
         sizes, percents = phase_sizes(changes, self.new.trend, self.new.first)
-        bulk_insert.insert(
-            self.connection,
+        self._insert(
             tables.turn,
             **self._key_columns(changes["row"], changes["period"]),
             turn_id=self.new.turn_ids(changes),
@@ -104,8 +103,7 @@ class HistoryRows:
         )
 
     def insert_intervals(self, intervals: Records) -> None:
-        bulk_insert.insert(
-            self.connection,
+        self._insert(
             tables.interval,
             **self._key_columns(intervals["row"], intervals["period"]),
             low=intervals["low"],
@@ -113,8 +111,7 @@ class HistoryRows:
         )
 
     def insert_anomalies(self, anomalies: Records) -> None:
-        bulk_insert.insert(
-            self.connection,
+        self._insert(
             tables.anomaly,
             **self._key_columns(anomalies["row"], anomalies["period"]),
             event=anomalies["event"],
@@ -125,7 +122,11 @@ class HistoryRows:
 
     def insert_shock_changes(self, changes: Records) -> None:
         keys = self._key_columns(changes["row"], changes["period"])
-        bulk_insert.insert(self.connection, tables.shock, **keys, kind=changes["kind"])
+        self._insert(tables.shock, **keys, kind=changes["kind"])
+
+    def _insert(self, table: sa.Table, **columns: Column) -> None:
+        target = held_rows.table_for(self.connection, table, is_held=self.is_held)
+        bulk_insert.insert(self.connection, target, **columns)
 
     def _last_turn_columns(self) -> dict[str, Column]:
         """Describe the last turn that each trend shows. A series without one gets NULL, and the kind 0."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from trendwatch.storage import tables
-from trendwatch.storage.views import public_release
+from trendwatch.storage.release_views import public_release
 
 
 class Incident(NamedTuple):

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 
 from trendwatch._periods import period_of
 from trendwatch.storage import tables
-from trendwatch.storage.views import public_release
+from trendwatch.storage.release_views import public_release
 
 
 def observation_changes(connection: sa.Connection, dataset: str, names: list[str]) -> pd.DataFrame:

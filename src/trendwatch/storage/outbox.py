@@ -12,8 +12,8 @@ from trendwatch._times import now
 from trendwatch.storage import alert_progress, bulk_insert, tables
 from trendwatch.storage.alert_progress import Progress, digest_recipient
 from trendwatch.storage.database import Database
+from trendwatch.storage.release_views import due_release
 from trendwatch.storage.release_writer import Release
-from trendwatch.storage.views import public_release
 
 
 class Message(NamedTuple):
@@ -122,7 +122,7 @@ def _select_messages() -> "sa.Select[*tuple[Any, ...]]":
 
 def _select_queue(channel: str) -> "sa.Select[*tuple[Any, ...]]":
     alert = tables.alert
-    is_public = alert.c.release_id.is_(None) | sa.exists().where(public_release.c.id == alert.c.release_id)
+    is_public = alert.c.release_id.is_(None) | sa.exists().where(due_release.c.id == alert.c.release_id)
     return (
         _select_messages().filter_by(channel=channel, state="pending").where(is_public).order_by(alert.c.id)
     )

@@ -13,8 +13,8 @@ import sqlalchemy as sa
 from trendwatch._arrays import Records
 from trendwatch._periods import period_of
 from trendwatch.storage import tables
-from trendwatch.storage.release_writer import ReleaseWriter
-from trendwatch.storage.views import every_release
+from trendwatch.storage.release_views import every_release
+from trendwatch.storage.release_writer import IS_CURRENT, ReleaseWriter
 
 # A changed value. `month` is the first month of its period, and NaN stands for no value.
 _CHANGE = np.dtype([("series_id", "<i8"), ("month", "<i8"), ("value", "<f8"), ("old_value", "<f8")])
@@ -51,7 +51,7 @@ def releases_before(
 
 
 def has_other_part(
-    writer: ReleaseWriter, before_id: int, sha256: str, reading: str, file_name: str | None
+    writer: ReleaseWriter, before_id: int, sha256: str, reading: str | None, file_name: str | None
 ) -> bool:
     """Tell whether an earlier release came from the same bytes read another way, or from a file so named."""
     release = tables.release.c
@@ -139,7 +139,7 @@ def _ranges_of_series_ids(writer: ReleaseWriter, before_id: int) -> Iterator[tup
             sa.select(sa.func.max(series_id)).where(is_of_release).scalar_subquery(),
         )
         .where(release.c.dataset == writer.dataset, release.c.id < before_id)
-        .where(release.c.sha256.is_not(None), ~_is_retracted())
+        .where(release.c.sha256.is_not(None), IS_CURRENT, ~_is_retracted())
         .order_by(release.c.id)
     )
     for lowest, highest in writer.connection.execute(query):

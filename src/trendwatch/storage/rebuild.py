@@ -15,7 +15,7 @@ from trendwatch._periods import period_of
 from trendwatch._turns import KINDS, TURN, sort_turns
 from trendwatch.storage import tables
 from trendwatch.storage.latest_state import TURNS_PER_SERIES, SeriesStates, blank_states
-from trendwatch.storage.views import every_release
+from trendwatch.storage.release_views import every_release
 
 # Callers rebuild this many series at a time, because one release's rows are all held as Python objects.
 SERIES_PER_REBUILD = 500
@@ -68,6 +68,10 @@ def rebuild_states(
     Releases under embargo count, and void ones do not. All the states have the same columns.
     """
     release_ids = sa.select(every_release.c.id).where(every_release.c.dataset == dataset)
+    has_vintage = sa.exists().where(
+        tables.vintage.c.release_id == every_release.c.id, tables.vintage.c.series_id.in_(ids)
+    )
+    release_ids = release_ids.where(has_vintage)
     replay = _Replay(_blank_states(connection, release_ids, ids, periods_per_year))
 
     def read(table: sa.Table, release_id: int) -> _Rows:
@@ -76,8 +80,6 @@ def rebuild_states(
 
     for release_id in connection.scalars(release_ids.order_by(every_release.c.id)).all():
         vintages = {replay.row_by_id[row.series_id]: row for row in read(tables.vintage, release_id)}
-        if not vintages:
-            continue
         replay.begin_release()
         replay.apply_vintages(vintages)
         replay.apply_observations(read(tables.observation, release_id))

@@ -6,18 +6,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from trendwatch._arrays import Floats, Records, differs
-from trendwatch._times import now
+from trendwatch._times import iso, now
 from trendwatch._version import __version__
-from trendwatch.storage import bulk_insert, latest_state, rebuild, tables, views
+from trendwatch.storage import bulk_insert, held_rows, latest_state, rebuild, tables
 from trendwatch.storage.history_rows import HistoryRows
 from trendwatch.storage.latest_state import SeriesStates
+from trendwatch.storage.release_views import every_release
 
 # This many series are handled together. It bounds memory, and stays below SQLite's limit on parameters.
 SERIES_PER_BATCH = 5000
@@ -40,8 +41,9 @@ ANOMALY = np.dtype(
 # A period whose detected shock is new, of another kind, or gone. The kind of one that is gone is empty.
 SHOCK_CHANGE = np.dtype([("row", "<i4"), ("period", "<i4"), ("kind", "S11")])
 
-# A condition on tw_release.
-_IS_NOT_VOID = sa.exists().where(views.every_release.c.id == tables.release.c.id)
+# Conditions on tw_release. A void release is current, but does not count.
+COUNTS = sa.exists().where(every_release.c.id == tables.release.c.id)
+IS_CURRENT = tables.release.c.superseded_by.is_(None) & ~tables.release.c.is_repeat
 
 
 class StoredSeries(NamedTuple):
@@ -58,11 +60,17 @@ class Release(NamedTuple):
     id: int
     released_at: datetime
     ingested_at: datetime
+    needs_sign_off: bool = False
 
     @property
     def is_embargoed(self) -> bool:
-        """Whether it arrived before its time, and that time has not come yet."""
-        return self.released_at > max(self.ingested_at, now())
+        """Whether it awaits sign-off, or arrived before a time that has not come yet."""
+        return self.needs_sign_off or self.released_at > max(self.ingested_at, now())
+
+    @property
+    def end_of_embargo(self) -> str:
+        """The words that follow "until" in a message."""
+        return "it is signed off" if self.needs_sign_off else iso(self.released_at)
 
 
 @dataclass(frozen=True)
@@ -165,49 +173,22 @@ class ReleaseWriter:
 
     # The dataset's releases
 
-    def has_release(self, **columns: object) -> bool:
-        """Return whether the dataset has a release that is not void, with these values in ``tw_release``."""
-        return self._has_rows(self._select_release_ids(**columns).where(_IS_NOT_VOID))
-
-    def readings(self, sha256: str, **columns: object) -> set[str | None]:
-        """Return the hashes of the options under which a file is stored, in releases that are not void."""
-        return self._readings_of(self._select_release_ids(sha256=sha256, **columns).where(_IS_NOT_VOID))
-
-    def has_received(self, receipt: str) -> bool:
-        """Return whether this arrival of a file is stored.
-
-        Void releases count too, or a file left behind in its inbox would undo its own retraction.
-        """
-        return self._has_rows(self._select_release_ids(receipt=receipt))
-
-    def retracted_readings(self, sha256: str) -> set[str | None]:
-        """Return the hashes of the options under which a file was stored and then retracted."""
-        retraction = tables.release.alias()
-        releases = self._select_release_ids(sha256=sha256)
-        return self._readings_of(releases.join(retraction, retraction.c.retracts == tables.release.c.id))
-
-    def _readings_of(self, releases: sa.Select[Any]) -> set[str | None]:
-        return set(self.connection.scalars(releases.with_only_columns(tables.release.c.reading)))
-
-    def _select_release_ids(self, **columns: object) -> sa.Select[Any]:
-        return sa.select(tables.release.c.id).filter_by(dataset=self.dataset, **columns)
-
-    def _has_rows(self, query: sa.Select[Any]) -> bool:
-        return self.connection.scalar(query.limit(1)) is not None
+    def has_release(self) -> bool:
+        return self.newest_release() is not None
 
     def newest_release(self, *, with_file: bool = False) -> Release | None:
-        """Return the dataset's last release that is not void, or the last of those that had a file."""
+        """Return the dataset's last release that counts, or the last of those that had a file."""
         if with_file:
-            return self.newest_where(_IS_NOT_VOID, tables.release.c.sha256.is_not(None))
-        return self.newest_where(_IS_NOT_VOID)
+            return self.newest_where(COUNTS, tables.release.c.sha256.is_not(None))
+        return self.newest_where(COUNTS)
 
     def newest_where(self, *conditions: sa.ColumnElement[bool]) -> Release | None:
-        """Return the dataset's last release that meets some conditions on ``tw_release``."""
+        """Return the dataset's last current release that meets some conditions on ``tw_release``."""
         release = tables.release
         query = (
-            sa.select(release.c.id, release.c.released_at, release.c.ingested_at)
+            sa.select(*(release.c[name] for name in Release._fields))
             .filter_by(dataset=self.dataset)
-            .where(*conditions)
+            .where(IS_CURRENT, *conditions)
             .order_by(release.c.id.desc())
             .limit(1)
         )
@@ -217,7 +198,12 @@ class ReleaseWriter:
     def add_release(
         self, released_at: datetime, ingested_at: datetime, source: str, **columns: object
     ) -> Release:
-        """Insert a release. ``columns`` are further values for ``tw_release``."""
+        """Insert a release. ``columns`` are further values for ``tw_release``.
+
+        One that builds on a release that awaits sign-off awaits it too.
+        """
+        newest = self.newest_release()
+        needs_sign_off = bool(columns.pop("needs_sign_off", False) or (newest and newest.needs_sign_off))
         columns.setdefault("is_void", False)
         statement = sa.insert(tables.release).values(
             dataset=self.dataset,
@@ -225,10 +211,14 @@ class ReleaseWriter:
             ingested_at=ingested_at,
             source=source,
             version=__version__,
+            needs_sign_off=needs_sign_off,
             **columns,
         )
         release_id = self.connection.execute(statement.returning(tables.release.c.id)).scalar_one()
-        return Release(release_id, released_at, ingested_at)
+        release = Release(release_id, released_at, ingested_at, needs_sign_off)
+        if release.is_embargoed:
+            held_rows.register(self.connection, release.id)
+        return release
 
     def add_release_without_file(self, source: str, **columns: object) -> Release:
         """Insert a release without a file, such as a change of settings.
@@ -268,7 +258,7 @@ class ReleaseWriter:
         trend_changed = differs(old.trend, new.trend)
         settings_ids = self._add_settings(vintages.settings)
 
-        history = HistoryRows(self.connection, release.id, old, new)
+        history = HistoryRows(self.connection, release.id, old, new, release.is_embargoed)
         history.insert_vintages(
             settings_ids,
             vintages.causes,
@@ -311,6 +301,7 @@ def _settings_row(settings_id: int, text: str) -> dict[str, object]:
         "method": settings.get("method"),
         "length": length if isinstance(length, int) else None,
         "settings": text,
+        "reason": settings.get("reason"),
     }
 
 

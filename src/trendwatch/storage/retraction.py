@@ -10,9 +10,9 @@ import sqlalchemy as sa
 from trendwatch._periods import period_of
 from trendwatch.storage import outbox, tables
 from trendwatch.storage.latest_state import SeriesStates
+from trendwatch.storage.release_views import every_release
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 from trendwatch.storage.revision_patterns import forget_patterns
-from trendwatch.storage.views import every_release
 
 
 class RestoredStates(NamedTuple):

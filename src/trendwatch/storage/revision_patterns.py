@@ -10,8 +10,8 @@ from trendwatch._arrays import Ints, Records
 from trendwatch._periods import period_of
 from trendwatch._revision_pattern import REVISION_PATTERN
 from trendwatch.storage import tables
+from trendwatch.storage.release_views import every_release
 from trendwatch.storage.release_writer import ReleaseWriter
-from trendwatch.storage.views import every_release
 
 _ID = np.dtype("<i8")
 _CHANGE = np.dtype([("series_id", "<i8"), ("period", "<i8"), ("value", "<f8")])

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from trendwatch.storage import bulk_insert, tables
+from trendwatch.storage import bulk_insert, held_rows, tables
+from trendwatch.storage.release_views import every_release
 from trendwatch.storage.release_writer import Release, ReleaseWriter
-from trendwatch.storage.views import every_release
 
 
 class SeriesMetadata(NamedTuple):
@@ -49,6 +49,5 @@ def save_metadata(writer: ReleaseWriter, release: Release, changed: Mapping[str,
         field: [getattr(metadata, field) for metadata in changed.values()] for field in SeriesMetadata._fields
     }
     series_ids = [writer.series[name].id for name in changed]
-    bulk_insert.insert(
-        writer.connection, tables.description, series_id=series_ids, release_id=release.id, **columns
-    )
+    table = held_rows.table_for(writer.connection, tables.description, is_held=release.is_embargoed)
+    bulk_insert.insert(writer.connection, table, series_id=series_ids, release_id=release.id, **columns)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from trendwatch.storage import tables
+from trendwatch.storage.release_views import every_release
 from trendwatch.storage.release_writer import ReleaseWriter
-from trendwatch.storage.views import every_release
 
 
 class LastFile(NamedTuple):

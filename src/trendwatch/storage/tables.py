@@ -62,6 +62,12 @@ series = sa.Table(
 #             The retracted release keeps is_void = false, because history is never updated.
 #   receipt   Identifies one arrival of a file in an inbox.
 #   reading   A hash of the options with which the file was read. NULL in the rows of schema 0001.
+#   is_repeat True if its file was stored before, and changed nothing. No view shows it, but a backfill may
+#             put another release before it, and it then restores the file's values.
+# These three may be updated, within the limits that triggers.py sets, and so may released_at:
+#   superseded_by   The change that put other releases in its place.
+#   needs_sign_off  True while it is held for `trendwatch publish`.
+#   planned_at      The time that it had before `trendwatch publish` brought it forward.
 release = sa.Table(
     "tw_release",
     metadata,
@@ -80,9 +86,59 @@ release = sa.Table(
     sa.Column("reading", sa.Text),
     sa.Column("series_ids", sa.Text),  # those that the file had values for; see delivered_series.py
     sa.Column("key_ids", sa.Text),  # the dimensions that named its series, in their order, as JSON
+    sa.Column("is_repeat", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("superseded_by", sa.Integer),
+    sa.Column("needs_sign_off", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("planned_at", Time),
     sa.Index("tw_release_retracts", "retracts"),
     sa.Index("tw_release_dataset", "dataset", "id"),
     sa.Index("tw_release_sha256", "sha256"),
+)
+
+# The files of a release that has more than one. The columns are as in tw_release.
+release_file = sa.Table(
+    "tw_release_file",
+    metadata,
+    sa.Column("release_id", sa.Integer, sa.ForeignKey("tw_release.id"), primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("source", sa.Text, nullable=False),
+    sa.Column("sha256", sa.Text, nullable=False),
+    sa.Column("reading", sa.Text),
+    sa.Column("mode", sa.Text),
+    sa.Column("receipt", sa.Text),
+    sa.Index("tw_release_file_sha256", "sha256"),
+)
+
+# What the files of a release spoke for, whether or not that changed: see coverage.py.
+coverage = sa.Table(
+    "tw_coverage",
+    metadata,
+    sa.Column(
+        "release_id", sa.Integer, sa.ForeignKey("tw_release.id"), primary_key=True, autoincrement=False
+    ),
+    sa.Column("ranges", sa.LargeBinary, nullable=False),
+    sa.Column("deletions", sa.Text, nullable=False),
+)
+
+# Each act that changed more than a new release does: who did it, when and why.
+#   action           "backfill", "rename", "publish", or "draft" for the correction of a held release.
+#   is_public        False if the view `changes` leaves it out, as it does one that concerns a draft.
+#   last_release_id  The newest public release before the change, if it superseded any public release.
+#   former_name      What the series series_id was called before a rename.
+change = sa.Table(
+    "tw_change",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("dataset", sa.Text, nullable=False),
+    sa.Column("action", sa.Text, nullable=False),
+    sa.Column("changed_at", Time, nullable=False),
+    sa.Column("changed_by", sa.Text, nullable=False),
+    sa.Column("reason", sa.Text),
+    sa.Column("detail", sa.Text, nullable=False),
+    sa.Column("is_public", sa.Boolean, nullable=False),
+    sa.Column("last_release_id", sa.Integer),
+    sa.Column("series_id", sa.Integer, sa.ForeignKey("tw_series.id")),
+    sa.Column("former_name", sa.Text),
 )
 
 # The whole metadata of a series, after each release that changed some of it.
@@ -113,6 +169,7 @@ settings = sa.Table(
     sa.Column("method", sa.Text, nullable=False),
     sa.Column("length", sa.Integer),
     sa.Column("settings", sa.Text, nullable=False),
+    sa.Column("reason", sa.Text),
 )
 
 # One row for each series that a release changed.
@@ -246,20 +303,11 @@ shock = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# The tables in which a release has rows for its series.
+FIGURES = (description, vintage, observation, trend, interval, turn, anomaly, shock)
+
 # The tables of the history, parents first. Triggers refuse to change or delete their rows.
-HISTORY = (
-    series,
-    release,
-    description,
-    settings,
-    vintage,
-    observation,
-    trend,
-    interval,
-    turn,
-    anomaly,
-    shock,
-)
+HISTORY = (series, release, release_file, coverage, change, settings, *FIGURES)
 
 # The newest state of each series, which is the "head" of its history, in the packed format that
 # latest_state.py describes. It is a copy: a row that is deleted is rebuilt from the history.

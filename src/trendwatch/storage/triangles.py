@@ -14,7 +14,7 @@ from trendwatch._errors import InputError, UnknownNameError
 from trendwatch._periods import to_pandas
 from trendwatch._times import iso
 from trendwatch.storage.dataframes import fetch, months, select
-from trendwatch.storage.views import history_of
+from trendwatch.storage.view_parts import history_of
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
-"""What is remembered of deliveries, revisions and shocks, and which recipients have a message."""
+"""What is remembered of deliveries, revisions, shocks and changes, and which recipients have a message."""
 
 import sqlalchemy as sa
 from alembic import op
 
 revision = "0002"
 down_revision = "0001"
+
+_TIME = sa.DateTime().with_variant(sa.Text(), "sqlite")
 
 
 def upgrade() -> None:
@@ -35,4 +37,48 @@ def upgrade() -> None:
         sa.Column("period", sa.Date, primary_key=True),
         sa.Column("kind", sa.Text),
         sqlite_with_rowid=False,
+    )
+    _add_changes()
+
+
+def _add_changes() -> None:
+    op.add_column("tw_release", sa.Column("is_repeat", sa.Boolean, nullable=False, server_default=sa.false()))
+    op.add_column("tw_release", sa.Column("superseded_by", sa.Integer))
+    op.add_column(
+        "tw_release", sa.Column("needs_sign_off", sa.Boolean, nullable=False, server_default=sa.false())
+    )
+    op.add_column("tw_release", sa.Column("planned_at", _TIME))
+    op.add_column("tw_settings", sa.Column("reason", sa.Text))
+    op.create_table(
+        "tw_release_file",
+        sa.Column("release_id", sa.Integer, sa.ForeignKey("tw_release.id"), primary_key=True),
+        sa.Column("position", sa.Integer, primary_key=True),
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("sha256", sa.Text, nullable=False),
+        sa.Column("reading", sa.Text),
+        sa.Column("mode", sa.Text),
+        sa.Column("receipt", sa.Text),
+        sa.Index("tw_release_file_sha256", "sha256"),
+    )
+    op.create_table(
+        "tw_coverage",
+        sa.Column(
+            "release_id", sa.Integer, sa.ForeignKey("tw_release.id"), primary_key=True, autoincrement=False
+        ),
+        sa.Column("ranges", sa.LargeBinary, nullable=False),
+        sa.Column("deletions", sa.Text, nullable=False),
+    )
+    op.create_table(
+        "tw_change",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("dataset", sa.Text, nullable=False),
+        sa.Column("action", sa.Text, nullable=False),
+        sa.Column("changed_at", _TIME, nullable=False),
+        sa.Column("changed_by", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text),
+        sa.Column("detail", sa.Text, nullable=False),
+        sa.Column("is_public", sa.Boolean, nullable=False),
+        sa.Column("last_release_id", sa.Integer),
+        sa.Column("series_id", sa.Integer, sa.ForeignKey("tw_series.id")),
+        sa.Column("former_name", sa.Text),
     )
