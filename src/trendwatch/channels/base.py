@@ -16,12 +16,18 @@ from trendwatch._timeouts import call_with_timeout
 
 _TurnEvent = Literal["expected", "flagged", "redated", "confirmed", "reopened", "withdrawn"]
 _OtherEvent = Literal[
-    "shock", "large_revision", "overdue", "source_failing", "file_rejected", "suspect_release"
+    "shock",
+    "large_revision",
+    "overdue",
+    "source_failing",
+    "file_rejected",
+    "suspect_release",
+    "awaiting_sign_off",
 ]
 
 # What a channel gets if its table has no ``events`` key.
 _DEFAULT_EVENTS = frozenset(
-    {"flagged", "shock", "overdue", "source_failing", "file_rejected", "suspect_release"}
+    {"flagged", "shock", "overdue", "source_failing", "file_rejected", "suspect_release", "awaiting_sign_off"}
 )
 
 # A message that its receiver refuses must not hold up the later ones for ever. It still gets a day,

@@ -97,6 +97,10 @@ _INCIDENT_WORDING = {
         started="A release was stored, but may be wrong: {detail}",
         cleared="The suspect release from {subject} was retracted, or a later one was stored.",
     ),
+    "awaiting_sign_off": _IncidentWording(
+        started="A release awaits sign-off: {detail}.",
+        cleared="The release no longer awaits sign-off.",
+    ),
 }
 
 

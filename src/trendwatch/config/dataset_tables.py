@@ -1,12 +1,15 @@
 """Reads the tables [[datasets]] of the configuration file."""
 
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import date, datetime, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from pydantic import Field
+
 from trendwatch._config_types import DatasetName, Section, TimeOfDay
 from trendwatch._errors import InputError
+from trendwatch._times import is_bare_date, now, to_time
 from trendwatch.config.environment import expand_variables
 from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.config.tables import Table, errors_at, validate_table
@@ -19,6 +22,8 @@ class _DatasetTable(Section):
     timezone: str | None = None
     release_time: TimeOfDay | None = None
     strict: bool = False
+    sign_off: bool = False
+    calendar: list[str | datetime | date] = Field(default_factory=list)
 
 
 class DatasetSettings(NamedTuple):
@@ -38,10 +43,22 @@ def read_datasets(tables: Sequence[Table], default_zone: tzinfo) -> DatasetSetti
             if dataset.name in timings:
                 raise InputError(f"the name {dataset.name!r} is used twice")
             zone = find_zone(dataset.timezone) if dataset.timezone else default_zone
-            timings[dataset.name] = ReleaseTiming(zone, dataset.release_time)
+            timings[dataset.name] = _read_timing(dataset, zone)
             if dataset.strict:
                 strict_names.add(dataset.name)
     return DatasetSettings(timings, frozenset(strict_names))
+
+
+def _read_timing(dataset: _DatasetTable, zone: tzinfo) -> ReleaseTiming:
+    daily = ReleaseTiming(zone, dataset.release_time)
+    calendar = set()
+    with errors_at("calendar"):
+        for entry in map(str, dataset.calendar):
+            time = to_time(entry, zone)
+            if is_bare_date(entry) and dataset.release_time is None:
+                raise InputError(f'{entry} needs a time of day, as in "2027-01-15 08:45", or a release_time')
+            calendar.add(daily.release_time(time, now()) or time if is_bare_date(entry) else time)
+    return ReleaseTiming(zone, dataset.release_time, tuple(sorted(calendar)), dataset.sign_off)
 
 
 def find_zone(name: str) -> tzinfo:

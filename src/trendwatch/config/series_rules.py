@@ -48,9 +48,11 @@ class SeriesRules:
         """Return the ``periods_per_year`` that the configuration gives a series, if it gives any."""
         return self._merge_options(self._matching_rules(name)).get("periods_per_year")
 
-    def settings(self, name: str, periods_per_year: int) -> Settings:
-        """Return the settings of the series ``dataset/series``."""
+    def settings(self, name: str, periods_per_year: int, former_names: Sequence[str] = ()) -> Settings:
+        """Return the settings of the series ``dataset/series``. The rules for its former names apply too."""
         numbers = self._matching_rules(name)
+        for former_name in former_names:
+            numbers = tuple(sorted({*numbers, *self._matching_rules(former_name)}))
         key = (numbers, periods_per_year)
         if key not in self._cached_settings:
             options = {**self._merge_options(numbers), "periods_per_year": periods_per_year}
