@@ -70,6 +70,18 @@ def queue_release(
     return queued
 
 
+def redate_messages(connection: sa.Connection, release: Release) -> None:
+    """Give the queued messages about a held release its new time."""
+
+    def redate(payload: str) -> str:
+        message = json.loads(payload)
+        message["timestamp"] = iso(max(release.ingested_at, release.released_at))
+        message["data"]["released_at"] = iso(release.released_at)
+        return json.dumps(message)
+
+    outbox.redate(connection, release, redate)
+
+
 def queue_incident(connection: sa.Connection, incident: Incident, state: str, config: Config) -> None:
     """Queue a message that an incident has started or cleared, for each channel that subscribes to it."""
     fields = _fields_without_series(incident.event)
@@ -93,7 +105,7 @@ def _select_turn_alerts(
     changes = channel_filter.select_turn_changes(changes)
     last_sent = outbox.load_last_sent(connection, channel_name, _first_periods_to_load(changes))
     decisions = channel_filter.decide(changes, last_sent)
-    outbox.save_last_sent(connection, release, channel_name, decisions.last_sent)
+    outbox.save_last_sent(connection, release.id, channel_name, decisions.last_sent)
     return decisions.alerts
 
 

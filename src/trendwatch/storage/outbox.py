@@ -1,7 +1,8 @@
 """The queue of messages for each channel, and what each channel was last sent about a turn."""
 
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -96,12 +97,12 @@ def load_last_sent(connection: sa.Connection, channel: str, since: Mapping[int, 
 
 
 def save_last_sent(
-    connection: sa.Connection, release: Release, channel: str, last_sent: Sequence[LastSent]
+    connection: sa.Connection, release_id: int, channel: str, last_sent: Sequence[LastSent]
 ) -> None:
     """Record what a release's message tells a channel about some turns."""
     columns = {name: [getattr(turn, name) for turn in last_sent] for name in LastSent._fields}
     columns["word"] = columns.pop("state")
-    bulk_insert.insert(connection, tables.told, **columns, channel=channel, release_id=release.id)
+    bulk_insert.insert(connection, tables.told, **columns, channel=channel, release_id=release_id)
 
 
 def forget(connection: sa.Connection, release_id: int) -> None:
@@ -217,3 +218,33 @@ def _columns_after(
         "last_error": summary.error or message.last_error,
         "recipients": alert_progress.encode(earlier | current) if any(recipients) else None,
     }
+
+
+def renumber_last_sent(
+    connection: sa.Connection, dataset: str, release_id: int, renumber: Callable[[LastSent], LastSent]
+) -> None:
+    """Replace what each channel was last sent about a dataset's turns, after they have got new ids."""
+    told = tables.told
+    is_of_dataset = told.c.series_id.in_(sa.select(tables.series.c.id).filter_by(dataset=dataset))
+    columns = [told.c.channel, told.c.series_id, told.c.turn_id, told.c.word, told.c.kind, told.c.period]
+    rows = connection.execute(sa.select(*columns).where(is_of_dataset).order_by(told.c.release_id))
+    newest = {(channel, fields[1]): LastSent(*fields) for channel, *fields in rows}
+    by_channel: dict[str, dict[int, LastSent]] = defaultdict(dict)
+    for (channel, _), last in newest.items():
+        renumbered = renumber(last)
+        by_channel[channel][renumbered.turn_id] = renumbered
+
+    connection.execute(sa.delete(told).where(is_of_dataset))
+    for channel, last_sent in by_channel.items():
+        save_last_sent(connection, release_id, channel, list(last_sent.values()))
+
+
+def redate(connection: sa.Connection, release: Release, redate_payload: Callable[[str], str]) -> None:
+    """Give the messages about a held release its new time."""
+    alert = tables.alert
+    due_at = max(release.released_at, release.ingested_at)
+    for row in connection.execute(
+        sa.select(alert.c.id, alert.c.payload).filter_by(release_id=release.id)
+    ).all():
+        values = {"due_at": due_at, "payload": redate_payload(row.payload)}
+        connection.execute(sa.update(alert).filter_by(id=row.id).values(values))

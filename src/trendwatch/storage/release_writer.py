@@ -18,7 +18,7 @@ from trendwatch._version import __version__
 from trendwatch.storage import bulk_insert, held_rows, latest_state, rebuild, tables
 from trendwatch.storage.history_rows import HistoryRows
 from trendwatch.storage.latest_state import SeriesStates
-from trendwatch.storage.release_views import every_release
+from trendwatch.storage.release_views import every_release, public_release
 
 # This many series are handled together. It bounds memory, and stays below SQLite's limit on parameters.
 SERIES_PER_BATCH = 5000
@@ -129,6 +129,21 @@ class ReleaseWriter:
             for name, series_id, periods_per_year, settings_id in rows
         }
 
+    def names_with_vintages(self) -> set[str]:
+        """Leave out the series that only a void or a superseded release brought."""
+        return {name for name, series in self.series.items() if series.settings is not None}
+
+    @cached_property
+    def former_names(self) -> dict[str, list[str]]:
+        """The earlier names of each renamed series, by its present name. The latest rename comes last."""
+        change = tables.change
+        query = sa.select(tables.series.c.name, change.c.former_name).join(change)
+        query = query.where(change.c.dataset == self.dataset, change.c.is_public).order_by(change.c.id)
+        names: dict[str, list[str]] = {}
+        for name, former_name in self.connection.execute(query):
+            names[name] = [*names.pop(name, []), former_name]
+        return names
+
     def _restore_packed_states(self, frequency_by_id: Mapping[int, int]) -> None:
         for periods_per_year in set(frequency_by_id.values()):
             ids = [key for key, frequency in frequency_by_id.items() if frequency == periods_per_year]
@@ -182,6 +197,18 @@ class ReleaseWriter:
             return self.newest_where(COUNTS, tables.release.c.sha256.is_not(None))
         return self.newest_where(COUNTS)
 
+    def last_planned_time(self) -> datetime | None:
+        """Return the time of the last public file, or the later time from which it was brought forward."""
+        release = tables.release
+        query = (
+            sa.select(release.c.released_at, release.c.planned_at)
+            .where(release.c.dataset == self.dataset, release.c.sha256.is_not(None))
+            .where(sa.exists().where(public_release.c.id == release.c.id))
+            .order_by(release.c.id.desc())
+        )
+        row = self.connection.execute(query.limit(1)).first()
+        return max(filter(None, row)) if row else None
+
     def newest_where(self, *conditions: sa.ColumnElement[bool]) -> Release | None:
         """Return the dataset's last current release that meets some conditions on ``tw_release``."""
         release = tables.release
@@ -200,10 +227,9 @@ class ReleaseWriter:
     ) -> Release:
         """Insert a release. ``columns`` are further values for ``tw_release``.
 
-        One that builds on a release that awaits sign-off awaits it too.
+        One that follows a release that awaits sign-off must await it too.
         """
-        newest = self.newest_release()
-        needs_sign_off = bool(columns.pop("needs_sign_off", False) or (newest and newest.needs_sign_off))
+        needs_sign_off = bool(columns.pop("needs_sign_off", False))
         columns.setdefault("is_void", False)
         statement = sa.insert(tables.release).values(
             dataset=self.dataset,
@@ -230,7 +256,8 @@ class ReleaseWriter:
         released_at = max(current_time, newest.released_at) if newest else current_time
         # A release is under embargo only if it was ingested before its time.
         ingested_at = current_time if newest and newest.is_embargoed else released_at
-        return self.add_release(released_at, ingested_at, source, **columns)
+        needs_sign_off = newest is not None and newest.needs_sign_off
+        return self.add_release(released_at, ingested_at, source, needs_sign_off=needs_sign_off, **columns)
 
     # The vintages of a release
 

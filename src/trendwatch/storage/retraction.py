@@ -73,7 +73,11 @@ def void(writer: ReleaseWriter, release: Release, reason: str) -> None:
     for release_id in connection.scalars(query).all():
         writer.add_release_without_file("retraction", reason=reason, retracts=release_id, is_void=True)
         outbox.forget(connection, release_id)
-        forget_patterns(writer, release_id)
-        # The next writer rebuilds these packed states from the rest of the history.
-        changed_ids = sa.select(tables.vintage.c.series_id).filter_by(release_id=release_id)
-        connection.execute(sa.delete(tables.head).where(tables.head.c.series_id.in_(changed_ids)))
+        forget_states(writer, release_id)
+
+
+def forget_states(writer: ReleaseWriter, release_id: int) -> None:
+    """Drop the packed states that rest on a release. The next writer rebuilds them from the history."""
+    forget_patterns(writer, release_id)
+    changed_ids = sa.select(tables.vintage.c.series_id).filter_by(release_id=release_id)
+    writer.connection.execute(sa.delete(tables.head).where(tables.head.c.series_id.in_(changed_ids)))
