@@ -1,6 +1,7 @@
 """A pipeline and its store in this process, and files to feed them."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 import trendwatch as tw
 from trendwatch._times import to_time
 from trendwatch.config.loader import load_config
+from trendwatch.pipeline.bundles import bundle_files
 from trendwatch.pipeline.incoming import IngestOptions
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.storage.database import Database
@@ -56,6 +58,15 @@ class Office:
         return self.pipeline.ingest(
             dataset, data, "file.csv", to_time(at) if at else None, IngestOptions(mode, **intake)
         )
+
+    def ingest_all(self, files, at=None, dataset="d", **intake):
+        """Store some files as one command does. ``files`` has the bytes of each by its name."""
+        time = to_time(at) if at else None
+        options = IngestOptions(**intake)
+        readers = [
+            partial(self.pipeline.read, dataset, data, name, time, options) for name, data in files.items()
+        ]
+        return [self.pipeline.store(dataset, bundle) for bundle in bundle_files(readers)]
 
     def rows(self, query, **parameters):
         frame = self.store.sql(query, **parameters).astype(object)

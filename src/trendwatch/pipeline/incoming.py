@@ -1,7 +1,7 @@
 """Describes a file and its releases as they arrive, before anything is stored."""
 
 import hashlib
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -10,13 +10,14 @@ from trendwatch._times import iso, now
 from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.pipeline.identity import Renaming
 from trendwatch.pipeline.key_order import encode_key_ids
+from trendwatch.pipeline.scheduling import Schedule, schedule_undated
 from trendwatch.pipeline.withdrawals import applied_mode
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.scope import UNSTATED, Scope
 from trendwatch.storage.release_files import ReleaseFile
-from trendwatch.storage.release_writer import ReleaseWriter
+from trendwatch.storage.release_writer import Release, ReleaseWriter
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class IngestOptions:
     receipt: str | None = None
     # What the source asked its service for. A reply need not say that itself.
     scope: Scope = UNSTATED
+    # Take releases that are older than the newest, for this reason if one is given.
+    backfill: bool = False
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,15 +52,35 @@ class IncomingRelease:
     series_with_alerts: Container[str] | None  # None means all series.
     key_ids: str | None = None  # see ``key_order.py``
     joined_files: Sequence[ReleaseFile] = ()  # It is empty unless several files make the release.
+    needs_sign_off: bool = False
+    hold_reason: str = ""  # see ``Schedule``
+    is_dated: bool = True  # Whether a person or the file gave its time.
+    # Each series' periods per year. They are known once the release is prepared: see ``release_steps``.
+    frequencies: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def mode(self) -> Mode:
         return applied_mode(self.delivery, self.options.mode)
 
     @property
+    def end_of_embargo(self) -> str | None:
+        """The words that follow "until" in a message, or None if the release will not be held."""
+        return end_of_embargo(self.released_at, needs_sign_off=self.needs_sign_off)
+
+    def following(self, newest: Release | None) -> "IncomingRelease":
+        """Return this release as it comes after another. If that awaits sign-off, so must this."""
+        return replace(self, needs_sign_off=True) if newest and newest.needs_sign_off else self
+
+    @property
     def files(self) -> Sequence[ReleaseFile]:
         own = ReleaseFile(self.delivery.source, self.sha256, self.reading, self.mode, self.options.receipt)
         return self.joined_files or [own]
+
+
+def end_of_embargo(released_at: datetime | None, *, needs_sign_off: bool) -> str | None:
+    current_time = now()
+    release = Release(0, released_at or current_time, current_time, needs_sign_off)
+    return release.end_of_embargo if release.is_embargoed else None
 
 
 @dataclass(frozen=True)
@@ -72,6 +96,12 @@ class IncomingFile:
     @property
     def release_count(self) -> int:
         return max(len(self.contents.times), 1)
+
+    @property
+    def times(self) -> list[datetime]:
+        """The times of its releases, or none if it is undated."""
+        given = [self.given_time] if self.given_time and self.release_count == 1 else self.contents.times
+        return [self.timing.release_time(time, now()) or time for time in given]
 
     def notices(self) -> list[str]:
         """Return the reader's notices, and one more if the given time is not used."""
@@ -92,23 +122,41 @@ class IncomingFile:
         key_ids = None if renaming.names else encode_key_ids(self.contents)
         for delivery in map(renaming.apply, self.contents.deliveries()):
             if self._uses_stated_time(writer, delivery):
-                released_at = self.timing.release_time(delivery.released_at, now())
+                given_time = delivery.released_at
                 # A hash of its own values identifies this release in any later file too.
                 sha256 = delivery.digest()
                 reading = ""
             else:
-                released_at = self.timing.release_time(self.given_time, now())
+                given_time = self.given_time
                 sha256 = hashlib.sha256(self.data).hexdigest()
                 reading = self.options.reading.digest()
                 if self.given_time is None:
                     delivery = replace(delivery, released_at=None)
+            schedule = self._schedule(writer, given_time)
             label = delivery.source
-            if has_several and released_at:
-                label = f"{delivery.source} as of {iso(released_at)}"
-            delivery = _within_scope(delivery, self.options.scope)
+            if has_several and schedule.released_at:
+                label = f"{delivery.source} as of {iso(schedule.released_at)}"
             yield IncomingRelease(
-                delivery, self.options, released_at, sha256, reading, label, series_with_alerts, key_ids
+                delivery=_within_scope(delivery, self.options.scope),
+                options=self.options,
+                released_at=schedule.released_at,
+                sha256=sha256,
+                reading=reading,
+                label=label,
+                series_with_alerts=series_with_alerts,
+                key_ids=key_ids,
+                needs_sign_off=schedule.needs_sign_off,
+                hold_reason=schedule.reason,
+                is_dated=given_time is not None,
             )
+
+    def _schedule(self, writer: ReleaseWriter, given_time: datetime | None) -> Schedule:
+        if given_time:
+            return Schedule(self.timing.release_time(given_time, now()), self.timing.sign_off)
+        newest = writer.newest_release() if self.options.backfill else None
+        if newest and newest.is_embargoed:
+            return Schedule(None, needs_sign_off=False)  # It is an urgent correction of the public figures.
+        return schedule_undated(writer, self.timing, None if self.options.is_polled else self.contents.source)
 
     def _uses_stated_time(self, writer: ReleaseWriter, delivery: Delivery) -> bool:
         if delivery.released_at is None or self.release_count > 1:

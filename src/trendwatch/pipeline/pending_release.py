@@ -1,7 +1,7 @@
 """The last steps of every release, whether a file brought it or not: its vintages, and then its alerts."""
 
-from collections.abc import Callable, Container
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,12 @@ class ReleaseContext:
     config: Config
     result: IngestResult
     progress: Callable[[float], None]
+    # In a backfill, the settings that were in force at the release's time, as JSON by series.
+    past_settings: Mapping[str, str] = field(default_factory=dict)
+
+    def afresh(self) -> "ReleaseContext":
+        """Return the context for the next release. It needs a new writer, since one caches the series."""
+        return replace(self, writer=ReleaseWriter(self.writer.connection, self.writer.dataset))
 
 
 class PendingRelease:
@@ -89,6 +95,16 @@ class PendingRelease:
         context.result.alerts += queued
 
 
+def estimate_anew(context: ReleaseContext, release: Release, names: Sequence[str]) -> None:
+    """Give a vintage to each of some series whose settings have changed, in a release without a file."""
+    pending = PendingRelease(context, release, len(names))
+    for batch_names in context.writer.batches(names):
+        stored = context.writer.load(batch_names, ())
+        pending.estimate_and_store(Batch(batch_names, stored, merged=stored))
+    pending.finish()
+    context.result.releases.append(release)
+
+
 class _ChangedSeries(NamedTuple):
     """The series of a batch that get a new vintage, each with its settings and the cause."""
 
@@ -105,7 +121,7 @@ def _select_changed(context: ReleaseContext, batch: Batch) -> _ChangedSeries:
     causes = []
     all_old_settings = []
     for row, name in enumerate(batch.names):
-        new_settings = choose_settings(context.writer, name, context.config)
+        new_settings = choose_settings(context.writer, name, context.config, context.past_settings.get(name))
         old_settings = stored_settings(context.writer, name)
         cause = _find_cause(has_new_data[row], old_settings, new_settings)
         if cause is not None:

@@ -23,6 +23,7 @@ class ReleaseTimes(NamedTuple):
 
     released_at: datetime
     ingested_at: datetime
+    planned_at: datetime | None = None  # It is set only where a backfill stores a release again.
 
 
 def is_repeat(writer: ReleaseWriter, incoming: IncomingRelease, newest: Release | None) -> bool:
@@ -40,10 +41,13 @@ def is_repeat(writer: ReleaseWriter, incoming: IncomingRelease, newest: Release 
             is_stored = was_read_alike(writer, incoming, readings)
         if is_stored:
             return True
-    # A source still serves the file that was retracted, and must not undo the retraction.
+    # A source still serves the file that was retracted or corrected, and must not undo that.
     if not incoming.options.is_polled:
         return False
-    return was_read_alike(writer, incoming, release_files.retracted_readings(writer, incoming.sha256))
+    corrected = release_files.superseded_readings(writer, incoming.sha256)
+    corrected -= release_files.readings(writer, incoming.sha256)
+    retracted = release_files.retracted_readings(writer, incoming.sha256)
+    return was_read_alike(writer, incoming, corrected | retracted)
 
 
 def _is_older_repeat(writer: ReleaseWriter, incoming: IncomingRelease, time: datetime) -> bool:
@@ -124,7 +128,8 @@ def choose_times(dataset: str, incoming: IncomingRelease, newest: Release | None
 def _out_of_order_error(dataset: str, source: str, released_at: datetime, newest: Release) -> InputError:
     reason = (
         f"{source} is released at {iso(released_at)}, before the newest release of {dataset}, "
-        f"at {iso(newest.released_at)}. Releases go in from oldest to newest"
+        f"at {iso(newest.released_at)}. Releases go in from oldest to newest, unless `trendwatch ingest` is "
+        "given --backfill"
     )
     if not newest.is_embargoed:
         return InputError(reason)
@@ -134,13 +139,12 @@ def _out_of_order_error(dataset: str, source: str, released_at: datetime, newest
 
 
 @contextmanager
-def redacting_under_embargo(released_at: datetime | None, source: str) -> Iterator[None]:
+def redacting_under_embargo(until: str | None, source: str) -> Iterator[None]:
     """Keep the reason for refusing a release under embargo out of logs and alerts. It may quote figures."""
     try:
         yield
     except InputError as error:
-        if released_at and released_at > now():
-            until = iso(released_at)
+        if until:
             substitute = f"{source} is under embargo until {until}, and so is the reason for refusing it"
             withhold_reason(error, substitute)
         raise

@@ -49,6 +49,9 @@ class IngestResult:
     problems: dict[str, str] = field(default_factory=dict)  # Why a series' newest vintage has no trend.
     notices: list[str] = field(default_factory=list)
     suspicion: Suspicion | None = None
+    further_contents: list[Contents] = field(default_factory=list)  # Of the other files that came with it.
+    hold_reason: str = ""
+    replayed: int = 0  # The stored releases that a backfill computed again.
 
     @property
     def release(self) -> Release | None:
@@ -64,7 +67,7 @@ class IngestResult:
     def embargo(self) -> str | None:
         """The only line that may be shown if the last release is under embargo, and otherwise None."""
         if self.release and self.release.is_embargoed:
-            return f"{self.dataset}: a release is held under embargo until {iso(self.release.released_at)}"
+            return describe_hold(self.dataset, self.release, self.hold_reason)
         return None
 
     def suspect_warning(self, *, preview: bool = False) -> str | None:
@@ -107,7 +110,7 @@ class IngestResult:
         """Say in one line what was stored."""
         if self.is_repeat:
             return f"{self.dataset}: {self.source} is already stored"
-        if not (self.releases and self.vintages):
+        if not (self.releases and (self.vintages or self.replayed)):
             return f"{self.dataset}: {self.source} changes nothing"
 
         first = _to_the_second(self.releases[0])
@@ -143,6 +146,8 @@ class IngestResult:
         details = []
         if self.repeats:
             details.append(f"{self.repeats:,} releases were already stored")
+        if self.replayed:
+            details.append(f"later releases computed again: {self.replayed:,}")
         if self.new_settings:
             details.append(f"settings changed for {self.new_settings:,}")
         for subject, counts in (("values", self.values), ("turns", self.turns)):
@@ -154,6 +159,12 @@ class IngestResult:
         if self.alerts:
             details.append(f"alerts queued: {self.alerts}")
         return details
+
+
+def describe_hold(dataset: str, release: Release, reason: str = "") -> str:
+    """Return all that may be said in public of a held release."""
+    line = f"{dataset}: a release is held under embargo until {release.end_of_embargo}"
+    return f"{line}, {reason}" if reason else line
 
 
 def _to_the_second(release: Release) -> str:

@@ -43,14 +43,24 @@ def stored_settings(writer: ReleaseWriter, name: str) -> Settings | None:
     return parse_settings(text) if text else None
 
 
-def choose_settings(writer: ReleaseWriter, name: str, config: Config) -> Settings:
-    """Return the settings for a series' next vintage. Without a configuration file it keeps its own."""
+def choose_settings(writer: ReleaseWriter, name: str, config: Config, past: str | None = None) -> Settings:
+    """Return the settings for a series' next vintage. Without a configuration file it keeps its own.
+
+    ``past`` is the JSON of settings that stand in for the configuration's.
+    """
     periods_per_year = writer.series[name].periods_per_year
     stored = stored_settings(writer, name)
-    if not config.rules:
+    if past:
+        configured = parse_settings(past)
+        if configured.length_rule:
+            configured = replace(configured, length=0)
+    elif config.rules:
+        configured = config.rules.settings(
+            f"{writer.dataset}/{name}", periods_per_year, _former_names(writer, name)
+        )
+    else:
         return stored or _default_settings(periods_per_year)
 
-    configured = config.rules.settings(f"{writer.dataset}/{name}", periods_per_year)
     if stored and _have_same_length_rule(stored, configured):
         # A rule starts from the length that it chose before, and leaves it only for a clearly better one.
         return replace(configured, length=stored.length)
@@ -61,6 +71,10 @@ def has_outdated_settings(writer: ReleaseWriter, name: str, config: Config) -> b
     """Tell whether the configuration gives a series other settings than its newest vintage has."""
     stored = stored_settings(writer, name)
     return stored is not None and stored != choose_settings(writer, name, config)
+
+
+def _former_names(writer: ReleaseWriter, name: str) -> list[str]:
+    return [f"{writer.dataset}/{former}" for former in writer.former_names.get(name, ())]
 
 
 @cache

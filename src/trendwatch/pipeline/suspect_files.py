@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from trendwatch._errors import InputError
-from trendwatch._times import iso, now
+from trendwatch._times import now
 from trendwatch.alerts.messages import queue_incident
 from trendwatch.config.loader import Config
 from trendwatch.pipeline.changes import FileChanges
@@ -65,7 +65,7 @@ def _describe(result: IngestResult, doubts: Sequence[Doubt]) -> Suspicion:
     release = result.releases[-1]
     if not release.is_embargoed:
         return Suspicion(full, public=full)
-    until = iso(release.released_at)
+    until = release.end_of_embargo
     public = f"{result.source} is under embargo until {until}, and so is the reason for doubting it"
     return Suspicion(full, public)
 
