@@ -16,7 +16,7 @@ from tests.engine.cases import walks
 from tests.office import LOG_CHANNEL, Office, as_csv, monthly, wave
 from trendwatch._times import to_time
 from trendwatch._writers import plain_columns
-from trendwatch.pipeline import corrections
+from trendwatch.pipeline import corrections, renaming
 from trendwatch.storage import backup, incidents, tables
 from trendwatch.storage.database import SCHEMA_VERSIONS, to_url
 from trendwatch.storage.dataframes import select
@@ -56,6 +56,8 @@ def fill(office):
         rows.append(f"gdp,{period},{200 + quarter},{status},Produit intérieur\n")
     for time, count in (("2020-01-01", 8), ("2020-02-01", 7), ("2999-01-01", 9)):
         office.ingest("series,period,value,status,title\n" + "".join(rows[:count]), time, "snapshot", "q")
+    office.ingest(as_csv(wave(20, "late")), "2020-01-02 08:45", backfill=True, reason="it joins later")
+    renaming.rename(office.pipeline, "d", "late", "joined", "a new code")
     with office.database.writing("q") as connection:
         incidents.start(
             connection, incidents.Incident("q", "overdue", "k", "q", "late"), to_time("2020-06-01")

@@ -84,6 +84,7 @@ def test_sqlite_reads_one_series_without_touching_the_others(tmp_path, view):
             office.configure("[defaults]\ndetect_shocks = true")
             for y in (wave(30), wave(31) + 50 * (wave(31).index == "2017-07")):
                 office.ingest(as_csv(y, *(y.rename(f"s{k}") for k in range(others))))
+            office.ingest(wave(29), "2020-01-01", backfill=True)
         with closing(sqlite3.connect(path)) as connection:
             query = f"SELECT * FROM {view} WHERE dataset = ? AND series = ?"
             steps = []

@@ -1,19 +1,24 @@
-"""Retracts a wrong release, and retires series. Each is a release of its own, with a reason."""
+"""The operator's acts on a dataset: retracting a release, publishing a held one, and retiring series."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from trendwatch._errors import InputError, UnknownNameError
 from trendwatch._times import iso
 from trendwatch.pipeline.ingest import Pipeline
-from trendwatch.pipeline.merge import Batch
-from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
-from trendwatch.pipeline.result import IngestResult
+from trendwatch.pipeline.pending_release import ReleaseContext
+from trendwatch.pipeline.publishing import publish_held
+from trendwatch.pipeline.restoring import restore
+from trendwatch.pipeline.result import IngestResult, describe_hold
+from trendwatch.pipeline.rewrite import Purpose, Rewrite
+from trendwatch.pipeline.sign_off import report_sign_off
 from trendwatch.pipeline.suspect_files import undo_incidents
 from trendwatch.storage import retraction
 from trendwatch.storage.release_writer import Release, ReleaseWriter
-from trendwatch.storage.revision_patterns import forget_patterns
 from trendwatch.storage.series_metadata import SeriesMetadata, load_metadata, save_metadata
+from trendwatch.storage.stored_releases import list_releases
 
 
 class RetractionResult(NamedTuple):
@@ -35,34 +40,81 @@ def retract(pipeline: Pipeline, dataset: str, release_id: int | None, reason: st
 
     If ``release_id`` is given, it must name that release.
     """
-    with pipeline.database.writing(dataset) as connection:
-        writer = ReleaseWriter(connection, dataset)
+    with pipeline.writing(dataset) as writer:
         wrong = _find_release_to_retract(writer, release_id)
         message = f"{dataset}: retracted release {wrong.id} of {iso(wrong.released_at)}"
         undo_incidents(writer, pipeline.config, wrong)
         if wrong.is_embargoed:
             _void(writer, wrong, reason)
+            report_sign_off(writer, pipeline.config)
             return RetractionResult(f"{message}. It was under embargo, and will never be shown", None)
 
         result = IngestResult(dataset, "the retraction")
-        _restore(ReleaseContext(writer, pipeline.config, result, pipeline.progress), wrong, reason)
+        release = writer.add_release_without_file("retraction", reason=reason, retracts=wrong.id)
+        restore(ReleaseContext(writer, pipeline.config, result, pipeline.progress), wrong, release)
         return RetractionResult(message, result)
 
 
+def take_out(pipeline: Pipeline, dataset: str, release_id: int, reason: str, *, force: bool) -> str:
+    """Rewrite the history as if one release had never come, and return a line that says so."""
+    with pipeline.writing(dataset) as writer:
+        releases = list_releases(writer)
+        positions = {
+            stored.release.id: n for n, stored in enumerate(releases) if stored.files and not stored.is_repeat
+        }
+        if release_id not in positions:
+            raise UnknownNameError(f"dataset {dataset!r} has no release {release_id} that came from a file")
+        wrong = releases[positions[release_id]]
+        detail = f"release {release_id} of {iso(wrong.release.released_at)} is taken out"
+        result = IngestResult(dataset, "the retraction")
+        context = ReleaseContext(writer, pipeline.config, result, pipeline.progress)
+        purpose = Purpose("backfill", detail, reason, is_public=not wrong.is_held)
+        rewrite = Rewrite(context, releases, positions[release_id], purpose, force=force)
+        rewrite.take_next()
+        rewrite.finish()
+        report_sign_off(writer, pipeline.config)
+    return f"{dataset}: {detail}"
+
+
+def publish(
+    pipeline: Pipeline, dataset: str, at: datetime | None, release_id: int | None, reason: str | None
+) -> str:
+    """Sign off a held release or give it another time, and return a line that says what became of it."""
+    with pipeline.writing(dataset) as writer:
+        release = publish_held(writer, at, release_id, reason)
+        report_sign_off(writer, pipeline.config)
+    if release.is_embargoed:
+        return describe_hold(dataset, release)
+    return (
+        f"{dataset}: release {release.id} is public, as of {iso(release.released_at.replace(microsecond=0))}"
+    )
+
+
 def retire(pipeline: Pipeline, dataset: str, names: Sequence[str], reason: str, is_retired: bool) -> str:
-    """Retire some series, or take them back into use, and return a line that says so."""
-    with pipeline.database.writing(dataset) as connection:
-        writer = ReleaseWriter(connection, dataset)
-        for name in names:
-            if not _has_vintage(writer, name):
-                raise UnknownNameError(f"no series '{dataset}/{name}' in the store")
-        retirement = _set_retired(writer, dict.fromkeys(names, is_retired), reason)
+    """Retire the series with some names or patterns, or take them back. Return a line that says so."""
+    with pipeline.writing(dataset) as writer:
+        matched = [name for pattern in names for name in _find_series(writer, pattern)]
+        retirement = _set_retired(writer, dict.fromkeys(matched, is_retired), reason)
 
     action = "retired" if is_retired else "taken back into use"
     message = f"{dataset}: {retirement.series_count:,} series {action}"
     if retirement.release and retirement.release.is_embargoed:
+        if retirement.release.needs_sign_off:
+            return f"{message}, from the sign-off of the held release"
         return f"{message}, from the end of the embargo at {iso(retirement.release.released_at)}"
     return message
+
+
+def _find_series(writer: ReleaseWriter, pattern: str) -> list[str]:
+    """Return the series that has a name or had it, or else those that match it as a pattern."""
+    existing = writer.names_with_vintages()
+    if pattern in existing:
+        return [pattern]
+    renamed = [name for name, former_names in writer.former_names.items() if pattern in former_names]
+    names = renamed[-1:] or [name for name in existing if fnmatchcase(name, pattern)]
+    if not names:
+        raise UnknownNameError(f"no series '{writer.dataset}/{pattern}' in the store")
+    return names
 
 
 def _find_release_to_retract(writer: ReleaseWriter, release_id: int | None) -> Release:
@@ -72,7 +124,7 @@ def _find_release_to_retract(writer: ReleaseWriter, release_id: int | None) -> R
     if release_id not in (None, last.id):
         raise InputError(
             f"the last release of {writer.dataset} that stands is {last.id}, not {release_id}. Retract them "
-            "from the newest back, or correct an older one with a new file"
+            "from the newest back, or correct an older one with a new file. --backfill takes an older one out"
         )
     return last
 
@@ -84,33 +136,6 @@ def _void(writer: ReleaseWriter, wrong: Release, reason: str) -> None:
     # The first writer has cached the series as the voided releases left them.
     fresh_writer = ReleaseWriter(writer.connection, writer.dataset)
     _set_retired(fresh_writer, is_retired, "as decided during a retracted embargo")
-
-
-def _restore(context: ReleaseContext, wrong: Release, reason: str) -> None:
-    """Add a release that brings back the values, titles and units from before the wrong one."""
-    writer = context.writer
-    release = writer.add_release_without_file("retraction", reason=reason, retracts=wrong.id)
-    save_metadata(writer, release, _metadata_to_restore(writer, wrong))
-
-    forget_patterns(writer, wrong.id)
-    names = retraction.series_changed_by(writer, wrong)
-    pending = PendingRelease(context, release, len(names))
-    for batch_names in writer.batches(names):
-        stored, restored = retraction.restore_observations(writer, wrong, batch_names)
-        pending.estimate_and_store(Batch(batch_names, stored, merged=restored), is_retraction=True)
-    pending.finish()
-    context.result.releases.append(release)
-
-
-def _metadata_to_restore(writer: ReleaseWriter, wrong: Release) -> dict[str, SeriesMetadata]:
-    """Return the earlier title and unit of each series that now has others. Retirements stay as they are."""
-    earlier = load_metadata(writer, wrong)
-    restored = {}
-    for name, current in load_metadata(writer).items():
-        previous = earlier.get(name, SeriesMetadata())._replace(is_retired=current.is_retired)
-        if previous != current:
-            restored[name] = previous
-    return restored
 
 
 def _set_retired(writer: ReleaseWriter, wanted: Mapping[str, bool], reason: str) -> _Retirement:

@@ -1,27 +1,35 @@
 """The one way into the store: a file's releases become vintages, turn events and alerts in one transaction.
 
-``Pipeline.ingest`` reads the file and opens the transaction. ``_store_unless_repeat`` skips the releases that
-are already stored. ``_store_release`` has the steps of each other release.
-``check_file`` then decides whether the file is suspect.
+``Pipeline.ingest`` reads the file, and ``Pipeline.store`` opens the transaction. ``_store_releases`` gives
+each release to release_steps.py, or to backfill.py if it belongs before the newest. ``check_file`` then
+decides whether the file is suspect.
 """
 
-from collections.abc import Callable
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
+from itertools import groupby
 
 from trendwatch._times import now
 from trendwatch.config.loader import Config
+from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.pipeline import release_rules
+from trendwatch.pipeline.backfill import Backfill
 from trendwatch.pipeline.changes import FileChanges
 from trendwatch.pipeline.identity import identify_series
-from trendwatch.pipeline.incoming import IncomingFile, IngestOptions
+from trendwatch.pipeline.incoming import IncomingFile, IncomingRelease, IngestOptions, end_of_embargo
 from trendwatch.pipeline.key_order import in_stored_order
-from trendwatch.pipeline.merge import Batch
-from trendwatch.pipeline.pending_release import PendingRelease, ReleaseContext
-from trendwatch.pipeline.release_steps import store_unless_repeat
+from trendwatch.pipeline.name_lists import list_some
+from trendwatch.pipeline.pending_release import ReleaseContext, estimate_anew
+from trendwatch.pipeline.publishing import postpone
+from trendwatch.pipeline.release_steps import store_in_order
 from trendwatch.pipeline.result import IngestResult
+from trendwatch.pipeline.scheduling import future_time_in_name
 from trendwatch.pipeline.series_settings import has_outdated_settings
+from trendwatch.pipeline.sign_off import report_sign_off
 from trendwatch.pipeline.suspect_files import check_file
 from trendwatch.readers.files import read_bytes
 from trendwatch.storage import held_rows
@@ -56,39 +64,42 @@ class Pipeline:
 
         ``is_first_load`` says that the file is one of those with which a single command creates the dataset.
         """
-        options = options or IngestOptions()
+        file = self.read(dataset, data, source, released_at, options or IngestOptions())
+        return self.store(dataset, [file], is_first_load=is_first_load)
+
+    def read(
+        self, dataset: str, data: bytes, source: str, released_at: datetime | None, options: IngestOptions
+    ) -> IncomingFile:
         source = source.encode(errors="replace").decode()  # A file's name need not be valid Unicode.
         timing = self.config.timing(dataset)
-        with release_rules.redacting_under_embargo(timing.release_time(released_at, now()), source):
+        with release_rules.redacting_under_embargo(_possible_embargo(timing, released_at, source), source):
             contents = read_bytes(data, source, options.reading)
-        file = IncomingFile(data, contents, released_at, timing, options)
-        result = IngestResult(dataset, source, contents, notices=file.notices())
+        return IncomingFile(data, contents, released_at, timing, options)
 
-        with self.database.writing(dataset) as connection:
-            writer = ReleaseWriter(connection, dataset)
-            held_rows.move_public_rows(connection, dataset)
-            if options.receipt and has_received(writer, options.receipt):
-                return replace(result, repeats=1, notices=[])
-            with release_rules.redacting_under_embargo(timing.release_time(released_at, now()), source):
-                contents = in_stored_order(
-                    writer, contents, options.reading, partial(read_bytes, data, source)
-                )
-            file = replace(file, contents=contents)
-            result.contents = contents
-            renaming = identify_series(writer, contents, options.reading)
-            result.notices += renaming.notices
-            changes = FileChanges(is_history=file.release_count > 1, is_first_load=is_first_load)
-            for number, incoming in enumerate(file.releases(writer, renaming)):
-                # A writer caches the dataset's series, so each release needs a new one.
-                writer = ReleaseWriter(connection, dataset)
-                progress = partial(self._report_progress, number, file.release_count)
-                context = ReleaseContext(writer, self.config, result, progress)
-                with release_rules.redacting_under_embargo(incoming.released_at, source):
-                    store_unless_repeat(context, incoming, changes)
-            if result.release:
-                with release_rules.redacting_under_embargo(result.release.released_at, source):
-                    check_file(writer, self.config, changes, result)
+    def store(
+        self, dataset: str, files: Sequence[IncomingFile], *, is_first_load: bool = False
+    ) -> IngestResult:
+        """Store the releases of some files, all or none, in order of time. All or none must be dated."""
+        contents = [file.contents for file in files]
+        result = IngestResult(dataset, list_some([file.contents.source for file in files]), contents[0])
+        with self.writing(dataset) as writer:
+            files = [file for file in files if not _was_received(writer, file)]
+            if not files:
+                return replace(result, repeats=1)
+            files = [_with_stored_key_order(writer, file) for file in files]
+            result.contents, *result.further_contents = [file.contents for file in files]
+            context = ReleaseContext(writer, self.config, result, self.progress)
+            _store_releases(context, files, is_first_load=is_first_load)
+            if any(release.needs_sign_off for release in result.releases):
+                report_sign_off(writer, self.config)
         return result
+
+    @contextmanager
+    def writing(self, dataset: str) -> Iterator[ReleaseWriter]:
+        """Open a transaction in which to change a dataset."""
+        with self.database.writing(dataset) as connection:
+            held_rows.move_public_rows(connection, dataset)
+            yield ReleaseWriter(connection, dataset)
 
     def has_releases(self, dataset: str) -> bool:
         with self.database.reading() as connection:
@@ -96,26 +107,99 @@ class Pipeline:
 
     def apply_settings(self, dataset: str) -> IngestResult | None:
         """Give a new vintage to each stored series whose settings the configuration has changed."""
-        with self.database.writing(dataset) as connection:
-            writer = ReleaseWriter(connection, dataset)
+        with self.writing(dataset) as writer:
             outdated = [name for name in writer.series if has_outdated_settings(writer, name, self.config)]
             names = _without_retired(writer, outdated)
             if not names:
                 return None
-
             result = IngestResult(dataset, "new settings")
             context = ReleaseContext(writer, self.config, result, self.progress)
-            pending = PendingRelease(context, writer.add_release_without_file("settings"), len(names))
-            for batch_names in writer.batches(names):
-                stored = writer.load(batch_names, ())
-                same_data = Batch(batch_names, stored, merged=stored)
-                pending.estimate_and_store(same_data)
-            pending.finish()
-            result.releases.append(pending.release)
+            estimate_anew(context, writer.add_release_without_file("settings"), names)
             return result
 
-    def _report_progress(self, releases_done: int, release_count: int, share_of_release: float) -> None:
-        self.progress((releases_done + share_of_release) / release_count)
+
+def _store_releases(context: ReleaseContext, files: Sequence[IncomingFile], *, is_first_load: bool) -> None:
+    result = context.result
+    time_count = max(len({time for file in files for time in file.times}), 1)
+    changes = FileChanges(is_history=time_count > 1, is_first_load=is_first_load)
+    backfill = Backfill(context, changes)
+    checking_writer = None
+    for number, releases in enumerate(_releases_by_time(context, files)):
+        progress = partial(_report_progress, context.progress, number, time_count)
+        progress(0)
+        newest = context.writer.newest_release(with_file=True)
+        has_held = newest is not None and newest.is_embargoed
+        with release_rules.redacting_under_embargo(releases[0].end_of_embargo, result.source):
+            if has_held:
+                releases = [incoming for incoming in releases if not _is_postponed(context, incoming)]
+            if not releases:
+                continue
+            if (has_held or releases[0].options.backfill) and backfill.takes(releases):
+                backfill.add(releases)
+                checking_writer = None if backfill.is_followed else context.afresh().writer
+                continue
+            if backfill.finish():
+                newest = context.writer.newest_release(with_file=True)
+            checking_writer = store_in_order(replace(context, progress=progress), releases, newest, changes)
+    backfill.finish()
+
+    # The checks compare a file with the newest data, and so say nothing of one that others follow.
+    if result.release and changes.last and checking_writer:
+        until = result.release.end_of_embargo if result.release.is_embargoed else None
+        with release_rules.redacting_under_embargo(until, result.source):
+            check_file(checking_writer, context.config, changes, result)
+
+
+def _releases_by_time(
+    context: ReleaseContext, files: Sequence[IncomingFile]
+) -> Iterator[list[IncomingRelease]]:
+    """Yield together the releases that some files have at each time, oldest first."""
+    streams = []
+    for file in files:
+        renaming = identify_series(context.writer, file.contents, file.options.reading)
+        context.result.notices += [*file.notices(), *renaming.notices]
+        streams.append(file.releases(context.writer, renaming))
+
+    arrival = now()
+
+    def time_of(incoming: IncomingRelease) -> datetime:
+        return incoming.released_at or arrival
+
+    for _, releases in groupby(heapq.merge(*streams, key=time_of), key=time_of):
+        yield list(releases)
+
+
+def _is_postponed(context: ReleaseContext, incoming: IncomingRelease) -> bool:
+    release = postpone(context.writer, incoming)
+    if release:
+        context.result.releases.append(release)
+    return release is not None
+
+
+def _was_received(writer: ReleaseWriter, file: IncomingFile) -> bool:
+    return file.options.receipt is not None and has_received(writer, file.options.receipt)
+
+
+def _with_stored_key_order(writer: ReleaseWriter, file: IncomingFile) -> IncomingFile:
+    source = file.contents.source
+    with release_rules.redacting_under_embargo(
+        _possible_embargo(file.timing, file.given_time, source), source
+    ):
+        read = partial(read_bytes, file.data, source)
+        return replace(file, contents=in_stored_order(writer, file.contents, file.options.reading, read))
+
+
+def _possible_embargo(timing: ReleaseTiming, given_time: datetime | None, source: str) -> str | None:
+    """Say until when a file may be held, before it has been read."""
+    time = given_time or future_time_in_name(source, timing)
+    if time is None and timing.calendar:
+        time = timing.calendar_time(now(), last_release=now())
+        return end_of_embargo(time, needs_sign_off=timing.sign_off or time is None)
+    return end_of_embargo(timing.release_time(time, now()), needs_sign_off=timing.sign_off)
+
+
+def _report_progress(report: Callable[[float], None], done: int, count: int, share_of_next: float) -> None:
+    report((done + share_of_next) / count)
 
 
 def _without_retired(writer: ReleaseWriter, names: list[str]) -> list[str]:

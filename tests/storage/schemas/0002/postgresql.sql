@@ -8,14 +8,68 @@ SET check_function_bodies = false;
 SET xmloption = content;
 SET client_min_messages = warning;
 SET row_security = off;
-CREATE FUNCTION public.tw_refuse() RETURNS trigger
-    LANGUAGE plpgsql
-    AS $$ BEGIN RAISE 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'; END $$;
 SET default_tablespace = '';
 SET default_table_access_method = heap;
-CREATE TABLE public.alembic_version (
-    version_num character varying(32) NOT NULL
+CREATE TABLE public.tw_anomaly (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    event text NOT NULL,
+    period date NOT NULL,
+    value double precision NOT NULL,
+    expected double precision NOT NULL,
+    score double precision NOT NULL
 );
+CREATE FUNCTION public.tw_anomaly_now_public(integer, integer) RETURNS SETOF public.tw_anomaly
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_anomaly WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
+CREATE TABLE public.tw_description (
+    series_id integer NOT NULL,
+    release_id integer NOT NULL,
+    title text,
+    unit text,
+    is_retired boolean NOT NULL,
+    dataflow text,
+    year_start text,
+    base text,
+    numbering text
+);
+CREATE FUNCTION public.tw_description_now_public(integer, integer) RETURNS SETOF public.tw_description
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_description WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
+CREATE TABLE public.tw_interval (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    period date NOT NULL,
+    low double precision NOT NULL,
+    high double precision NOT NULL
+);
+CREATE FUNCTION public.tw_interval_now_public(integer, integer) RETURNS SETOF public.tw_interval
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_interval WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
+CREATE TABLE public.tw_observation (
+    release_id integer NOT NULL,
+    series_id integer NOT NULL,
+    period date NOT NULL,
+    value double precision,
+    old_value double precision,
+    status text,
+    old_status text
+);
+CREATE FUNCTION public.tw_observation_now_public(integer, integer) RETURNS SETOF public.tw_observation
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_observation WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
 CREATE TABLE public.tw_alert (
     id integer NOT NULL,
     alert_id text NOT NULL,
@@ -31,180 +85,37 @@ CREATE TABLE public.tw_alert (
     payload text NOT NULL,
     recipients text
 );
-CREATE TABLE public.tw_release (
-    id integer NOT NULL,
-    dataset text NOT NULL,
-    released_at timestamp without time zone NOT NULL,
-    ingested_at timestamp without time zone NOT NULL,
-    source text NOT NULL,
-    sha256 text,
-    mode text,
-    version text NOT NULL,
-    reason text,
-    retracts integer,
-    is_void boolean NOT NULL,
-    receipt text,
-    reading text,
-    series_ids text,
-    key_ids text
-);
-CREATE VIEW public.tw_every_release AS
- SELECT r.id,
-    r.dataset,
-    r.ingested_at,
-    r.source,
-    r.sha256,
-    r.mode,
-    r.version,
-    r.reason,
-    r.retracts,
-        CASE
-            WHEN (r.sha256 IS NOT NULL) THEN r.released_at
-            ELSE ( SELECT min(later.released_at) AS min
-               FROM public.tw_release later
-              WHERE ((later.dataset = r.dataset) AND (later.id >= r.id) AND (NOT later.is_void)))
-        END AS released_at
-   FROM public.tw_release r
-  WHERE ((NOT r.is_void) AND ((r.released_at <= r.ingested_at) OR (NOT (EXISTS ( SELECT 1
-           FROM public.tw_release x
-          WHERE ((x.retracts = r.id) AND x.is_void))))));
-CREATE VIEW public.tw_timed_release AS
- SELECT tw_every_release.id,
-    tw_every_release.dataset,
-    tw_every_release.ingested_at,
-    tw_every_release.source,
-    tw_every_release.sha256,
-    tw_every_release.mode,
-    tw_every_release.version,
-    tw_every_release.reason,
-    tw_every_release.retracts,
-    tw_every_release.released_at
-   FROM public.tw_every_release
-  WHERE ((tw_every_release.released_at <= tw_every_release.ingested_at) OR (tw_every_release.released_at <= (statement_timestamp() AT TIME ZONE 'UTC'::text)));
-CREATE VIEW public.alerts WITH (security_barrier='true') AS
- SELECT a.alert_id,
-    a.channel,
-    a.state,
-    a.attempts,
-    a.last_error,
-    a.dataset,
-    a.release_id,
-        CASE
-            WHEN (a.state = 'pending'::text) THEN a.due_at
-            ELSE NULL::timestamp without time zone
-        END AS due_at,
-    a.sent_at,
-    a.payload,
-    a.id AS "position"
-   FROM public.tw_alert a
-  WHERE ((a.release_id IS NULL) OR (EXISTS ( SELECT 1
-           FROM public.tw_timed_release r
-          WHERE (r.id = a.release_id))));
-CREATE TABLE public.tw_anomaly (
-    release_id integer NOT NULL,
-    series_id integer NOT NULL,
-    event text NOT NULL,
-    period date NOT NULL,
-    value double precision NOT NULL,
-    expected double precision NOT NULL,
-    score double precision NOT NULL
-);
-CREATE TABLE public.tw_series (
-    id integer NOT NULL,
-    dataset text NOT NULL,
-    name text NOT NULL,
-    periods_per_year integer NOT NULL
-);
-CREATE VIEW public.anomalies WITH (security_barrier='true') AS
- SELECT s.dataset,
-    s.name AS series,
-    h.period,
-    h.event,
-    h.value,
-    h.expected,
-    h.score,
-    r.released_at,
-    r.id AS release_id
-   FROM ((public.tw_series s
-     CROSS JOIN public.tw_timed_release r)
-     CROSS JOIN public.tw_anomaly h)
-  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id));
+CREATE FUNCTION public.tw_public_alerts() RETURNS SETOF public.tw_alert
+    LANGUAGE sql STABLE SECURITY DEFINER
+    SET search_path TO 'public', 'pg_temp'
+    AS $$
+            SELECT * FROM tw_alert
+            WHERE release_id IS NULL OR release_id IN (SELECT id FROM tw_due_release) $$;
+CREATE FUNCTION public.tw_refuse() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$ BEGIN RAISE 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'; END $$;
+CREATE FUNCTION public.tw_release_check() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$ BEGIN IF OLD.superseded_by IS NULL AND (
+            OLD.needs_sign_off OR OLD.released_at > OLD.ingested_at AND OLD.released_at > (statement_timestamp() AT TIME ZONE 'UTC')
+            OR NEW.released_at = OLD.released_at AND NEW.needs_sign_off = OLD.needs_sign_off
+               AND EXISTS (SELECT 1 FROM tw_change WHERE id = NEW.superseded_by)) THEN RETURN NEW; END IF; RAISE 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'; END $$;
+CREATE FUNCTION public.tw_series_check() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$ BEGIN IF NEW.name <> OLD.name
+           AND EXISTS (SELECT 1 FROM tw_change WHERE series_id = OLD.id AND former_name = OLD.name) THEN RETURN NEW; END IF; RAISE 'trendwatch keeps its history: rows are only ever added. See trendwatch retract'; END $$;
 CREATE TABLE public.tw_shock (
     release_id integer NOT NULL,
     series_id integer NOT NULL,
     period date NOT NULL,
     kind text
 );
-CREATE VIEW public.detected_shocks WITH (security_barrier='true') AS
- SELECT changes.dataset,
-    changes.series,
-    changes.period,
-    changes.kind,
-    changes.valid_from,
-    changes.valid_to,
-    changes.release_id
-   FROM ( SELECT s.dataset,
-            s.name AS series,
-            h.period,
-            h.kind,
-            r.id AS release_id,
-            r.released_at AS valid_from,
-            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to
-           FROM ((public.tw_series s
-             CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_shock h)
-          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
-  WHERE (changes.kind IS NOT NULL);
-CREATE TABLE public.tw_incident (
-    id integer NOT NULL,
-    dataset text NOT NULL,
-    event text NOT NULL,
-    source_key text NOT NULL,
-    subject text NOT NULL,
-    detail text NOT NULL,
-    started_at timestamp without time zone NOT NULL,
-    cleared_at timestamp without time zone
-);
-CREATE VIEW public.incidents WITH (security_barrier='true') AS
- SELECT tw_incident.dataset,
-    tw_incident.event,
-    tw_incident.subject,
-    tw_incident.detail,
-    tw_incident.started_at,
-    tw_incident.cleared_at,
-    tw_incident.id AS incident_id
-   FROM public.tw_incident;
-CREATE TABLE public.tw_observation (
-    release_id integer NOT NULL,
-    series_id integer NOT NULL,
-    period date NOT NULL,
-    value double precision,
-    old_value double precision,
-    status text,
-    old_status text
-);
-CREATE VIEW public.observation_history WITH (security_barrier='true') AS
- SELECT changes.dataset,
-    changes.series,
-    changes.period,
-    changes.value,
-    changes.status,
-    changes.valid_from,
-    changes.valid_to,
-    changes.release_id
-   FROM ( SELECT s.dataset,
-            s.name AS series,
-            h.period,
-            h.value,
-            h.status,
-            r.id AS release_id,
-            r.released_at AS valid_from,
-            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to
-           FROM ((public.tw_series s
-             CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_observation h)
-          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
-  WHERE (changes.value IS NOT NULL);
+CREATE FUNCTION public.tw_shock_now_public(integer, integer) RETURNS SETOF public.tw_shock
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_shock WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
 CREATE TABLE public.tw_trend (
     release_id integer NOT NULL,
     series_id integer NOT NULL,
@@ -212,33 +123,32 @@ CREATE TABLE public.tw_trend (
     value double precision,
     old_value double precision
 );
-CREATE VIEW public.trend_history WITH (security_barrier='true') AS
- SELECT changes.dataset,
-    changes.series,
-    changes.period,
-    changes.trend,
-    changes.valid_from,
-    changes.valid_to,
-    changes.release_id
-   FROM ( SELECT s.dataset,
-            s.name AS series,
-            h.period,
-            h.value AS trend,
-            r.id AS release_id,
-            r.released_at AS valid_from,
-            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.period ORDER BY r.id) AS valid_to
-           FROM ((public.tw_series s
-             CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_trend h)
-          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
-  WHERE (changes.trend IS NOT NULL);
-CREATE TABLE public.tw_interval (
+CREATE FUNCTION public.tw_trend_now_public(integer, integer) RETURNS SETOF public.tw_trend
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_trend WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
+CREATE TABLE public.tw_turn (
     release_id integer NOT NULL,
     series_id integer NOT NULL,
+    turn_id bigint NOT NULL,
+    events integer NOT NULL,
+    kind text NOT NULL,
     period date NOT NULL,
-    low double precision NOT NULL,
-    high double precision NOT NULL
+    state text NOT NULL,
+    probability double precision,
+    is_major boolean NOT NULL,
+    phase_length integer,
+    phase_size double precision,
+    phase_percent double precision
 );
+CREATE FUNCTION public.tw_turn_now_public(integer, integer) RETURNS SETOF public.tw_turn
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_turn WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
 CREATE TABLE public.tw_vintage (
     release_id integer NOT NULL,
     series_id integer NOT NULL,
@@ -261,6 +171,481 @@ CREATE TABLE public.tw_vintage (
     level_bias double precision,
     base_factor double precision
 );
+CREATE FUNCTION public.tw_vintage_now_public(integer, integer) RETURNS SETOF public.tw_vintage
+    LANGUAGE sql STABLE SECURITY DEFINER ROWS 5
+    SET search_path TO 'public', 'pg_temp'
+    AS $_$
+                SELECT * FROM tw_held_vintage WHERE release_id = $1 AND series_id = $2
+                  AND EXISTS (SELECT 1 FROM tw_timed_release WHERE id = $1) $_$;
+CREATE TABLE public.alembic_version (
+    version_num character varying(32) NOT NULL
+);
+CREATE VIEW public.alerts WITH (security_barrier='true') AS
+ SELECT a.alert_id,
+    a.channel,
+    a.state,
+    a.attempts,
+    a.last_error,
+    a.dataset,
+    a.release_id,
+        CASE
+            WHEN (a.state = 'pending'::text) THEN a.due_at
+            ELSE NULL::timestamp without time zone
+        END AS due_at,
+    a.sent_at,
+    a.payload,
+    a.id AS "position"
+   FROM public.tw_public_alerts() a(id, alert_id, dataset, release_id, channel, state, attempts, due_at, first_attempt_at, sent_at, last_error, payload, recipients);
+CREATE TABLE public.tw_release (
+    id integer NOT NULL,
+    dataset text NOT NULL,
+    released_at timestamp without time zone NOT NULL,
+    ingested_at timestamp without time zone NOT NULL,
+    source text NOT NULL,
+    sha256 text,
+    mode text,
+    version text NOT NULL,
+    reason text,
+    retracts integer,
+    is_void boolean NOT NULL,
+    receipt text,
+    reading text,
+    series_ids text,
+    key_ids text,
+    is_repeat boolean DEFAULT false NOT NULL,
+    superseded_by integer,
+    needs_sign_off boolean DEFAULT false NOT NULL,
+    planned_at timestamp without time zone
+);
+CREATE VIEW public.tw_every_release AS
+ SELECT r.id,
+    r.dataset,
+    r.ingested_at,
+    r.source,
+    r.sha256,
+    r.mode,
+    r.version,
+    r.reason,
+    r.retracts,
+        CASE
+            WHEN (r.sha256 IS NOT NULL) THEN r.released_at
+            ELSE ( SELECT min(later.released_at) AS min
+               FROM public.tw_release later
+              WHERE ((later.dataset = r.dataset) AND (later.id >= r.id) AND (NOT later.is_void) AND (NOT later.is_repeat) AND (r.needs_sign_off OR (NOT later.needs_sign_off)) AND (later.superseded_by IS NULL)))
+        END AS released_at,
+    r.needs_sign_off
+   FROM public.tw_release r
+  WHERE ((NOT r.is_void) AND (NOT r.is_repeat) AND (r.superseded_by IS NULL) AND (((r.released_at <= r.ingested_at) AND (NOT r.needs_sign_off)) OR (NOT (EXISTS ( SELECT 1
+           FROM public.tw_release x
+          WHERE ((x.retracts = r.id) AND x.is_void))))));
+CREATE TABLE public.tw_held (
+    release_id integer NOT NULL
+);
+CREATE TABLE public.tw_series (
+    id integer NOT NULL,
+    dataset text NOT NULL,
+    name text NOT NULL,
+    periods_per_year integer NOT NULL
+);
+CREATE VIEW public.tw_timed_release AS
+ SELECT tw_every_release.id,
+    tw_every_release.dataset,
+    tw_every_release.ingested_at,
+    tw_every_release.source,
+    tw_every_release.sha256,
+    tw_every_release.mode,
+    tw_every_release.version,
+    tw_every_release.reason,
+    tw_every_release.retracts,
+    tw_every_release.released_at,
+    tw_every_release.needs_sign_off
+   FROM public.tw_every_release
+  WHERE ((NOT tw_every_release.needs_sign_off) AND ((tw_every_release.released_at <= tw_every_release.ingested_at) OR (tw_every_release.released_at <= (statement_timestamp() AT TIME ZONE 'UTC'::text))));
+CREATE VIEW public.anomalies WITH (security_barrier='true') AS
+ SELECT h.dataset,
+    h.series,
+    h.period,
+    h.event,
+    h.value,
+    h.expected,
+    h.score,
+    h.released_at,
+    h.release_id
+   FROM ( SELECT s.dataset,
+            s.name AS series,
+            r.released_at,
+            h_1.release_id,
+            h_1.series_id,
+            h_1.event,
+            h_1.period,
+            h_1.value,
+            h_1.expected,
+            h_1.score
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN ONLY public.tw_anomaly h_1)
+          WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+        UNION ALL
+         SELECT s.dataset,
+            s.name AS series,
+            r.released_at,
+            h_1.release_id,
+            h_1.series_id,
+            h_1.event,
+            h_1.period,
+            h_1.value,
+            h_1.expected,
+            h_1.score
+           FROM (((public.tw_held
+             JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+             JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+             CROSS JOIN LATERAL public.tw_anomaly_now_public(r.id, s.id) h_1(release_id, series_id, event, period, value, expected, score))) h;
+CREATE TABLE public.tw_change (
+    id integer NOT NULL,
+    dataset text NOT NULL,
+    action text NOT NULL,
+    changed_at timestamp without time zone NOT NULL,
+    changed_by text NOT NULL,
+    reason text,
+    detail text NOT NULL,
+    is_public boolean NOT NULL,
+    last_release_id integer,
+    series_id integer,
+    former_name text
+);
+CREATE VIEW public.changes WITH (security_barrier='true') AS
+ SELECT fenced.dataset,
+    fenced.change_id,
+    fenced.action,
+    fenced.changed_at,
+    fenced.changed_by,
+    fenced.reason,
+    fenced.detail,
+    fenced.series,
+    fenced.former_name
+   FROM ( SELECT c.dataset,
+            c.id AS change_id,
+            c.action,
+            c.changed_at,
+            c.changed_by,
+            c.reason,
+            c.detail,
+            s.name AS series,
+            c.former_name
+           FROM (public.tw_change c
+             LEFT JOIN public.tw_series s ON ((s.id = c.series_id)))
+          WHERE c.is_public
+         OFFSET 0) fenced;
+CREATE VIEW public.detected_shocks WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.kind,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id
+   FROM ( SELECT h.dataset,
+            h.series,
+            h.period,
+            h.kind,
+            h.released_at AS valid_from,
+            lead(h.released_at) OVER (PARTITION BY h.dataset, h.series, h.period ORDER BY h.release_id) AS valid_to,
+            h.release_id
+           FROM ( SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.kind
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_timed_release r)
+                     CROSS JOIN ONLY public.tw_shock h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+                UNION ALL
+                 SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.kind
+                   FROM (((public.tw_held
+                     JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+                     JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+                     CROSS JOIN LATERAL public.tw_shock_now_public(r.id, s.id) h_1(release_id, series_id, period, kind))) h) changes
+  WHERE (changes.kind IS NOT NULL);
+CREATE VIEW public.tw_former_release AS
+ SELECT c.id AS change_id,
+    r.id,
+    r.dataset,
+    r.ingested_at,
+    r.source,
+    r.sha256,
+    r.mode,
+    r.version,
+    r.reason,
+    r.retracts,
+        CASE
+            WHEN (r.sha256 IS NOT NULL) THEN r.released_at
+            ELSE ( SELECT min(later.released_at) AS min
+               FROM public.tw_release later
+              WHERE ((later.dataset = r.dataset) AND (later.id >= r.id) AND (NOT later.is_void) AND (NOT later.is_repeat) AND (r.needs_sign_off OR (NOT later.needs_sign_off)) AND (later.id <= c.last_release_id) AND (COALESCE(later.superseded_by, c.id) >= c.id)))
+        END AS released_at,
+    r.needs_sign_off
+   FROM (public.tw_change c
+     JOIN public.tw_release r ON ((r.dataset = c.dataset)))
+  WHERE ((NOT r.is_void) AND (NOT r.is_repeat) AND (r.id <= c.last_release_id) AND (COALESCE(r.superseded_by, c.id) >= c.id) AND (((r.released_at <= r.ingested_at) AND (NOT r.needs_sign_off)) OR (NOT (EXISTS ( SELECT 1
+           FROM public.tw_release x
+          WHERE ((x.retracts = r.id) AND x.is_void))))));
+CREATE VIEW public.former_observations WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.value,
+    changes.status,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id,
+    changes.change_id
+   FROM ( SELECT h.dataset,
+            h.series,
+            h.period,
+            h.value,
+            h.status,
+            h.released_at AS valid_from,
+            lead(h.released_at) OVER (PARTITION BY h.dataset, h.series, h.period, h.change_id ORDER BY h.release_id) AS valid_to,
+            h.release_id,
+            h.change_id
+           FROM ( SELECT r.change_id,
+                    s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.value,
+                    h_1.old_value,
+                    h_1.status,
+                    h_1.old_status
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_former_release r)
+                     CROSS JOIN ONLY public.tw_observation h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))) h) changes
+  WHERE (changes.value IS NOT NULL);
+CREATE VIEW public.former_releases WITH (security_barrier='true') AS
+ SELECT fenced.dataset,
+    fenced.release_id,
+    fenced.released_at,
+    fenced.ingested_at,
+    fenced.source,
+    fenced.sha256,
+    fenced.mode,
+    fenced.reason,
+    fenced.retracts,
+    fenced.change_id
+   FROM ( SELECT tw_former_release.dataset,
+            tw_former_release.id AS release_id,
+            tw_former_release.released_at,
+            tw_former_release.ingested_at,
+            tw_former_release.source,
+            tw_former_release.sha256,
+            tw_former_release.mode,
+            tw_former_release.reason,
+            tw_former_release.retracts,
+            tw_former_release.change_id
+           FROM public.tw_former_release
+         OFFSET 0) fenced;
+CREATE VIEW public.former_trends WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.trend,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id,
+    changes.change_id
+   FROM ( SELECT h.dataset,
+            h.series,
+            h.period,
+            h.value AS trend,
+            h.released_at AS valid_from,
+            lead(h.released_at) OVER (PARTITION BY h.dataset, h.series, h.period, h.change_id ORDER BY h.release_id) AS valid_to,
+            h.release_id,
+            h.change_id
+           FROM ( SELECT r.change_id,
+                    s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.value,
+                    h_1.old_value
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_former_release r)
+                     CROSS JOIN ONLY public.tw_trend h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))) h) changes
+  WHERE (changes.trend IS NOT NULL);
+CREATE VIEW public.former_turning_points WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.kind,
+    changes.state,
+    changes.turn_id,
+    changes.probability,
+    changes.is_major,
+    changes.phase_length,
+    changes.phase_size,
+    changes.phase_percent,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id,
+    changes.change_id
+   FROM ( SELECT h.dataset,
+            h.series,
+            h.period,
+            h.kind,
+            h.state,
+            h.turn_id,
+            h.probability,
+            h.is_major,
+            h.phase_length,
+            h.phase_size,
+            h.phase_percent,
+            h.released_at AS valid_from,
+            lead(h.released_at) OVER (PARTITION BY h.dataset, h.series, h.turn_id, h.change_id ORDER BY h.release_id) AS valid_to,
+            h.release_id,
+            h.change_id
+           FROM ( SELECT r.change_id,
+                    s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.turn_id,
+                    h_1.events,
+                    h_1.kind,
+                    h_1.period,
+                    h_1.state,
+                    h_1.probability,
+                    h_1.is_major,
+                    h_1.phase_length,
+                    h_1.phase_size,
+                    h_1.phase_percent
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_former_release r)
+                     CROSS JOIN ONLY public.tw_turn h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))) h) changes
+  WHERE (changes.state <> 'lapsed'::text);
+CREATE TABLE public.tw_incident (
+    id integer NOT NULL,
+    dataset text NOT NULL,
+    event text NOT NULL,
+    source_key text NOT NULL,
+    subject text NOT NULL,
+    detail text NOT NULL,
+    started_at timestamp without time zone NOT NULL,
+    cleared_at timestamp without time zone
+);
+CREATE VIEW public.incidents WITH (security_barrier='true') AS
+ SELECT tw_incident.dataset,
+    tw_incident.event,
+    tw_incident.subject,
+    tw_incident.detail,
+    tw_incident.started_at,
+    tw_incident.cleared_at,
+    tw_incident.id AS incident_id
+   FROM public.tw_incident;
+CREATE VIEW public.observation_history WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.value,
+    changes.status,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id
+   FROM ( SELECT h.dataset,
+            h.series,
+            h.period,
+            h.value,
+            h.status,
+            h.released_at AS valid_from,
+            lead(h.released_at) OVER (PARTITION BY h.dataset, h.series, h.period ORDER BY h.release_id) AS valid_to,
+            h.release_id
+           FROM ( SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.value,
+                    h_1.old_value,
+                    h_1.status,
+                    h_1.old_status
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_timed_release r)
+                     CROSS JOIN ONLY public.tw_observation h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+                UNION ALL
+                 SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.value,
+                    h_1.old_value,
+                    h_1.status,
+                    h_1.old_status
+                   FROM (((public.tw_held
+                     JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+                     JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+                     CROSS JOIN LATERAL public.tw_observation_now_public(r.id, s.id) h_1(release_id, series_id, period, value, old_value, status, old_status))) h) changes
+  WHERE (changes.value IS NOT NULL);
+CREATE VIEW public.trend_history WITH (security_barrier='true') AS
+ SELECT changes.dataset,
+    changes.series,
+    changes.period,
+    changes.trend,
+    changes.valid_from,
+    changes.valid_to,
+    changes.release_id
+   FROM ( SELECT h.dataset,
+            h.series,
+            h.period,
+            h.value AS trend,
+            h.released_at AS valid_from,
+            lead(h.released_at) OVER (PARTITION BY h.dataset, h.series, h.period ORDER BY h.release_id) AS valid_to,
+            h.release_id
+           FROM ( SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.value,
+                    h_1.old_value
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_timed_release r)
+                     CROSS JOIN ONLY public.tw_trend h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+                UNION ALL
+                 SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.period,
+                    h_1.value,
+                    h_1.old_value
+                   FROM (((public.tw_held
+                     JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+                     JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+                     CROSS JOIN LATERAL public.tw_trend_now_public(r.id, s.id) h_1(release_id, series_id, period, value, old_value))) h) changes
+  WHERE (changes.trend IS NOT NULL);
 CREATE VIEW public.latest WITH (security_barrier='true') AS
  SELECT paired.dataset,
     paired.series,
@@ -270,26 +655,191 @@ CREATE VIEW public.latest WITH (security_barrier='true') AS
     ((paired.trend IS NOT NULL) AND (paired.period <= ( SELECT v.final_period
            FROM ((public.tw_series s
              CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_vintage v)
+             CROSS JOIN LATERAL ( SELECT tw_vintage.release_id,
+                    tw_vintage.series_id,
+                    tw_vintage.settings_id,
+                    tw_vintage.cause,
+                    tw_vintage.last_period,
+                    tw_vintage.final_period,
+                    tw_vintage.problem,
+                    tw_vintage.usual_revision,
+                    tw_vintage.revision_score,
+                    tw_vintage.had_trend,
+                    tw_vintage.last_trend,
+                    tw_vintage.previous_trend,
+                    tw_vintage.turn_period,
+                    tw_vintage.turn_kind,
+                    tw_vintage.turn_probability,
+                    tw_vintage.model,
+                    tw_vintage.level_revision,
+                    tw_vintage.slope_revision,
+                    tw_vintage.level_bias,
+                    tw_vintage.base_factor
+                   FROM ONLY public.tw_vintage
+                  WHERE ((tw_vintage.release_id = r.id) AND (tw_vintage.series_id = s.id))
+                UNION ALL
+                 SELECT tw_vintage_now_public.release_id,
+                    tw_vintage_now_public.series_id,
+                    tw_vintage_now_public.settings_id,
+                    tw_vintage_now_public.cause,
+                    tw_vintage_now_public.last_period,
+                    tw_vintage_now_public.final_period,
+                    tw_vintage_now_public.problem,
+                    tw_vintage_now_public.usual_revision,
+                    tw_vintage_now_public.revision_score,
+                    tw_vintage_now_public.had_trend,
+                    tw_vintage_now_public.last_trend,
+                    tw_vintage_now_public.previous_trend,
+                    tw_vintage_now_public.turn_period,
+                    tw_vintage_now_public.turn_kind,
+                    tw_vintage_now_public.turn_probability,
+                    tw_vintage_now_public.model,
+                    tw_vintage_now_public.level_revision,
+                    tw_vintage_now_public.slope_revision,
+                    tw_vintage_now_public.level_bias,
+                    tw_vintage_now_public.base_factor
+                   FROM public.tw_vintage_now_public(r.id, s.id) tw_vintage_now_public(release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor)
+                  WHERE (r.id IN ( SELECT tw_held.release_id
+                           FROM public.tw_held))) v)
           WHERE ((s.dataset = paired.dataset) AND (s.name = paired.series) AND (r.dataset = paired.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
           ORDER BY r.id DESC
          LIMIT 1))) AS is_final,
     paired.status,
     ( SELECT ( SELECT i.low
-                   FROM public.tw_interval i
-                  WHERE ((i.release_id = v.release_id) AND (i.series_id = v.series_id) AND (i.period = paired.period))) AS low
+                   FROM LATERAL ( SELECT tw_interval.release_id,
+                            tw_interval.series_id,
+                            tw_interval.period,
+                            tw_interval.low,
+                            tw_interval.high
+                           FROM ONLY public.tw_interval
+                          WHERE ((tw_interval.release_id = r.id) AND (tw_interval.series_id = s.id))
+                        UNION ALL
+                         SELECT tw_interval_now_public.release_id,
+                            tw_interval_now_public.series_id,
+                            tw_interval_now_public.period,
+                            tw_interval_now_public.low,
+                            tw_interval_now_public.high
+                           FROM public.tw_interval_now_public(r.id, s.id) tw_interval_now_public(release_id, series_id, period, low, high)
+                          WHERE (r.id IN ( SELECT tw_held.release_id
+                                   FROM public.tw_held))) i
+                  WHERE ((i.release_id = r.id) AND (i.series_id = s.id) AND (i.period = paired.period))) AS low
            FROM ((public.tw_series s
              CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_vintage v)
+             CROSS JOIN LATERAL ( SELECT tw_vintage.release_id,
+                    tw_vintage.series_id,
+                    tw_vintage.settings_id,
+                    tw_vintage.cause,
+                    tw_vintage.last_period,
+                    tw_vintage.final_period,
+                    tw_vintage.problem,
+                    tw_vintage.usual_revision,
+                    tw_vintage.revision_score,
+                    tw_vintage.had_trend,
+                    tw_vintage.last_trend,
+                    tw_vintage.previous_trend,
+                    tw_vintage.turn_period,
+                    tw_vintage.turn_kind,
+                    tw_vintage.turn_probability,
+                    tw_vintage.model,
+                    tw_vintage.level_revision,
+                    tw_vintage.slope_revision,
+                    tw_vintage.level_bias,
+                    tw_vintage.base_factor
+                   FROM ONLY public.tw_vintage
+                  WHERE ((tw_vintage.release_id = r.id) AND (tw_vintage.series_id = s.id))
+                UNION ALL
+                 SELECT tw_vintage_now_public.release_id,
+                    tw_vintage_now_public.series_id,
+                    tw_vintage_now_public.settings_id,
+                    tw_vintage_now_public.cause,
+                    tw_vintage_now_public.last_period,
+                    tw_vintage_now_public.final_period,
+                    tw_vintage_now_public.problem,
+                    tw_vintage_now_public.usual_revision,
+                    tw_vintage_now_public.revision_score,
+                    tw_vintage_now_public.had_trend,
+                    tw_vintage_now_public.last_trend,
+                    tw_vintage_now_public.previous_trend,
+                    tw_vintage_now_public.turn_period,
+                    tw_vintage_now_public.turn_kind,
+                    tw_vintage_now_public.turn_probability,
+                    tw_vintage_now_public.model,
+                    tw_vintage_now_public.level_revision,
+                    tw_vintage_now_public.slope_revision,
+                    tw_vintage_now_public.level_bias,
+                    tw_vintage_now_public.base_factor
+                   FROM public.tw_vintage_now_public(r.id, s.id) tw_vintage_now_public(release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor)
+                  WHERE (r.id IN ( SELECT tw_held.release_id
+                           FROM public.tw_held))) v)
           WHERE ((s.dataset = paired.dataset) AND (s.name = paired.series) AND (r.dataset = paired.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
           ORDER BY r.id DESC
          LIMIT 1) AS revision_lower,
     ( SELECT ( SELECT i.high
-                   FROM public.tw_interval i
-                  WHERE ((i.release_id = v.release_id) AND (i.series_id = v.series_id) AND (i.period = paired.period))) AS high
+                   FROM LATERAL ( SELECT tw_interval.release_id,
+                            tw_interval.series_id,
+                            tw_interval.period,
+                            tw_interval.low,
+                            tw_interval.high
+                           FROM ONLY public.tw_interval
+                          WHERE ((tw_interval.release_id = r.id) AND (tw_interval.series_id = s.id))
+                        UNION ALL
+                         SELECT tw_interval_now_public.release_id,
+                            tw_interval_now_public.series_id,
+                            tw_interval_now_public.period,
+                            tw_interval_now_public.low,
+                            tw_interval_now_public.high
+                           FROM public.tw_interval_now_public(r.id, s.id) tw_interval_now_public(release_id, series_id, period, low, high)
+                          WHERE (r.id IN ( SELECT tw_held.release_id
+                                   FROM public.tw_held))) i
+                  WHERE ((i.release_id = r.id) AND (i.series_id = s.id) AND (i.period = paired.period))) AS high
            FROM ((public.tw_series s
              CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_vintage v)
+             CROSS JOIN LATERAL ( SELECT tw_vintage.release_id,
+                    tw_vintage.series_id,
+                    tw_vintage.settings_id,
+                    tw_vintage.cause,
+                    tw_vintage.last_period,
+                    tw_vintage.final_period,
+                    tw_vintage.problem,
+                    tw_vintage.usual_revision,
+                    tw_vintage.revision_score,
+                    tw_vintage.had_trend,
+                    tw_vintage.last_trend,
+                    tw_vintage.previous_trend,
+                    tw_vintage.turn_period,
+                    tw_vintage.turn_kind,
+                    tw_vintage.turn_probability,
+                    tw_vintage.model,
+                    tw_vintage.level_revision,
+                    tw_vintage.slope_revision,
+                    tw_vintage.level_bias,
+                    tw_vintage.base_factor
+                   FROM ONLY public.tw_vintage
+                  WHERE ((tw_vintage.release_id = r.id) AND (tw_vintage.series_id = s.id))
+                UNION ALL
+                 SELECT tw_vintage_now_public.release_id,
+                    tw_vintage_now_public.series_id,
+                    tw_vintage_now_public.settings_id,
+                    tw_vintage_now_public.cause,
+                    tw_vintage_now_public.last_period,
+                    tw_vintage_now_public.final_period,
+                    tw_vintage_now_public.problem,
+                    tw_vintage_now_public.usual_revision,
+                    tw_vintage_now_public.revision_score,
+                    tw_vintage_now_public.had_trend,
+                    tw_vintage_now_public.last_trend,
+                    tw_vintage_now_public.previous_trend,
+                    tw_vintage_now_public.turn_period,
+                    tw_vintage_now_public.turn_kind,
+                    tw_vintage_now_public.turn_probability,
+                    tw_vintage_now_public.model,
+                    tw_vintage_now_public.level_revision,
+                    tw_vintage_now_public.slope_revision,
+                    tw_vintage_now_public.level_bias,
+                    tw_vintage_now_public.base_factor
+                   FROM public.tw_vintage_now_public(r.id, s.id) tw_vintage_now_public(release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor)
+                  WHERE (r.id IN ( SELECT tw_held.release_id
+                           FROM public.tw_held))) v)
           WHERE ((s.dataset = paired.dataset) AND (s.name = paired.series) AND (r.dataset = paired.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
           ORDER BY r.id DESC
          LIMIT 1) AS revision_upper
@@ -320,73 +870,141 @@ CREATE VIEW public.latest WITH (security_barrier='true') AS
           WINDOW pair AS (PARTITION BY known.dataset, known.series, known.period)) paired
   WHERE (paired.place = 1);
 CREATE VIEW public.releases WITH (security_barrier='true') AS
- SELECT tw_timed_release.dataset,
-    tw_timed_release.id AS release_id,
-    tw_timed_release.released_at,
-    tw_timed_release.ingested_at,
-    tw_timed_release.source,
-    tw_timed_release.sha256,
-    tw_timed_release.mode,
-    tw_timed_release.reason,
-    tw_timed_release.retracts
-   FROM public.tw_timed_release;
+ SELECT fenced.dataset,
+    fenced.release_id,
+    fenced.released_at,
+    fenced.ingested_at,
+    fenced.source,
+    fenced.sha256,
+    fenced.mode,
+    fenced.reason,
+    fenced.retracts
+   FROM ( SELECT tw_timed_release.dataset,
+            tw_timed_release.id AS release_id,
+            tw_timed_release.released_at,
+            tw_timed_release.ingested_at,
+            tw_timed_release.source,
+            tw_timed_release.sha256,
+            tw_timed_release.mode,
+            tw_timed_release.reason,
+            tw_timed_release.retracts
+           FROM public.tw_timed_release
+         OFFSET 0) fenced;
 CREATE VIEW public.revision_intervals WITH (security_barrier='true') AS
- SELECT s.dataset,
-    s.name AS series,
+ SELECT h.dataset,
+    h.series,
     h.period,
     h.low AS revision_lower,
     h.high AS revision_upper,
-    r.released_at,
-    r.id AS release_id
-   FROM ((public.tw_series s
-     CROSS JOIN public.tw_timed_release r)
-     CROSS JOIN public.tw_interval h)
-  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id));
-CREATE VIEW public.revisions WITH (security_barrier='true') AS
- SELECT changes.dataset,
-    changes.series,
-    changes.period,
-    changes.released_at,
-    changes.measure,
-    changes.old_value,
-    changes.new_value,
-    changes.release_id
+    h.released_at,
+    h.release_id
    FROM ( SELECT s.dataset,
             s.name AS series,
-            h.period,
             r.released_at,
-            'observation'::text AS measure,
-            h.old_value,
-            h.value AS new_value,
-            r.id AS release_id
+            h_1.release_id,
+            h_1.series_id,
+            h_1.period,
+            h_1.low,
+            h_1.high
            FROM ((public.tw_series s
              CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_observation h)
-          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND (h.old_value IS NOT NULL) AND ((h.value IS NULL) OR (h.value <> h.old_value)))
+             CROSS JOIN ONLY public.tw_interval h_1)
+          WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
         UNION ALL
          SELECT s.dataset,
             s.name AS series,
-            h.period,
             r.released_at,
+            h_1.release_id,
+            h_1.series_id,
+            h_1.period,
+            h_1.low,
+            h_1.high
+           FROM (((public.tw_held
+             JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+             JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+             CROSS JOIN LATERAL public.tw_interval_now_public(r.id, s.id) h_1(release_id, series_id, period, low, high))) h;
+CREATE VIEW public.revisions WITH (security_barrier='true') AS
+ SELECT h.dataset,
+    h.series,
+    h.period,
+    h.released_at,
+    h.measure,
+    h.old_value,
+    h.new_value,
+    h.release_id
+   FROM ( SELECT h_1.dataset,
+            h_1.series,
+            h_1.period,
+            h_1.released_at,
+            'observation'::text AS measure,
+            h_1.old_value,
+            h_1.value AS new_value,
+            h_1.release_id
+           FROM ( SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_2.release_id,
+                    h_2.series_id,
+                    h_2.period,
+                    h_2.value,
+                    h_2.old_value,
+                    h_2.status,
+                    h_2.old_status
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_timed_release r)
+                     CROSS JOIN ONLY public.tw_observation h_2)
+                  WHERE ((r.dataset = s.dataset) AND (h_2.release_id = r.id) AND (h_2.series_id = s.id))
+                UNION ALL
+                 SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_2.release_id,
+                    h_2.series_id,
+                    h_2.period,
+                    h_2.value,
+                    h_2.old_value,
+                    h_2.status,
+                    h_2.old_status
+                   FROM (((public.tw_held
+                     JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+                     JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+                     CROSS JOIN LATERAL public.tw_observation_now_public(r.id, s.id) h_2(release_id, series_id, period, value, old_value, status, old_status))) h_1
+          WHERE ((h_1.old_value IS NOT NULL) AND ((h_1.value IS NULL) OR (h_1.value <> h_1.old_value)))
+        UNION ALL
+         SELECT h_1.dataset,
+            h_1.series,
+            h_1.period,
+            h_1.released_at,
             'trend'::text AS measure,
-            h.old_value,
-            h.value AS new_value,
-            r.id AS release_id
-           FROM ((public.tw_series s
-             CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_trend h)
-          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND (h.old_value IS NOT NULL) AND ((h.value IS NULL) OR (h.value <> h.old_value)))) changes;
-CREATE TABLE public.tw_description (
-    series_id integer NOT NULL,
-    release_id integer NOT NULL,
-    title text,
-    unit text,
-    is_retired boolean NOT NULL,
-    dataflow text,
-    year_start text,
-    base text,
-    numbering text
-);
+            h_1.old_value,
+            h_1.value AS new_value,
+            h_1.release_id
+           FROM ( SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_2.release_id,
+                    h_2.series_id,
+                    h_2.period,
+                    h_2.value,
+                    h_2.old_value
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_timed_release r)
+                     CROSS JOIN ONLY public.tw_trend h_2)
+                  WHERE ((r.dataset = s.dataset) AND (h_2.release_id = r.id) AND (h_2.series_id = s.id))
+                UNION ALL
+                 SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_2.release_id,
+                    h_2.series_id,
+                    h_2.period,
+                    h_2.value,
+                    h_2.old_value
+                   FROM (((public.tw_held
+                     JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+                     JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+                     CROSS JOIN LATERAL public.tw_trend_now_public(r.id, s.id) h_2(release_id, series_id, period, value, old_value))) h_1
+          WHERE ((h_1.old_value IS NOT NULL) AND ((h_1.value IS NULL) OR (h_1.value <> h_1.old_value)))) h;
 CREATE VIEW public.series WITH (security_barrier='true') AS
  SELECT s.dataset,
     s.name AS series,
@@ -395,44 +1013,145 @@ CREATE VIEW public.series WITH (security_barrier='true') AS
     d.unit,
     COALESCE(d.is_retired, false) AS is_retired
    FROM (public.tw_series s
-     LEFT JOIN public.tw_description d ON (((d.series_id = s.id) AND (d.release_id = ( SELECT max(r.id) AS max
-           FROM (public.tw_description own
-             CROSS JOIN public.tw_timed_release r)
-          WHERE ((own.series_id = s.id) AND (r.id = own.release_id)))))))
+     LEFT JOIN LATERAL ( SELECT own.series_id,
+            own.release_id,
+            own.title,
+            own.unit,
+            own.is_retired,
+            own.dataflow,
+            own.year_start,
+            own.base,
+            own.numbering
+           FROM ( SELECT tw_description.series_id,
+                    tw_description.release_id,
+                    tw_description.title,
+                    tw_description.unit,
+                    tw_description.is_retired,
+                    tw_description.dataflow,
+                    tw_description.year_start,
+                    tw_description.base,
+                    tw_description.numbering
+                   FROM ONLY public.tw_description
+                  WHERE (tw_description.series_id = s.id)
+                UNION ALL
+                 SELECT h.series_id,
+                    h.release_id,
+                    h.title,
+                    h.unit,
+                    h.is_retired,
+                    h.dataflow,
+                    h.year_start,
+                    h.base,
+                    h.numbering
+                   FROM ((public.tw_held
+                     JOIN public.tw_timed_release r ON (((r.id = tw_held.release_id) AND (r.dataset = s.dataset))))
+                     CROSS JOIN LATERAL public.tw_description_now_public(r.id, s.id) h(series_id, release_id, title, unit, is_retired, dataflow, year_start, base, numbering))) own
+          WHERE (EXISTS ( SELECT 1
+                   FROM public.tw_timed_release r
+                  WHERE (r.id = own.release_id)))
+          ORDER BY own.release_id DESC
+         LIMIT 1) d ON (true))
   WHERE (( SELECT r.id
            FROM (public.tw_timed_release r
-             CROSS JOIN public.tw_vintage v)
+             CROSS JOIN LATERAL ( SELECT tw_vintage.release_id,
+                    tw_vintage.series_id,
+                    tw_vintage.settings_id,
+                    tw_vintage.cause,
+                    tw_vintage.last_period,
+                    tw_vintage.final_period,
+                    tw_vintage.problem,
+                    tw_vintage.usual_revision,
+                    tw_vintage.revision_score,
+                    tw_vintage.had_trend,
+                    tw_vintage.last_trend,
+                    tw_vintage.previous_trend,
+                    tw_vintage.turn_period,
+                    tw_vintage.turn_kind,
+                    tw_vintage.turn_probability,
+                    tw_vintage.model,
+                    tw_vintage.level_revision,
+                    tw_vintage.slope_revision,
+                    tw_vintage.level_bias,
+                    tw_vintage.base_factor
+                   FROM ONLY public.tw_vintage
+                  WHERE ((tw_vintage.release_id = r.id) AND (tw_vintage.series_id = s.id))
+                UNION ALL
+                 SELECT tw_vintage_now_public.release_id,
+                    tw_vintage_now_public.series_id,
+                    tw_vintage_now_public.settings_id,
+                    tw_vintage_now_public.cause,
+                    tw_vintage_now_public.last_period,
+                    tw_vintage_now_public.final_period,
+                    tw_vintage_now_public.problem,
+                    tw_vintage_now_public.usual_revision,
+                    tw_vintage_now_public.revision_score,
+                    tw_vintage_now_public.had_trend,
+                    tw_vintage_now_public.last_trend,
+                    tw_vintage_now_public.previous_trend,
+                    tw_vintage_now_public.turn_period,
+                    tw_vintage_now_public.turn_kind,
+                    tw_vintage_now_public.turn_probability,
+                    tw_vintage_now_public.model,
+                    tw_vintage_now_public.level_revision,
+                    tw_vintage_now_public.slope_revision,
+                    tw_vintage_now_public.level_bias,
+                    tw_vintage_now_public.base_factor
+                   FROM public.tw_vintage_now_public(r.id, s.id) tw_vintage_now_public(release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor)
+                  WHERE (r.id IN ( SELECT tw_held.release_id
+                           FROM public.tw_held))) v)
           WHERE ((r.dataset = s.dataset) AND (v.release_id = r.id) AND (v.series_id = s.id))
           ORDER BY r.id DESC
          LIMIT 1) IS NOT NULL);
-CREATE TABLE public.tw_turn (
-    release_id integer NOT NULL,
-    series_id integer NOT NULL,
-    turn_id bigint NOT NULL,
-    events integer NOT NULL,
-    kind text NOT NULL,
-    period date NOT NULL,
-    state text NOT NULL,
-    probability double precision,
-    is_major boolean NOT NULL,
-    phase_length integer,
-    phase_size double precision,
-    phase_percent double precision
-);
 CREATE VIEW public.turning_point_events WITH (security_barrier='true') AS
- SELECT s.dataset,
-    s.name AS series,
+ SELECT h.dataset,
+    h.series,
     h.period,
     h.kind,
     e.event,
-    r.released_at,
-    r.id AS release_id,
+    h.released_at,
+    h.release_id,
     h.turn_id,
     h.state,
     h.probability
-   FROM (((public.tw_series s
-     CROSS JOIN public.tw_timed_release r)
-     CROSS JOIN public.tw_turn h)
+   FROM (( SELECT s.dataset,
+            s.name AS series,
+            r.released_at,
+            h_1.release_id,
+            h_1.series_id,
+            h_1.turn_id,
+            h_1.events,
+            h_1.kind,
+            h_1.period,
+            h_1.state,
+            h_1.probability,
+            h_1.is_major,
+            h_1.phase_length,
+            h_1.phase_size,
+            h_1.phase_percent
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN ONLY public.tw_turn h_1)
+          WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+        UNION ALL
+         SELECT s.dataset,
+            s.name AS series,
+            r.released_at,
+            h_1.release_id,
+            h_1.series_id,
+            h_1.turn_id,
+            h_1.events,
+            h_1.kind,
+            h_1.period,
+            h_1.state,
+            h_1.probability,
+            h_1.is_major,
+            h_1.phase_length,
+            h_1.phase_size,
+            h_1.phase_percent
+           FROM (((public.tw_held
+             JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+             JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+             CROSS JOIN LATERAL public.tw_turn_now_public(r.id, s.id) h_1(release_id, series_id, turn_id, events, kind, period, state, probability, is_major, phase_length, phase_size, phase_percent))) h
      CROSS JOIN ( SELECT 1 AS "bit",
             'flagged'::text AS event
         UNION ALL
@@ -447,7 +1166,7 @@ CREATE VIEW public.turning_point_events WITH (security_barrier='true') AS
         UNION ALL
          SELECT 16 AS "bit",
             'withdrawn'::text AS event) e)
-  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND ((h.events & e."bit") <> 0));
+  WHERE ((h.events & e."bit") <> 0);
 CREATE VIEW public.turning_point_history WITH (security_barrier='true') AS
  SELECT changes.dataset,
     changes.series,
@@ -463,8 +1182,8 @@ CREATE VIEW public.turning_point_history WITH (security_barrier='true') AS
     changes.valid_from,
     changes.valid_to,
     changes.release_id
-   FROM ( SELECT s.dataset,
-            s.name AS series,
+   FROM ( SELECT h.dataset,
+            h.series,
             h.period,
             h.kind,
             h.state,
@@ -474,13 +1193,48 @@ CREATE VIEW public.turning_point_history WITH (security_barrier='true') AS
             h.phase_length,
             h.phase_size,
             h.phase_percent,
-            r.released_at AS valid_from,
-            lead(r.released_at) OVER (PARTITION BY s.dataset, s.name, h.turn_id ORDER BY r.id) AS valid_to,
-            r.id AS release_id
-           FROM ((public.tw_series s
-             CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_turn h)
-          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))) changes
+            h.released_at AS valid_from,
+            lead(h.released_at) OVER (PARTITION BY h.dataset, h.series, h.turn_id ORDER BY h.release_id) AS valid_to,
+            h.release_id
+           FROM ( SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.turn_id,
+                    h_1.events,
+                    h_1.kind,
+                    h_1.period,
+                    h_1.state,
+                    h_1.probability,
+                    h_1.is_major,
+                    h_1.phase_length,
+                    h_1.phase_size,
+                    h_1.phase_percent
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_timed_release r)
+                     CROSS JOIN ONLY public.tw_turn h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+                UNION ALL
+                 SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.turn_id,
+                    h_1.events,
+                    h_1.kind,
+                    h_1.period,
+                    h_1.state,
+                    h_1.probability,
+                    h_1.is_major,
+                    h_1.phase_length,
+                    h_1.phase_size,
+                    h_1.phase_percent
+                   FROM (((public.tw_held
+                     JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+                     JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+                     CROSS JOIN LATERAL public.tw_turn_now_public(r.id, s.id) h_1(release_id, series_id, turn_id, events, kind, period, state, probability, is_major, phase_length, phase_size, phase_percent))) h) changes
   WHERE (changes.state <> 'lapsed'::text);
 CREATE VIEW public.turning_points WITH (security_barrier='true') AS
  SELECT changes.dataset,
@@ -504,13 +1258,13 @@ CREATE VIEW public.turning_points WITH (security_barrier='true') AS
     changes.phase_size,
     changes.phase_percent,
     changes.expected_at
-   FROM ( SELECT s.dataset,
-            s.name AS series,
+   FROM ( SELECT h.dataset,
+            h.series,
             h.period,
             h.kind,
             h.state,
             h.turn_id,
-            r.released_at,
+            h.released_at,
             h.probability,
             h.is_major,
             h.phase_length,
@@ -518,25 +1272,60 @@ CREATE VIEW public.turning_points WITH (security_barrier='true') AS
             h.phase_percent,
             min(
                 CASE
-                    WHEN (h.state = 'expected'::text) THEN r.released_at
+                    WHEN (h.state = 'expected'::text) THEN h.released_at
                     ELSE NULL::timestamp without time zone
                 END) OVER turn AS expected_at,
             min(
                 CASE
-                    WHEN (h.state <> 'expected'::text) THEN r.released_at
+                    WHEN (h.state <> 'expected'::text) THEN h.released_at
                     ELSE NULL::timestamp without time zone
                 END) OVER turn AS flagged_at,
             max(
                 CASE
-                    WHEN ((h.events & 4) <> 0) THEN r.released_at
+                    WHEN ((h.events & 4) <> 0) THEN h.released_at
                     ELSE NULL::timestamp without time zone
                 END) OVER turn AS confirmed_at,
-            lead(r.id) OVER turn AS next_release
-           FROM ((public.tw_series s
-             CROSS JOIN public.tw_timed_release r)
-             CROSS JOIN public.tw_turn h)
-          WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id))
-          WINDOW turn AS (PARTITION BY s.dataset, s.name, h.turn_id ORDER BY r.id)) changes
+            lead(h.release_id) OVER turn AS next_release
+           FROM ( SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.turn_id,
+                    h_1.events,
+                    h_1.kind,
+                    h_1.period,
+                    h_1.state,
+                    h_1.probability,
+                    h_1.is_major,
+                    h_1.phase_length,
+                    h_1.phase_size,
+                    h_1.phase_percent
+                   FROM ((public.tw_series s
+                     CROSS JOIN public.tw_timed_release r)
+                     CROSS JOIN ONLY public.tw_turn h_1)
+                  WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+                UNION ALL
+                 SELECT s.dataset,
+                    s.name AS series,
+                    r.released_at,
+                    h_1.release_id,
+                    h_1.series_id,
+                    h_1.turn_id,
+                    h_1.events,
+                    h_1.kind,
+                    h_1.period,
+                    h_1.state,
+                    h_1.probability,
+                    h_1.is_major,
+                    h_1.phase_length,
+                    h_1.phase_size,
+                    h_1.phase_percent
+                   FROM (((public.tw_held
+                     JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+                     JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+                     CROSS JOIN LATERAL public.tw_turn_now_public(r.id, s.id) h_1(release_id, series_id, turn_id, events, kind, period, state, probability, is_major, phase_length, phase_size, phase_percent))) h
+          WINDOW turn AS (PARTITION BY h.dataset, h.series, h.turn_id ORDER BY h.release_id)) changes
   WHERE ((changes.next_release IS NULL) AND (changes.state <> 'lapsed'::text));
 CREATE SEQUENCE public.tw_alert_id_seq
     AS integer
@@ -546,6 +1335,23 @@ CREATE SEQUENCE public.tw_alert_id_seq
     NO MAXVALUE
     CACHE 1;
 ALTER SEQUENCE public.tw_alert_id_seq OWNED BY public.tw_alert.id;
+CREATE SEQUENCE public.tw_change_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.tw_change_id_seq OWNED BY public.tw_change.id;
+CREATE TABLE public.tw_coverage (
+    release_id integer NOT NULL,
+    ranges bytea NOT NULL,
+    deletions text NOT NULL
+);
+CREATE VIEW public.tw_due_release AS
+ SELECT tw_release.id
+   FROM public.tw_release
+  WHERE ((NOT tw_release.needs_sign_off) AND ((tw_release.released_at <= tw_release.ingested_at) OR (tw_release.released_at <= (statement_timestamp() AT TIME ZONE 'UTC'::text))));
 CREATE TABLE public.tw_head (
     series_id integer NOT NULL,
     settings_id bigint NOT NULL,
@@ -567,6 +1373,30 @@ CREATE TABLE public.tw_head_past (
 );
 ALTER TABLE ONLY public.tw_head_past ALTER COLUMN observations SET STORAGE EXTERNAL;
 ALTER TABLE ONLY public.tw_head_past ALTER COLUMN trend SET STORAGE EXTERNAL;
+CREATE TABLE public.tw_held_anomaly (
+)
+INHERITS (public.tw_anomaly);
+CREATE TABLE public.tw_held_description (
+)
+INHERITS (public.tw_description);
+CREATE TABLE public.tw_held_interval (
+)
+INHERITS (public.tw_interval);
+CREATE TABLE public.tw_held_observation (
+)
+INHERITS (public.tw_observation);
+CREATE TABLE public.tw_held_shock (
+)
+INHERITS (public.tw_shock);
+CREATE TABLE public.tw_held_trend (
+)
+INHERITS (public.tw_trend);
+CREATE TABLE public.tw_held_turn (
+)
+INHERITS (public.tw_turn);
+CREATE TABLE public.tw_held_vintage (
+)
+INHERITS (public.tw_vintage);
 CREATE SEQUENCE public.tw_incident_id_seq
     AS integer
     START WITH 1
@@ -575,6 +1405,15 @@ CREATE SEQUENCE public.tw_incident_id_seq
     NO MAXVALUE
     CACHE 1;
 ALTER SEQUENCE public.tw_incident_id_seq OWNED BY public.tw_incident.id;
+CREATE TABLE public.tw_release_file (
+    release_id integer NOT NULL,
+    "position" integer NOT NULL,
+    source text NOT NULL,
+    sha256 text NOT NULL,
+    reading text,
+    mode text,
+    receipt text
+);
 CREATE SEQUENCE public.tw_release_id_seq
     AS integer
     START WITH 1
@@ -601,7 +1440,8 @@ CREATE TABLE public.tw_settings (
     id bigint NOT NULL,
     method text NOT NULL,
     length integer,
-    settings text NOT NULL
+    settings text NOT NULL,
+    reason text
 );
 CREATE TABLE public.tw_source (
     key text NOT NULL,
@@ -622,27 +1462,85 @@ CREATE TABLE public.tw_told (
     period integer NOT NULL
 );
 CREATE VIEW public.vintages WITH (security_barrier='true') AS
- SELECT s.dataset,
-    s.name AS series,
-    r.id AS release_id,
-    r.released_at,
+ SELECT h.dataset,
+    h.series,
+    h.release_id,
+    h.released_at,
     h.last_period,
     c.method,
     c.settings,
     h.problem,
     h.cause,
-    r.version,
-    s.periods_per_year,
+    h.version,
+    h.periods_per_year,
     h.final_period,
     c.length,
     COALESCE(h.model, 1) AS model,
-    h.base_factor
-   FROM (((public.tw_series s
-     CROSS JOIN public.tw_timed_release r)
-     CROSS JOIN public.tw_vintage h)
+    h.base_factor,
+    c.reason
+   FROM (( SELECT s.dataset,
+            s.name AS series,
+            r.released_at,
+            h_1.release_id,
+            h_1.series_id,
+            h_1.settings_id,
+            h_1.cause,
+            h_1.last_period,
+            h_1.final_period,
+            h_1.problem,
+            h_1.usual_revision,
+            h_1.revision_score,
+            h_1.had_trend,
+            h_1.last_trend,
+            h_1.previous_trend,
+            h_1.turn_period,
+            h_1.turn_kind,
+            h_1.turn_probability,
+            h_1.model,
+            h_1.level_revision,
+            h_1.slope_revision,
+            h_1.level_bias,
+            h_1.base_factor,
+            r.version,
+            s.periods_per_year
+           FROM ((public.tw_series s
+             CROSS JOIN public.tw_timed_release r)
+             CROSS JOIN ONLY public.tw_vintage h_1)
+          WHERE ((r.dataset = s.dataset) AND (h_1.release_id = r.id) AND (h_1.series_id = s.id))
+        UNION ALL
+         SELECT s.dataset,
+            s.name AS series,
+            r.released_at,
+            h_1.release_id,
+            h_1.series_id,
+            h_1.settings_id,
+            h_1.cause,
+            h_1.last_period,
+            h_1.final_period,
+            h_1.problem,
+            h_1.usual_revision,
+            h_1.revision_score,
+            h_1.had_trend,
+            h_1.last_trend,
+            h_1.previous_trend,
+            h_1.turn_period,
+            h_1.turn_kind,
+            h_1.turn_probability,
+            h_1.model,
+            h_1.level_revision,
+            h_1.slope_revision,
+            h_1.level_bias,
+            h_1.base_factor,
+            r.version,
+            s.periods_per_year
+           FROM (((public.tw_held
+             JOIN public.tw_timed_release r ON ((r.id = tw_held.release_id)))
+             JOIN public.tw_series s ON ((s.dataset = r.dataset)))
+             CROSS JOIN LATERAL public.tw_vintage_now_public(r.id, s.id) h_1(release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor))) h
      CROSS JOIN public.tw_settings c)
-  WHERE ((r.dataset = s.dataset) AND (h.release_id = r.id) AND (h.series_id = s.id) AND (c.id = h.settings_id));
+  WHERE (c.id = h.settings_id);
 ALTER TABLE ONLY public.tw_alert ALTER COLUMN id SET DEFAULT nextval('public.tw_alert_id_seq'::regclass);
+ALTER TABLE ONLY public.tw_change ALTER COLUMN id SET DEFAULT nextval('public.tw_change_id_seq'::regclass);
 ALTER TABLE ONLY public.tw_incident ALTER COLUMN id SET DEFAULT nextval('public.tw_incident_id_seq'::regclass);
 ALTER TABLE ONLY public.tw_release ALTER COLUMN id SET DEFAULT nextval('public.tw_release_id_seq'::regclass);
 ALTER TABLE ONLY public.tw_series ALTER COLUMN id SET DEFAULT nextval('public.tw_series_id_seq'::regclass);
@@ -650,17 +1548,35 @@ COPY public.alembic_version (version_num) FROM stdin;
 0002
 \.
 COPY public.tw_alert (id, alert_id, dataset, release_id, channel, state, attempts, due_at, first_attempt_at, sent_at, last_error, payload, recipients) FROM stdin;
-1	msg_33c566684c094aa3b62072b3f95387d7	d	2	desk	pending	0	2026-12-24 20:00:11.664154	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.664154Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
-2	msg_88b9846b066f48c784b6f22b210d0d39	d	3	desk	pending	0	2026-12-24 20:00:11.716931	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.716931Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
-3	msg_e35b23d033bf40fb8788703de656c65e	d	4	desk	pending	0	2026-12-24 20:00:11.754163	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T20:00:11.754163Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
-4	msg_f8e431cab5d447c99ffa27f1a019a001	q	\N	desk	pending	0	2026-12-24 20:00:12.177303	\N	\N	\N	{"type": "incident.started", "timestamp": "2026-12-24T20:00:12.177238Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
-5	msg_f3857c7aaa9944d68523c7fa3a5c0b3a	q	\N	desk	pending	0	2026-12-24 20:00:12.21108	\N	\N	\N	{"type": "incident.cleared", "timestamp": "2026-12-24T20:00:12.211018Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
+1	msg_929ea532f03140b4bcbdc4b0c909afb5	d	2	desk	pending	0	2026-12-24 21:02:37.174178	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T21:02:37.174178Z", "data": {"dataset": "d", "release_id": 2, "released_at": "2020-01-02T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "flagged", "turn_id": 2000004, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.79, "phase_size": 5.76532152111082, "phase_percent": 5.992697583130635, "phase_length": 18, "title": null, "url": null}]}}	\N
+2	msg_9d9d87ec667944fe8241d9bf65c03f22	d	3	desk	pending	0	2026-12-24 21:02:37.229147	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T21:02:37.229147Z", "data": {"dataset": "d", "release_id": 3, "released_at": "2020-01-03T08:45:00Z", "events": [{"series": "walk", "period": "2017-11", "kind": "peak", "event": "withdrawn", "turn_id": 2000004, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-08", "kind": "peak", "event": "flagged", "turn_id": 2000005, "previous_period": null, "state": "provisional", "is_major": true, "probability": 0.66, "phase_size": 5.037806620623968, "phase_percent": 5.236490532079796, "phase_length": 15, "title": null, "url": null}, {"series": "walk", "period": "2018-03", "kind": "rise", "event": "shock", "value": 149.7, "expected": 100.8259801725877, "score": 28.9, "setting": "outliers", "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "flagged", "turn_id": 2000006, "previous_period": null, "state": "provisional", "is_major": false, "probability": 0.94, "phase_size": -0.9605695052520673, "phase_percent": -0.9487707088558506, "phase_length": 2, "title": null, "url": null}]}}	\N
+3	msg_73c8a79c5ee8459fb6c79c240277e054	d	4	desk	pending	0	2026-12-24 21:02:37.267797	\N	\N	\N	{"type": "turning_points.changed", "timestamp": "2026-12-24T21:02:37.267797Z", "data": {"dataset": "d", "release_id": 4, "released_at": "2020-01-04T08:45:00Z", "events": [{"series": "walk", "period": "2017-08", "kind": "peak", "event": "withdrawn", "turn_id": 2000005, "previous_period": null, "state": "withdrawn", "is_major": true, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}, {"series": "walk", "period": "2017-10", "kind": "trough", "event": "withdrawn", "turn_id": 2000006, "previous_period": null, "state": "withdrawn", "is_major": false, "probability": null, "phase_size": null, "phase_percent": null, "phase_length": null, "title": null, "url": null}]}}	\N
+4	msg_135c1c19d6c14d378d96097cf13b6708	q	\N	desk	pending	0	2026-12-24 21:02:37.484711	\N	\N	\N	{"type": "incident.started", "timestamp": "2026-12-24T21:02:37.484606Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "started", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
+5	msg_28510a355f9645e48231a645ab8e1701	q	\N	desk	pending	0	2026-12-24 21:02:37.516664	\N	\N	\N	{"type": "incident.cleared", "timestamp": "2026-12-24T21:02:37.516629Z", "data": {"dataset": "q", "release_id": null, "released_at": null, "events": [{"series": null, "period": null, "kind": null, "event": "suspect_release", "state": "cleared", "subject": "file.csv", "detail": "file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4"}]}}	\N
 \.
 COPY public.tw_anomaly (release_id, series_id, event, period, value, expected, score) FROM stdin;
 3	2	shock	2018-03-01	149.7	100.8259801725877	28.88438759360571
+12	2	shock	2018-03-01	149.7	100.8259801725877	28.88438759360571
+\.
+COPY public.tw_change (id, dataset, action, changed_at, changed_by, reason, detail, is_public, last_release_id, series_id, former_name) FROM stdin;
+1	d	backfill	2026-12-24 21:02:37.533353	root	it joins later	file.csv, from 2020-01-02T08:45:00Z on	t	7	\N	\N
+2	d	rename	2026-12-24 21:02:37.655326	root	a new code	late is now joined	t	\N	5	late
+\.
+COPY public.tw_coverage (release_id, ranges, deletions) FROM stdin;
+1	\\x789c636460606084e27fffffff87b19101231246062571088c0ca6c7417019100300ae290938	[]
+2	\\x789c636460606084e27fffffff87b19101231246062571088c0c66c6417019100300ae51093c	[]
+3	\\x789c636460606084e27fffffff87b19101231246062571088c0c66c5417019100300ae65093e	[]
+4	\\x789c636460606084e27fffffff87b19101231246062571088c0c66c7417019100300ae790940	[]
+8	\\x789c636140058c40cc04a51be411e2ed40f6812b8c0c00183c02e3	[]
+9	\\x789c636140058c40cc04a51be411e26d40f6812b8c0c00183402e2	[]
+10	\\x789c636140058c40cc04a51be411e21d40f6812b8c0c00184402e4	[]
+11	\\x789c636460606084622620fef3ffff7f643e3a6044c3e8a0240e15a3839971105c06c4ed400c0068cc0af6	[]
+12	\\x789c636460606084e27fffffff87b19101231246062571088c0c66c5417019100300ae65093e	[]
+13	\\x789c636460606084e27fffffff87b19101231246062571088c0c66c7417019100300ae790940	[]
 \.
 COPY public.tw_description (series_id, release_id, title, unit, is_retired, dataflow, year_start, base, numbering) FROM stdin;
 3	6	\N	\N	t	\N	\N	\N	\N
+3	15	\N	\N	t	\N	\N	\N	\N
 4	8	Produit intérieur	\N	f	\N	\N	\N	\N
 \.
 COPY public.tw_head (series_id, settings_id, first_period, final_period, turn_count, usual_revision, revision_score, turns, statuses, observations, trend) FROM stdin;
@@ -668,15 +1584,43 @@ COPY public.tw_head (series_id, settings_id, first_period, final_period, turn_co
 2	-8632512503586306951	24180	24212	10	0.485	0	\\x00000000010000007b5e000000000000cdccccccccccec3fff01000000000000020000007f5e000004000000cdccccccccccec3f010100000000000003000000845e000005000000666666666666ee3fff010001000000000a000000965e000012000000666666666666e63f01000001	\\x	\\x9a99999999b9584033333333337358400000000000c058409a9999999999584000000000002058406666666666e6574066666666664658406666666666865740cdcccccccc8c58403333333333735840cdccccccccec57400000000000c058400000000000a05840cdccccccccec5840cdcccccccc2c58409a99999999995840000000000080594066666666668659406666666666a65840cdcccccccc4c5940cdcccccccc4c594000000000000059400000000000c0594033333333335359400000000000a05940cdcccccccc8c59409a9999999979594000000000004059406666666666b66240	\\x786cc0c9ca9b584074f271d535a3584013fede30c89258405fe8daf5bf6b58403e804e9ec33f5840d6a38128021d5840aadaa6842b0d584028c37ecc7f0d58404a18bd2469235840672af5e3cb485840310f07246a64584078a0dd009378584065666ffe849058402dee8f37d8af5840a3f4cbe447d45840505ca283bcf9584029fcbcc3691459403328d6d28f28594041b0119a173459402bd8955587375940c6084a58a73c594066d0ff71ce48594029435f4ef96959401d5012fcf87c594068cedc3087825940ad0996c2457d5940ab1c97bce9745940f497b114c56e5940fc5b47291f4c5940
 3	1682477664741655171	24180	-1	0	0	0	\\x	\\x	\\x0000000000005940f6285c8fc2a559400000000000405a40	\\x000000000000f87f000000000000f87f000000000000f87f
 4	-606275442240875549	8064	8070	0	0	0	\\x	\\x000000000000707070	\\x000000000000694000000000002069400000000000406940000000000060694000000000008069400000000000a069400000000000c069400000000000e069400000000000006a40	\\xf1664d00000069400285f0ffff1f6940ffffffffff3f6940ffffffffff5f6940ffffffffff7f6940ffffffffff9f69400000000000c06940ffffffffffdf69400000000000006a40
+5	1682477664741655171	24180	24193	2	0	0	\\x02000000010000007a5e000000000000ae47e17a14aeef3f010100010200000002000000875e00000d0000001f85eb51b81ee53fff000101	\\x	\\x000000000000594042be8fe9a4a559400000000000405a40acf001608cc45a40fde5269a412a5b40eeae9149316a5b400000000000805b40eeae9149316a5b40fde5269a412a5b40acf001608cc45a400000000000405a4042be8fe9a4a559400000000000005940be4170165b5a58400000000000c05740540ffe9f733b5740031ad965bed5564012516eb6ce955640000000000080564012516eb6ce955640	\\x25459e0ab266594041a23261daca59402b4306c9e7385a40265421fc5ba85a4025aa40792d0e5b400a117d5a74595b405285ad0408785b40ebe5fbd07e625b405b9f18ed5a235b40e7b0dee3e9be5a40a7c25602043c5a4003351ded94a35940ffffffffffff5840f9cae2126b5c584087d978b56acb5740daeca46ceb5657402430100dfafb5640632ef8c17cb156403ad953d82b7356400cf62760923d5640
 \.
 COPY public.tw_head_past (series_id, observations, trend) FROM stdin;
 1	\\x0000000000005940f6285c8fc2a559400000000000405a4014ae47e17ac45a400ad7a3703d2a5b400ad7a3703d6a5b400000000000805b400ad7a3703d6a5b400ad7a3703d2a5b4014ae47e17ac45a400000000000405a40	\\xc10ce8a8b9665940df04f829dfca59409d82e35bea385a40c40f03fd5ca85a40aec722292e0e5b40f04263b274595b4012cab00e08785b40cf0320c87f625b40855f44d55c235b403077df12ebbe5a4008655807043c5a40
 2	\\x3333333333935940cdcccccccc0c59400000000000e0584033333333339358409a99999999b958406666666666a658406666666666865840cdcccccccc4c5840cdccccccccec57400000000000005940	\\x1579f294343d5940e9829ea14a18594009b235f945f15840c8698f5f06ca584053b4503592a2584065880b6ad98258400942489e1971584047f8d2ceea6d5840c81691d7fb7658403301df855f8a5840
 3	\\x	\\x
 4	\\x	\\x
+5	\\x	\\x
+\.
+COPY public.tw_held (release_id) FROM stdin;
+10
+\.
+COPY public.tw_held_anomaly (release_id, series_id, event, period, value, expected, score) FROM stdin;
+\.
+COPY public.tw_held_description (series_id, release_id, title, unit, is_retired, dataflow, year_start, base, numbering) FROM stdin;
+\.
+COPY public.tw_held_interval (release_id, series_id, period, low, high) FROM stdin;
+10	4	2017-10-01	206.99999999999997	206.99999999999997
+10	4	2018-01-01	207.99999999999997	207.99999999999997
+\.
+COPY public.tw_held_observation (release_id, series_id, period, value, old_value, status, old_status) FROM stdin;
+10	4	2017-10-01	207	\N	p	\N
+10	4	2018-01-01	208	\N	p	\N
+\.
+COPY public.tw_held_shock (release_id, series_id, period, kind) FROM stdin;
+\.
+COPY public.tw_held_trend (release_id, series_id, period, value, old_value) FROM stdin;
+10	4	2017-10-01	206.99999999999997	\N
+10	4	2018-01-01	208	\N
+\.
+COPY public.tw_held_turn (release_id, series_id, turn_id, events, kind, period, state, probability, is_major, phase_length, phase_size, phase_percent) FROM stdin;
+\.
+COPY public.tw_held_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor) FROM stdin;
+10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2	0.48	0.32000000000000006	0	\N
 \.
 COPY public.tw_incident (id, dataset, event, source_key, subject, detail, started_at, cleared_at) FROM stdin;
-1	q	suspect_release		file.csv	file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4	2026-12-24 20:00:12.155584	2026-12-24 20:00:12.194196
+1	q	suspect_release		file.csv	file.csv ends in 2017-Q3, before the stored data, which end in 2017-Q4	2026-12-24 21:02:37.458917	2026-12-24 21:02:37.499668
 2	q	overdue	k	q	late	2020-06-01 00:00:00	\N
 \.
 COPY public.tw_interval (release_id, series_id, period, low, high) FROM stdin;
@@ -750,8 +1694,66 @@ COPY public.tw_interval (release_id, series_id, period, low, high) FROM stdin;
 8	4	2017-10-01	206.99999999999997	206.99999999999997
 9	4	2017-04-01	204.99999999999997	204.99999999999997
 9	4	2017-07-01	205.99999999999997	205.99999999999997
-10	4	2017-10-01	206.99999999999997	206.99999999999997
-10	4	2018-01-01	207.99999999999997	207.99999999999997
+11	1	2017-09-01	107.2972407924058	109.80455259170427
+11	1	2017-10-01	105.6506506111244	108.30287677875222
+11	1	2017-11-01	103.5172628227483	106.33602200158829
+11	1	2017-12-01	101.11365296735886	103.98492072792067
+11	1	2018-01-01	98.52409143227892	101.51488444594408
+11	1	2018-02-01	95.51332585007718	99.52515211526848
+11	2	2017-09-01	100.43194200561886	102.82142196019727
+11	2	2017-10-01	100.69515328693622	103.2088339760537
+11	2	2017-11-01	100.74974070015767	103.30743955249119
+11	2	2017-12-01	100.55748298690698	103.16756290119487
+11	2	2018-01-01	100.01938271042381	103.14812159830645
+11	2	2018-02-01	99.19890010663735	103.25450779441294
+11	5	2016-03-01	93.82664962355615	96.31932809244215
+11	5	2016-04-01	91.69742653214476	94.42472532808273
+11	5	2016-05-01	90.05098714025779	93.03009527627792
+11	5	2016-06-01	89.05826656791281	92.09547726305776
+11	5	2016-07-01	88.51415680331073	91.82089105346344
+11	5	2016-08-01	87.75621643214053	92.75673373206503
+12	1	2017-10-01	106.00338928687339	107.96223476358134
+12	1	2017-11-01	103.88960187915829	105.98483054703236
+12	1	2017-12-01	101.43178929279748	103.6837515964736
+12	1	2018-01-01	98.86044987561144	101.16173410542743
+12	1	2018-02-01	96.26636092410352	98.68066204557174
+12	1	2018-03-01	93.4248772393015	96.80138700985798
+12	2	2017-10-01	97.77398255049629	101.61773009853762
+12	2	2017-11-01	97.47741206859493	102.22397763640853
+12	2	2017-12-01	100.39081015426851	105.4510146808019
+12	2	2018-01-01	107.04727021432141	112.50125316501853
+12	2	2018-02-01	115.07662201139408	124.32313948145381
+12	2	2018-03-01	122.82438700127778	138.82242044369139
+13	1	2017-11-01	104.13560639419467	105.74162682363234
+13	1	2017-12-01	101.6933789190285	103.4276156575011
+13	1	2018-01-01	99.07256007197266	100.95406758886416
+13	1	2018-02-01	96.50720632859327	98.43481877957021
+13	1	2018-03-01	94.08308695111815	96.11801801425021
+13	1	2018-04-01	91.57480392976419	94.5163882567804
+13	2	2017-11-01	100.92211149855939	103.83068110672974
+13	2	2017-12-01	103.46684584269809	107.80733774484094
+13	2	2018-01-01	106.9056755222216	111.70737410829688
+13	2	2018-02-01	108.83076953158377	114.34309380047819
+13	2	2018-03-01	105.24747449569792	116.90812932929158
+13	2	2018-04-01	96.12443597353045	118.52589447572312
+14	1	2017-10-01	106.08877428633126	107.87684976412346
+14	1	2017-11-01	103.97532428662004	105.89910813957061
+14	1	2017-12-01	101.5178994546646	103.59764143460647
+14	1	2018-01-01	98.94668205847327	101.07550192256559
+14	1	2018-02-01	96.35287270743143	98.59415026224383
+14	1	2018-03-01	93.51376949852843	96.71249475063104
+14	2	2017-10-01	97.91517587784077	101.47653677119314
+14	2	2017-11-01	97.6207389379424	102.08065076706106
+14	2	2017-12-01	100.53487821605738	105.30694661901303
+14	2	2018-01-01	107.19226885435465	112.35625452498529
+14	2	2018-02-01	115.23058317933179	124.1691783135161
+14	2	2018-03-01	122.99430337014793	138.65250407482122
+16	2	2017-10-01	100.13890008776191	103.82651887826528
+16	2	2017-11-01	99.70980375451322	104.48333725062898
+16	2	2017-12-01	99.46695761935928	104.51578733675541
+16	2	2018-01-01	99.15195622952662	104.34457273859907
+16	2	2018-02-01	96.45496492621336	106.39289633707554
+16	2	2018-03-01	91.98926764224697	149.7
 \.
 COPY public.tw_observation (release_id, series_id, period, value, old_value, status, old_status) FROM stdin;
 1	1	2015-01-01	100	\N	\N	\N
@@ -852,23 +1854,65 @@ COPY public.tw_observation (release_id, series_id, period, value, old_value, sta
 8	4	2017-07-01	206	\N	p	\N
 8	4	2017-10-01	207	\N	p	\N
 9	4	2017-10-01	\N	207	\N	p
-10	4	2017-10-01	207	\N	p	\N
-10	4	2018-01-01	208	\N	p	\N
+11	1	2018-01-01	100	\N	\N	\N
+11	1	2018-02-01	97.41	\N	\N	\N
+11	2	2017-12-01	102.2	101.7	\N	\N
+11	2	2018-01-01	101.4	\N	\N	\N
+11	2	2018-02-01	101	\N	\N	\N
+11	5	2015-01-01	100	\N	\N	\N
+11	5	2015-02-01	102.58819045102521	\N	\N	\N
+11	5	2015-03-01	105	\N	\N	\N
+11	5	2015-04-01	107.07106781186548	\N	\N	\N
+11	5	2015-05-01	108.66025403784438	\N	\N	\N
+11	5	2015-06-01	109.65925826289069	\N	\N	\N
+11	5	2015-07-01	110	\N	\N	\N
+11	5	2015-08-01	109.65925826289069	\N	\N	\N
+11	5	2015-09-01	108.66025403784438	\N	\N	\N
+11	5	2015-10-01	107.07106781186548	\N	\N	\N
+11	5	2015-11-01	105	\N	\N	\N
+11	5	2015-12-01	102.58819045102521	\N	\N	\N
+11	5	2016-01-01	100	\N	\N	\N
+11	5	2016-02-01	97.41180954897479	\N	\N	\N
+11	5	2016-03-01	95	\N	\N	\N
+11	5	2016-04-01	92.92893218813452	\N	\N	\N
+11	5	2016-05-01	91.33974596215562	\N	\N	\N
+11	5	2016-06-01	90.34074173710931	\N	\N	\N
+11	5	2016-07-01	90	\N	\N	\N
+11	5	2016-08-01	90.34074173710931	\N	\N	\N
+12	1	2018-03-01	95	\N	\N	\N
+12	2	2018-01-01	101.9	101.4	\N	\N
+12	2	2018-03-01	149.7	\N	\N	\N
+13	1	2018-04-01	92.93	\N	\N	\N
+13	2	2018-02-01	101.5	101	\N	\N
+13	2	2018-04-01	96.6	\N	\N	\N
+14	1	2018-04-01	\N	92.93	\N	\N
+14	2	2018-02-01	101	101.5	\N	\N
+14	2	2018-04-01	\N	96.6	\N	\N
 \.
-COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids, key_ids) FROM stdin;
-1	d	2020-01-01 08:45:00	2026-12-24 20:00:10.724102	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-2	d	2020-01-02 08:45:00	2026-12-24 20:00:11.664154	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-3	d	2020-01-03 08:45:00	2026-12-24 20:00:11.716931	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-4	d	2020-01-04 08:45:00	2026-12-24 20:00:11.754163	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N
-5	d	2026-12-24 20:00:11.780336	2026-12-24 20:00:11.780336	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N	\N
-6	d	2026-12-24 20:00:11.816858	2026-12-24 20:00:11.816858	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N
-7	d	2026-12-24 20:00:12.051053	2026-12-24 20:00:12.051053	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N
-8	q	2020-01-01 00:00:00	2026-12-24 20:00:12.11218	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
-9	q	2020-02-01 00:00:00	2026-12-24 20:00:12.155584	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
-10	q	2999-01-01 00:00:00	2026-12-24 20:00:12.194196	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N
+COPY public.tw_release (id, dataset, released_at, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids, key_ids, is_repeat, superseded_by, needs_sign_off, planned_at) FROM stdin;
+1	d	2020-01-01 08:45:00	2026-12-24 21:02:35.933124	file.csv	77f4d0c3e5493f820f46aef4c834a6884596e196d79e8da75e0cf6c7753de20e	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N	f	\N	f	\N
+2	d	2020-01-02 08:45:00	2026-12-24 21:02:37.174178	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N	f	1	f	\N
+3	d	2020-01-03 08:45:00	2026-12-24 21:02:37.229147	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N	f	1	f	\N
+4	d	2020-01-04 08:45:00	2026-12-24 21:02:37.267797	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N	f	1	f	\N
+5	d	2026-12-24 21:02:37.298701	2026-12-24 21:02:37.298701	retraction	\N	\N	0.1.0	a wrong file	4	f	\N	\N	\N	\N	f	1	f	\N
+6	d	2026-12-24 21:02:37.334768	2026-12-24 21:02:37.334768	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N	f	1	f	\N
+7	d	2026-12-24 21:02:37.355173	2026-12-24 21:02:37.355173	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N	f	1	f	\N
+8	q	2020-01-01 00:00:00	2026-12-24 21:02:37.418235	file.csv	9a3ad8ef62e6c684697d8fedd2971c99b373aa139dfbffaee5c8d7b4bef7eb7b	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N	f	\N	f	\N
+9	q	2020-02-01 00:00:00	2026-12-24 21:02:37.458917	file.csv	d750851d4ba782f2f776e278ed0c93c772c99fc1b68d83a33dc15860c50ce616	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N	f	\N	f	\N
+10	q	2999-01-01 00:00:00	2026-12-24 21:02:37.499668	file.csv	7e45f4d3ffe03687a8555dbee5cfb60012afd6ec43122b2fa1bcb00d643b9cf5	snapshot	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	4-4	\N	f	\N	f	\N
+11	d	2020-01-02 08:45:00	2026-12-24 21:02:37.560282	file.csv	2f89d97f9a59ace6eddeadf9a8ec9db34ddd1d8c8441ef1543608b5b7942f3ea	merge	0.1.0	\N	\N	f	\N		1-3,5-5	\N	f	\N	f	\N
+12	d	2020-01-03 08:45:00	2026-12-24 21:02:37.229147	file.csv	4a02e3d91d910271ec13411ada7e89888033a574bad0480866218a8975c279b3	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N	f	\N	f	\N
+13	d	2020-01-04 08:45:00	2026-12-24 21:02:37.267797	file.csv	0edd8f794a879b3b9366d57471f74a65b9a516d1a733fe267420a3c342452627	merge	0.1.0	\N	\N	f	\N	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	1-3	\N	f	\N	f	\N
+14	d	2026-12-24 21:02:37.298701	2026-12-24 21:02:37.298701	retraction	\N	\N	0.1.0	a wrong file	13	f	\N	\N	\N	\N	f	\N	f	\N
+15	d	2026-12-24 21:02:37.334768	2026-12-24 21:02:37.334768	retirement	\N	\N	0.1.0	discontinued	\N	f	\N	\N	\N	\N	f	\N	f	\N
+16	d	2026-12-24 21:02:37.355173	2026-12-24 21:02:37.355173	settings	\N	\N	0.1.0	\N	\N	f	\N	\N	\N	\N	f	\N	f	\N
+\.
+COPY public.tw_release_file (release_id, "position", source, sha256, reading, mode, receipt) FROM stdin;
+11	0	file.csv	7e4b1c4d6e2e63c15397883f553750f74f6d6f521b97d4c92f2f0b95c3b04041	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	merge	\N
+11	1	file.csv	bf9a82872c6accd4f2ac2ebb7b0bd82ac6b0bbfdfcdf8e9542cb0f3939b865ea	44136fa355b3678a1146ad16f7e8649e94fb4fc21fe77e8310c060f61caaff8a	merge	\N
 \.
 COPY public.tw_revision_pattern (dataset, periods_per_year, series_ids, patterns) FROM stdin;
-d	12	\\x010000000000000002000000000000000300000000000000	\\x030000009a5e00000300000075a7fd3e000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000040000009a5e00000300000075a7fd3e8a329d3ced9d6f3e8a329dbc0000000000000000e0a10dbcb49e03bc00000000000000000000000000000000000000000000000000000000000000000000000015e4d73d15e4d73d05a1c83d000000000000000000000000000000000000000000000000000000000000000001000000765e00000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
+d	12	\\x0100000000000000020000000000000003000000000000000500000000000000	\\x030000009a5e00000300000075a7fd3e000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000040000009a5e00000300000075a7fd3e8a329d3ced9d6f3e8a329dbc0000000000000000e0a10dbcb49e03bc00000000000000000000000000000000000000000000000000000000000000000000000015e4d73d15e4d73d05a1c83d000000000000000000000000000000000000000000000000000000000000000001000000765e0000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000001000000875e00000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
 q	4	\\x0400000000000000	\\x03000000881f0000010000000000803e000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000000
 \.
 COPY public.tw_series (id, dataset, name, periods_per_year) FROM stdin;
@@ -876,28 +1920,27 @@ COPY public.tw_series (id, dataset, name, periods_per_year) FROM stdin;
 2	d	walk	12
 3	d	short	12
 4	q	gdp	4
+5	d	joined	12
 \.
-COPY public.tw_settings (id, method, length, settings) FROM stdin;
--8632512503586306951	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2017-02"], "level_shifts": [], "suspensions": [], "detect_shocks": true}
--606275442240875549	lc-local	5	{"method": "lc-local", "periods_per_year": 4, "length": 5, "kernel": "henderson", "degree": 3, "ic": 0.001, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 1.5707963267948966, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}
-1682477664741655171	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}
+COPY public.tw_settings (id, method, length, settings, reason) FROM stdin;
+-8632512503586306951	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": ["2017-02"], "level_shifts": [], "suspensions": [], "detect_shocks": true}	\N
+-606275442240875549	lc-local	5	{"method": "lc-local", "periods_per_year": 4, "length": 5, "kernel": "henderson", "degree": 3, "ic": 0.001, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 1.5707963267948966, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}	\N
+1682477664741655171	lc-local	13	{"method": "lc-local", "periods_per_year": 12, "length": 13, "kernel": "henderson", "degree": 3, "ic": 3.5, "max_ic": 12.0, "local_degree": 2, "nearest_neighbours": false, "timeliness": 0.0, "passband": 0.5235987755982988, "transform": "none", "turn_before": 2, "turn_after": 2, "start": null, "outliers": [], "level_shifts": [], "suspensions": []}	\N
 \.
 COPY public.tw_shock (release_id, series_id, period, kind) FROM stdin;
 7	2	2018-03-01	outlier
+16	2	2018-03-01	outlier
 \.
 COPY public.tw_source (key, cursor, succeeded_at, failing_since, error, not_before, served_at) FROM stdin;
 k	{}	2020-02-01 00:00:00	\N	\N	\N	\N
 \.
 COPY public.tw_told (channel, series_id, turn_id, release_id, word, kind, period) FROM stdin;
-desk	2	2000004	2	flagged	peak	24214
-desk	2	2000004	3	withdrawn	peak	24214
-desk	2	2000005	3	flagged	peak	24211
-desk	2	2000005	4	withdrawn	peak	24211
-desk	2	2000006	3	flagged	trough	24213
-desk	2	2000006	4	withdrawn	trough	24213
-desk	2	2000008	5	withdrawn	peak	24211
-desk	2	2000009	5	withdrawn	trough	24213
-desk	2	2000010	7	withdrawn	peak	24214
+desk	2	-2000010	16	withdrawn	peak	24214
+desk	2	-2000009	16	withdrawn	trough	24213
+desk	2	-2000008	16	withdrawn	peak	24211
+desk	2	-2000006	16	withdrawn	trough	24213
+desk	2	-2000005	16	withdrawn	peak	24211
+desk	2	-2000004	16	withdrawn	peak	24214
 \.
 COPY public.tw_trend (release_id, series_id, period, value, old_value) FROM stdin;
 1	1	2015-01-01	101.60508177434077	\N
@@ -1064,8 +2107,109 @@ COPY public.tw_trend (release_id, series_id, period, value, old_value) FROM stdi
 8	4	2017-07-01	206	\N
 8	4	2017-10-01	207	\N
 9	4	2017-10-01	\N	207
-10	4	2017-10-01	206.99999999999997	\N
-10	4	2018-01-01	208	\N
+11	1	2017-07-01	109.87549178375801	109.73435460457797
+11	1	2017-08-01	109.53904917837575	109.16290155664765
+11	1	2017-09-01	108.43959021656165	108.13106765670635
+11	1	2017-10-01	106.74579981655242	106.859043194087
+11	1	2017-11-01	104.73390443652907	105.4272897415629
+11	1	2017-12-01	102.59295278599002	103.77493906573018
+11	1	2018-01-01	100.36106911457112	\N
+11	1	2018-02-01	97.98407463515136	\N
+11	2	2017-06-01	100.86763515122645	100.87731007382706
+11	2	2017-07-01	101.02376160990708	101.0189888466067
+11	2	2017-08-01	101.25751964753509	101.21774035116384
+11	2	2017-09-01	101.60990474484942	101.54867681219805
+11	2	2017-10-01	101.9044359505064	101.8401878719752
+11	2	2017-11-01	101.97110265947705	101.94155952547986
+11	2	2017-12-01	101.86990039993769	101.99519404385326
+11	2	2018-01-01	101.74192807489013	\N
+11	2	2018-02-01	101.59860160881804	\N
+11	5	2015-01-01	101.6046167893988	\N
+11	5	2015-02-01	103.16957883782108	\N
+11	5	2015-03-01	104.88914704906044	\N
+11	5	2015-04-01	106.63061431174046	\N
+11	5	2015-05-01	108.22152549090295	\N
+11	5	2015-06-01	109.39772665227443	\N
+11	5	2015-07-01	109.87548939652814	\N
+11	5	2015-08-01	109.53899025535036	\N
+11	5	2015-09-01	108.55242469219722	\N
+11	5	2015-10-01	106.98302551982088	\N
+11	5	2015-11-01	104.93774469826404	\N
+11	5	2015-12-01	102.55596473552946	\N
+11	5	2016-01-01	99.99999999999999	\N
+11	5	2016-02-01	97.44403526447049	\N
+11	5	2016-03-01	95.17838799287539	\N
+11	5	2016-04-01	93.35811916452386	\N
+11	5	2016-05-01	91.93713690358032	\N
+11	5	2016-06-01	90.77323960529752	\N
+11	5	2016-07-01	89.79955108822188	\N
+11	5	2016-08-01	88.96205905821279	\N
+12	1	2017-09-01	108.55254108120978	108.43959021656165
+12	1	2017-10-01	106.90407483811664	106.74579981655242
+12	1	2017-11-01	104.79685823558	104.73390443652907
+12	1	2017-12-01	102.48573849240333	102.59295278599002
+12	1	2018-01-01	100.11646839065725	100.36106911457112
+12	1	2018-02-01	97.70138452600837	97.98407463515136
+12	1	2018-03-01	95.19554770281896	\N
+12	2	2017-07-01	101.01408668730647	101.02376160990708
+12	2	2017-08-01	101.2435877589902	101.25751964753509
+12	2	2017-09-01	100.67993569897591	101.60990474484942
+12	2	2017-10-01	100.28301825373813	101.9044359505064
+12	2	2017-11-01	101.1477373566198	101.97110265947705
+12	2	2017-12-01	104.02700039536917	101.86990039993769
+12	2	2018-01-01	108.95047379480602	101.74192807489013
+12	2	2018-02-01	115.60471676497555	101.59860160881804
+12	2	2018-03-01	123.70551434081281	\N
+13	1	2017-10-01	106.98309776137171	106.90407483811664
+13	1	2017-11-01	104.89799797632851	104.79685823558
+13	1	2017-12-01	102.52099555657452	102.48573849240333
+13	1	2018-01-01	100.06818924203554	100.11646839065725
+13	1	2018-02-01	97.63218668465483	97.70138452600837
+13	1	2018-03-01	95.19870947600609	95.19554770281896
+13	1	2018-04-01	92.73488576244101	\N
+13	2	2017-08-01	101.23391283638959	101.2435877589902
+13	2	2017-09-01	100.66600381043102	100.67993569897591
+13	2	2017-10-01	100.6974696356275	100.28301825373813
+13	2	2017-11-01	101.97685092606928	101.1477373566198
+13	2	2017-12-01	104.53872014505188	104.02700039536917
+13	2	2018-01-01	107.90525488595605	108.95047379480602
+13	2	2018-02-01	111.39547241054747	115.60471676497555
+13	2	2018-03-01	114.47339097829374	123.70551434081281
+13	2	2018-04-01	117.62068315631507	\N
+14	1	2017-10-01	106.90407483811664	106.98309776137171
+14	1	2017-11-01	104.79685823558	104.89799797632851
+14	1	2017-12-01	102.48573849240333	102.52099555657452
+14	1	2018-01-01	100.11646839065725	100.06818924203554
+14	1	2018-02-01	97.70138452600837	97.63218668465483
+14	1	2018-03-01	95.19554770281896	95.19870947600609
+14	1	2018-04-01	\N	92.73488576244101
+14	2	2017-08-01	101.2435877589902	101.23391283638959
+14	2	2017-09-01	100.67993569897591	100.66600381043102
+14	2	2017-10-01	100.28301825373813	100.6974696356275
+14	2	2017-11-01	101.1477373566198	101.97685092606928
+14	2	2017-12-01	104.02700039536917	104.53872014505188
+14	2	2018-01-01	108.95047379480602	107.90525488595605
+14	2	2018-02-01	115.60471676497555	111.39547241054747
+14	2	2018-03-01	123.70551434081281	114.47339097829374
+14	2	2018-04-01	\N	117.62068315631507
+16	2	2016-08-01	97.1374444860645	97.11088949749936
+16	2	2016-09-01	97.56897831620587	97.58575851393186
+16	2	2016-11-01	98.2581173026934	98.18158490116691
+16	2	2016-12-01	98.74757184081746	98.54551678971181
+16	2	2017-01-01	99.31688804547825	98.98576446773039
+16	2	2017-02-01	99.90213099341895	99.54153369849962
+16	2	2017-03-01	100.31895535903517	100.00666825434624
+16	2	2017-04-01	100.63377829469464	100.38864610621573
+16	2	2017-05-01	100.81394054152862	100.69077161228861
+16	2	2017-07-01	100.9477139208785	101.01408668730647
+16	2	2017-08-01	101.13760042173234	101.2435877589902
+16	2	2017-09-01	101.65584143927539	100.67993569897591
+16	2	2017-10-01	101.95269681728719	100.28301825373813
+16	2	2017-11-01	102.03950139582741	101.1477373566198
+16	2	2017-12-01	101.95738281871918	104.02700039536917
+16	2	2018-01-01	101.82676615483312	108.95047379480602
+16	2	2018-02-01	101.73077885954973	115.60471676497555
+16	2	2018-03-01	101.18940193146403	123.70551434081281
 \.
 COPY public.tw_turn (release_id, series_id, turn_id, events, kind, period, state, probability, is_major, phase_length, phase_size, phase_percent) FROM stdin;
 1	1	1000001	5	peak	2015-07-01	confirmed	0.99	t	\N	\N	\N
@@ -1098,6 +2242,31 @@ COPY public.tw_turn (release_id, series_id, turn_id, events, kind, period, state
 7	2	2000008	16	peak	2017-08-01	withdrawn	\N	f	\N	\N	\N
 7	2	2000009	16	trough	2017-10-01	withdrawn	\N	f	\N	\N	\N
 7	2	2000010	1	peak	2017-11-01	provisional	0.7	t	18	5.833720257461181	6.063793868136602
+11	1	1000003	0	peak	2017-07-01	provisional	0.99	t	12	19.750983567516073	21.915219243278617
+11	2	2000001	0	trough	2015-08-01	confirmed	0.95	f	\N	\N	\N
+11	2	2000002	0	peak	2015-12-01	confirmed	0.95	f	4	0.8327042152893256	0.8521550240838671
+11	2	2000004	1	peak	2017-11-01	provisional	0.79	t	18	5.76532152111082	5.992697583130635
+11	5	5000001	5	peak	2015-07-01	confirmed	0.99	t	\N	\N	\N
+11	5	5000002	0	trough	2016-08-01	expected	0.66	t	13	-20.91343033831535	-19.033753982056144
+12	1	1000003	4	peak	2017-07-01	confirmed	0.99	t	12	19.750983567516073	21.915219243278617
+12	2	2000001	0	trough	2015-08-01	confirmed	0.9	f	\N	\N	\N
+12	2	2000002	0	peak	2015-12-01	confirmed	0.9	f	4	0.8327042152893256	0.8521550240838671
+12	2	2000004	16	peak	2017-11-01	withdrawn	\N	f	\N	\N	\N
+12	2	2000005	1	peak	2017-08-01	provisional	0.66	t	15	5.037806620623968	5.236490532079796
+12	2	2000006	1	trough	2017-10-01	provisional	0.94	f	2	-0.9605695052520673	-0.9487707088558506
+13	2	2000001	0	trough	2015-08-01	confirmed	0.95	f	\N	\N	\N
+13	2	2000002	0	peak	2015-12-01	confirmed	0.95	f	4	0.8327042152893256	0.8521550240838671
+13	2	2000005	16	peak	2017-08-01	withdrawn	\N	f	\N	\N	\N
+13	2	2000006	16	trough	2017-10-01	withdrawn	\N	f	\N	\N	\N
+13	2	2000007	0	peak	2018-03-01	expected	0.87	t	22	18.267609839927502	18.988058330563785
+14	2	2000001	0	trough	2015-08-01	confirmed	0.9	f	\N	\N	\N
+14	2	2000002	0	peak	2015-12-01	confirmed	0.9	f	4	0.8327042152893256	0.8521550240838671
+14	2	2000007	0	peak	2018-03-01	lapsed	\N	f	\N	\N	\N
+14	2	2000008	1	peak	2017-08-01	provisional	0.68	t	15	5.037806620623968	5.236490532079796
+14	2	2000009	1	trough	2017-10-01	provisional	0.94	f	2	-0.9605695052520673	-0.9487707088558506
+16	2	2000008	16	peak	2017-08-01	withdrawn	\N	f	\N	\N	\N
+16	2	2000009	16	trough	2017-10-01	withdrawn	\N	f	\N	\N	\N
+16	2	2000010	1	peak	2017-11-01	provisional	0.7	t	18	5.833720257461181	6.063793868136602
 \.
 COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, final_period, problem, usual_revision, revision_score, had_trend, last_trend, previous_trend, turn_period, turn_kind, turn_probability, model, level_revision, slope_revision, level_bias, base_factor) FROM stdin;
 1	1	1682477664741655171	data	2017-12-01	2017-06-01	\N	0	0	f	103.77493906573018	105.4272897415629	2017-07-01	1	0.99	2	0.6	0.4	0	\N
@@ -1114,12 +2283,22 @@ COPY public.tw_vintage (release_id, series_id, settings_id, cause, last_period, 
 7	2	-8632512503586306951	settings	2018-03-01	2017-09-01	\N	0.485	0	t	101.18940193146403	101.73077885954973	2017-11-01	1	0.7	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
 8	4	-606275442240875549	data	2017-10-01	2017-04-01	\N	0	0	f	207	206	\N	0	\N	2	0.6	0.4	0	\N
 9	4	-606275442240875549	data	2017-07-01	2017-01-01	\N	0	0	t	206	204.99999999999997	\N	0	\N	2	0.6	0.4	0	\N
-10	4	-606275442240875549	data	2018-01-01	2017-07-01	\N	0	0	t	208	206.99999999999997	\N	0	\N	2	0.48	0.32000000000000006	0	\N
+11	1	1682477664741655171	data	2018-02-01	2017-08-01	\N	0	0	t	97.98407463515136	100.36106911457112	2017-07-01	1	0.99	2	0.5076923076923077	0.3384615384615385	0	\N
+11	2	1682477664741655171	data	2018-02-01	2017-08-01	\N	0.5	0.07677533095733573	t	101.59860160881804	101.74192807489013	2017-11-01	1	0.79	2	0.5111337970655698	0.3804285865563613	-0.000890837188096669	\N
+11	5	1682477664741655171	data	2016-08-01	2016-02-01	\N	0	0	f	88.96205905821279	89.79955108822188	2015-07-01	1	0.99	2	0.6	0.4	0	\N
+12	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	0.99	2	0.39185619413764516	0.2764962019299614	0	\N
+12	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.94	2	0.3962844567450546	0.3304964042097859	-0.0014635929921101843	\N
+13	1	1682477664741655171	data	2018-04-01	2017-10-01	\N	0	0	t	92.73488576244101	95.19870947600609	2017-07-01	1	0.99	2	0.32105948735226886	0.23171012919153688	0	\N
+13	2	1682477664741655171	data	2018-04-01	2017-10-01	\N	0.5	0.06936891562912384	t	117.62068315631507	114.47339097829374	2016-05-01	-1	0.95	2	0.3263056142332814	0.2956837302393462	-0.0020542074090466366	\N
+14	1	1682477664741655171	data	2018-03-01	2017-09-01	\N	0	0	t	95.19554770281896	97.70138452600837	2017-07-01	1	0.99	2	0.35673276372474316	0.2574556991017076	0	\N
+14	2	1682477664741655171	data	2018-03-01	2017-09-01	\N	0.5	0.07268130170400405	t	123.70551434081281	115.60471676497555	2017-10-01	-1	0.94	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
+16	2	-8632512503586306951	settings	2018-03-01	2017-09-01	\N	0.485	0	t	101.18940193146403	101.73077885954973	2017-11-01	1	0.7	2	0.3611610263321526	0.3114559013815321	-0.0014635929921101843	\N
 \.
 SELECT pg_catalog.setval('public.tw_alert_id_seq', 5, true);
+SELECT pg_catalog.setval('public.tw_change_id_seq', 2, true);
 SELECT pg_catalog.setval('public.tw_incident_id_seq', 2, true);
-SELECT pg_catalog.setval('public.tw_release_id_seq', 10, true);
-SELECT pg_catalog.setval('public.tw_series_id_seq', 4, true);
+SELECT pg_catalog.setval('public.tw_release_id_seq', 16, true);
+SELECT pg_catalog.setval('public.tw_series_id_seq', 5, true);
 ALTER TABLE ONLY public.alembic_version
     ADD CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num);
 ALTER TABLE ONLY public.tw_alert
@@ -1128,18 +2307,42 @@ ALTER TABLE ONLY public.tw_alert
     ADD CONSTRAINT tw_alert_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY public.tw_anomaly
     ADD CONSTRAINT tw_anomaly_pkey PRIMARY KEY (release_id, series_id, event, period);
+ALTER TABLE ONLY public.tw_change
+    ADD CONSTRAINT tw_change_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.tw_coverage
+    ADD CONSTRAINT tw_coverage_pkey PRIMARY KEY (release_id);
 ALTER TABLE ONLY public.tw_description
     ADD CONSTRAINT tw_description_pkey PRIMARY KEY (series_id, release_id);
 ALTER TABLE ONLY public.tw_head_past
     ADD CONSTRAINT tw_head_past_pkey PRIMARY KEY (series_id);
 ALTER TABLE ONLY public.tw_head
     ADD CONSTRAINT tw_head_pkey PRIMARY KEY (series_id);
+ALTER TABLE ONLY public.tw_held_anomaly
+    ADD CONSTRAINT tw_held_anomaly_pkey PRIMARY KEY (release_id, series_id, event, period);
+ALTER TABLE ONLY public.tw_held_description
+    ADD CONSTRAINT tw_held_description_pkey PRIMARY KEY (series_id, release_id);
+ALTER TABLE ONLY public.tw_held_interval
+    ADD CONSTRAINT tw_held_interval_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_held_observation
+    ADD CONSTRAINT tw_held_observation_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_held
+    ADD CONSTRAINT tw_held_pkey PRIMARY KEY (release_id);
+ALTER TABLE ONLY public.tw_held_shock
+    ADD CONSTRAINT tw_held_shock_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_held_trend
+    ADD CONSTRAINT tw_held_trend_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_held_turn
+    ADD CONSTRAINT tw_held_turn_pkey PRIMARY KEY (release_id, series_id, turn_id);
+ALTER TABLE ONLY public.tw_held_vintage
+    ADD CONSTRAINT tw_held_vintage_pkey PRIMARY KEY (release_id, series_id);
 ALTER TABLE ONLY public.tw_incident
     ADD CONSTRAINT tw_incident_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY public.tw_interval
     ADD CONSTRAINT tw_interval_pkey PRIMARY KEY (release_id, series_id, period);
 ALTER TABLE ONLY public.tw_observation
     ADD CONSTRAINT tw_observation_pkey PRIMARY KEY (release_id, series_id, period);
+ALTER TABLE ONLY public.tw_release_file
+    ADD CONSTRAINT tw_release_file_pkey PRIMARY KEY (release_id, "position");
 ALTER TABLE ONLY public.tw_release
     ADD CONSTRAINT tw_release_pkey PRIMARY KEY (id);
 ALTER TABLE ONLY public.tw_revision_pattern
@@ -1165,14 +2368,20 @@ ALTER TABLE ONLY public.tw_vintage
 CREATE INDEX tw_alert_queue ON public.tw_alert USING btree (channel, state, id);
 CREATE INDEX tw_incident_open ON public.tw_incident USING btree (dataset, cleared_at);
 CREATE INDEX tw_release_dataset ON public.tw_release USING btree (dataset, id);
+CREATE INDEX tw_release_file_sha256 ON public.tw_release_file USING btree (sha256);
 CREATE INDEX tw_release_retracts ON public.tw_release USING btree (retracts);
 CREATE INDEX tw_release_sha256 ON public.tw_release USING btree (sha256);
 CREATE TRIGGER tw_anomaly_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_anomaly FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_change_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_change FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_coverage_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_coverage FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_description_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_description FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_interval_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_interval FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_observation_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_observation FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
-CREATE TRIGGER tw_release_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_release FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
-CREATE TRIGGER tw_series_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_series FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_release_checked BEFORE UPDATE ON public.tw_release FOR EACH ROW EXECUTE FUNCTION public.tw_release_check();
+CREATE TRIGGER tw_release_file_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_release_file FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_release_kept BEFORE DELETE OR UPDATE OF id, dataset, ingested_at, source, sha256, mode, version, reason, retracts, is_void, receipt, reading, series_ids, key_ids, is_repeat OR TRUNCATE ON public.tw_release FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
+CREATE TRIGGER tw_series_checked BEFORE UPDATE ON public.tw_series FOR EACH ROW EXECUTE FUNCTION public.tw_series_check();
+CREATE TRIGGER tw_series_kept BEFORE DELETE OR UPDATE OF id, dataset, periods_per_year OR TRUNCATE ON public.tw_series FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_settings_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_settings FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_shock_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_shock FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 CREATE TRIGGER tw_trend_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_trend FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
@@ -1180,6 +2389,10 @@ CREATE TRIGGER tw_turn_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_tur
 CREATE TRIGGER tw_vintage_kept BEFORE DELETE OR UPDATE OR TRUNCATE ON public.tw_vintage FOR EACH STATEMENT EXECUTE FUNCTION public.tw_refuse();
 ALTER TABLE ONLY public.tw_alert
     ADD CONSTRAINT tw_alert_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
+ALTER TABLE ONLY public.tw_change
+    ADD CONSTRAINT tw_change_series_id_fkey FOREIGN KEY (series_id) REFERENCES public.tw_series(id);
+ALTER TABLE ONLY public.tw_coverage
+    ADD CONSTRAINT tw_coverage_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
 ALTER TABLE ONLY public.tw_description
     ADD CONSTRAINT tw_description_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
 ALTER TABLE ONLY public.tw_description
@@ -1190,6 +2403,8 @@ ALTER TABLE ONLY public.tw_head
     ADD CONSTRAINT tw_head_series_id_fkey FOREIGN KEY (series_id) REFERENCES public.tw_series(id);
 ALTER TABLE ONLY public.tw_head
     ADD CONSTRAINT tw_head_settings_id_fkey FOREIGN KEY (settings_id) REFERENCES public.tw_settings(id);
+ALTER TABLE ONLY public.tw_release_file
+    ADD CONSTRAINT tw_release_file_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
 ALTER TABLE ONLY public.tw_vintage
     ADD CONSTRAINT tw_vintage_release_id_fkey FOREIGN KEY (release_id) REFERENCES public.tw_release(id);
 ALTER TABLE ONLY public.tw_vintage
