@@ -12,6 +12,8 @@ import sqlalchemy as sa
 
 from trendwatch._periods import FREQUENCIES, label
 from trendwatch._times import iso
+from trendwatch.pipeline.ingest import Pipeline
+from trendwatch.pipeline.result import describe_hold
 from trendwatch.readers.contents import Contents
 from trendwatch.readers.delivery import Delivery
 from trendwatch.readers.statuses import lay_over
@@ -48,6 +50,13 @@ def dry_run_database(url: sa.URL, dataset: str) -> Iterator[Database]:
         database = stack.enter_context(closing(Database(url)))
         with database.dry_running(dataset):
             yield database
+
+
+def describe_newest_hold(pipeline: Pipeline, dataset: str) -> str | None:
+    """Say that a release is held, if one is. A dry run would compare with its figures."""
+    with pipeline.writing(dataset) as writer:
+        newest = writer.newest_release()
+    return describe_hold(dataset, newest) if newest and newest.is_embargoed else None
 
 
 def summarise_file(contents: Contents, frequencies: Mapping[str, int]) -> FileSummary:

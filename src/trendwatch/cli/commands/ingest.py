@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from trendwatch._escaping import escape_controls
 from trendwatch.cli.arguments import (
     ConfigOption,
     DatabaseOption,
@@ -18,12 +19,16 @@ from trendwatch.cli.arguments import (
     as_usage_error,
     parse_time,
 )
+from trendwatch.cli.commands.corrections import OptionalReasonOption
 from trendwatch.cli.output import print_ingest_result, print_ingest_summary, progress_bar
 from trendwatch.cli.reading import with_reading_flags
 from trendwatch.cli.tables import print_table
 
 if TYPE_CHECKING:
+    from trendwatch.pipeline.incoming import IncomingFile, IngestOptions
+    from trendwatch.pipeline.ingest import Pipeline
     from trendwatch.pipeline.result import IngestResult
+    from trendwatch.readers.contents import Contents
 
 
 class Mode(StrEnum):
@@ -44,13 +49,16 @@ class _Release(NamedTuple):
 def ingest(
     context: typer.Context,
     reading: dict[str, Any],
-    files: Annotated[
-        list[Path],
-        typer.Argument(metavar="FILE", help="Each holds a release, or a history of vintages."),
-    ],
     dataset: Annotated[
         str, typer.Option(metavar="NAME", help="The dataset they belong to. It is created if new.")
     ],
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="FILE",
+            help="Each holds a release, a part of one, or a history of vintages. A --dry-run needs none.",
+        ),
+    ] = None,
     released_at: Annotated[
         str | None,
         typer.Option(
@@ -75,6 +83,15 @@ def ingest(
             "dataset.",
         ),
     ] = False,
+    backfill: Annotated[
+        bool,
+        typer.Option(
+            "--backfill",
+            help="Take releases that are older than the newest, and corrections of stored ones. The later "
+            "releases are computed again, without alerts. The view changes records it.",
+        ),
+    ] = False,
+    reason: OptionalReasonOption = None,
     dry_run: Annotated[
         bool,
         typer.Option("--dry-run", help="Show what is understood and what would change, and store nothing."),
@@ -85,18 +102,24 @@ def ingest(
 ) -> None:
     """Store files as releases, with their trends and turns.
 
-    A file is stored whole or not at all, and the first bad file stops the command. With from-name it is
-    safe to run again: stored releases are skipped. Alerts are queued for `trendwatch run` to send.
+    Dated files go in by time. Files of one time with different series make one release, and are stored
+    together, as are histories that overlap. Any other file is stored whole or not at all, and the first bad
+    one stops the command. With from-name it is safe to run again: stored releases are skipped. Alerts are
+    queued for `trendwatch run` to send.
+
+    Changed settings are applied afterwards. A dry run shows their trends and turns, before and after.
     """
     from trendwatch._config_types import check_dataset_name
     from trendwatch.config.loader import load_config
-    from trendwatch.pipeline.dry_run import dry_run_database
+    from trendwatch.pipeline.bundles import bundle_files
+    from trendwatch.pipeline.dry_run import describe_newest_hold, dry_run_database
     from trendwatch.pipeline.incoming import IngestOptions
     from trendwatch.pipeline.ingest import Pipeline
-    from trendwatch.readers.limits import read_file
     from trendwatch.readers.options import check_read_options
     from trendwatch.storage.database import Database
 
+    if not files and not dry_run:
+        raise typer.BadParameter("it is missing", param_hint="FILE")
     with as_usage_error("--dataset"):
         check_dataset_name(dataset)
     config = load_config(config_path, db)
@@ -106,8 +129,10 @@ def ingest(
             mode=mode.value if _is_given(context, "mode") else None,
             reading=check_read_options(reading, zone),
             force=force,
+            backfill=backfill,
+            reason=reason,
         )
-    releases = _date_files(files, released_at, zone)
+    releases = _date_files(files or [], released_at, zone)
     for release in releases:
         release.file.stat()  # so that a missing file stops the command before any is stored
 
@@ -118,15 +143,26 @@ def ingest(
         # The pipeline reports the share that it has done of the current file.
         pipeline = Pipeline(database, config, lambda share: progress(files_done + share, len(releases)))
         is_first_load = not pipeline.has_releases(dataset)
-        for file, time in releases:
-            data = read_file(file)
-            print_result(
-                pipeline.ingest(dataset, data, file.name, time, options, is_first_load=is_first_load)
-            )
-            files_done += 1
-        settings_result = pipeline.apply_settings(dataset)
-        if settings_result:
+        readers = [partial(_read, pipeline, dataset, release, options) for release in releases]
+        hold = describe_newest_hold(pipeline, dataset) if dry_run and not preview else None
+        if hold:
+            for read in readers:
+                _print_contents(read().contents, {})
+            print(escape_controls(f"{hold}; --preview compares with it"))
+            return
+        for bundle in bundle_files(readers):
+            print_result(pipeline.store(dataset, bundle, is_first_load=is_first_load))
+            files_done += len(bundle)
+        if dry_run:
+            _print_effects_of_settings(pipeline, dataset, is_expected=not files)
+        elif settings_result := pipeline.apply_settings(dataset):
             print_result(settings_result)
+
+
+def _read(pipeline: "Pipeline", dataset: str, release: _Release, options: "IngestOptions") -> "IncomingFile":
+    from trendwatch.readers.limits import read_file
+
+    return pipeline.read(dataset, read_file(release.file), release.file.name, release.released_at, options)
 
 
 def _is_given(context: typer.Context, parameter: str) -> bool:
@@ -157,12 +193,34 @@ def _print_suspicion(result: "IngestResult", *, preview: bool) -> None:
 
 
 def _print_dry_run(result: "IngestResult") -> None:
-    """Print what was understood of a file, and what would be stored. A dry run has no embargo to keep."""
-    from trendwatch.pipeline.dry_run import summarise_file
-
-    if result.contents:
-        description, series = summarise_file(result.contents, result.frequencies)
-        print(description)
-        print_table(series, Format.TABLE)
+    """Print what was understood of some files, and what would be stored."""
+    for contents in filter(None, [result.contents, *result.further_contents]):
+        _print_contents(contents, result.frequencies)
     print_ingest_summary(result, "would store")
     _print_suspicion(result, preview=True)
+
+
+def _print_contents(contents: "Contents", frequencies: dict[str, int]) -> None:
+    from trendwatch.pipeline.dry_run import summarise_file
+
+    description, series = summarise_file(contents, frequencies)
+    print(description)
+    print_table(series, Format.TABLE)
+
+
+def _print_effects_of_settings(pipeline: "Pipeline", dataset: str, *, is_expected: bool) -> None:
+    from trendwatch.pipeline.settings_effects import try_settings
+
+    effects = try_settings(pipeline, dataset)
+    if effects is None:
+        if is_expected:
+            print(f"{dataset}: the configuration changes the settings of no stored series")
+        return
+    print_ingest_summary(effects.result, "would store")
+    for heading, table in (
+        ("Trends, before and after", effects.trends),
+        ("Turns, before and after", effects.turns),
+    ):
+        print(f"\n{heading}:" + (" no change" if table.empty else ""))
+        if not table.empty:
+            print_table(table, Format.TABLE)
