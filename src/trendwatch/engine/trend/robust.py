@@ -22,7 +22,7 @@ from trendwatch.engine.filters.apply.parts import Series, load_series, new_serie
 from trendwatch.engine.filters.apply.symmetric import degrees_of_freedom
 from trendwatch.engine.filters.bank import bank_for
 from trendwatch.engine.filters.design import design_filter
-from trendwatch.engine.flags import GAP, OUTLIER
+from trendwatch.engine.flags import GAP, OUTLIER, SHIFT
 from trendwatch.engine.forecast.ar_model import PART_START, PERIOD, ROW
 from trendwatch.engine.forecast.extension import find_origins
 from trendwatch.engine.jit import jit, jit_inline, jit_step
@@ -104,7 +104,7 @@ def _weigh_residuals(trend: Floats, first: int, last: int, work: _Workspace) -> 
         # A series without noise has residuals of the size of rounding, and they are no outliers.
         scale = max(work.scales[t], ROUNDING * abs(values[t]))
         later = max(t, first + 1)
-        change = abs(trend[later] - trend[later - 1])
+        change = 0.0 if work.series.flags[later] & SHIFT else abs(trend[later] - trend[later - 1])
         cutoff = _CUTOFF_IN_MEDIANS * max(scale, _MIN_SCALE_IN_CHANGES * change)
         u = min(work.sizes[t] / cutoff, 1.0) if work.sizes[t] > 0.0 else 0.0
         work.weights[t] = (1.0 - u * u) ** 2
