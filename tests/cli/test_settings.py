@@ -12,7 +12,7 @@ from trendwatch.engine.settings import OPTION_NAMES
 
 
 def test_every_option_has_a_flag():
-    assert set(OPTION_NAMES) - set(settings._FLAGS) == {"method", "length_rule"}
+    assert set(OPTION_NAMES) - set(settings._FLAGS) == {"method", "length_rule", "reason"}
 
 
 def test_estimate_takes_the_options_of_python(in_process, tmp_path):

@@ -1,8 +1,12 @@
 """What is declared for a series shows wherever its figures do."""
 
+import json
+import re
+
 import pandas as pd
 import pytest
 
+import trendwatch as tw
 from tests.office import as_csv, wave
 
 SUSPENSION = 'suspensions = [["2018-10", "2019-03"]]'
@@ -41,3 +45,27 @@ def test_show_and_export_mark_outliers_and_level_shifts(declared, tmp_path):
     assert pd.read_csv(tmp_path / "out.csv").set_index("period")["intervention"].dropna().to_dict() == marks
     command("ingest", "out.csv", "--dataset=copy")
     assert command.frame("show", "copy/a")["value"].count() == 60
+
+
+def test_a_reason_is_stored_and_shown_beside_the_shocks(declared):
+    declared('outliers = ["2016-02"]')
+    command = declared('outliers = ["2016-02"]\nreason = "A strike"')
+    shown = command.frame("show", "d/a").set_index("period")
+    assert shown["reason"].dropna().to_dict() == {"2016-02": "A strike"}
+    with tw.connect("trendwatch.db") as store:
+        vintages = store.vintages("d/a")
+    assert vintages["reason"].fillna("").tolist() == ["", "A strike"]
+    tw.estimate(wave(60), **json.loads(vintages["settings"].iloc[-1]))
+    command("export", "d", "-o", "out.csv")
+    command("ingest", "out.csv", "--dataset=copy")
+    assert command.frame("show", "copy/a")["value"].count() == 60
+
+
+def test_a_dry_run_shows_the_trends_and_turns_of_changed_settings(declared, tmp_path):
+    command = declared("")
+    assert "no stored series" in command("ingest", "--dataset=d", "--dry-run").stdout
+    (tmp_path / "trendwatch.toml").write_text(f'[[series]]\nmatch = "d/a"\n{SUSPENSION}')
+    _, trends, turns = command("ingest", "--dataset=d", "--dry-run").stdout.split("before and after")
+    assert "2019-12" in trends
+    assert re.search(r"a +2019-07 +peak +provisional, major +none", turns)
+    assert "settings changed for 1" in command("ingest", "a.csv", "--dataset=d").stdout

@@ -77,6 +77,10 @@ class SeriesRules:
         options = dict(self._defaults)
         for number in numbers:
             options = override(options, self._rules[number].options)
+        # Each rule's reason explains its own keys, which may all still hold.
+        reasons = [self._rules[number].options.get("reason") for number in numbers]
+        if any(reasons):
+            options["reason"] = "; ".join(dict.fromkeys(filter(None, reasons)))
         return options
 
 

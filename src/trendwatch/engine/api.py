@@ -352,6 +352,8 @@ def estimate(
         Spans that get no trend, both ends included: ``[("2020-03", "2020-08")]`` or ``["2020-03/2020-08"]``.
     detect_shocks : bool, default False
         Whether to find further outliers and level shifts from the data. ``detected_shocks`` lists them.
+    reason : str, optional
+        Why the settings were chosen. A store keeps it with the vintage, and it changes no figure.
     turn_before, turn_after : int, default 2
         For how many periods the trend must keep its direction before a turn, and after it. It may be flat,
         except in the first period after the turn.

@@ -19,6 +19,7 @@ from pydantic import (
     Field,
     PlainValidator,
     StrictBool,
+    StrictStr,
     ValidationError,
     ValidatorFunctionWrapHandler,
     WrapValidator,
@@ -172,6 +173,7 @@ _Ratio = Annotated[_Number, Field(gt=0), BeforeValidator(_convert_inf), _must_be
 _Weight = Annotated[_Number, Field(ge=0, le=_MAX_WEIGHT), _must_be(f"a number from 0 to {_MAX_WEIGHT:g}")]
 _Passband = Annotated[_Number, Field(ge=0.01, le=math.pi), _must_be(f"a number from 0.01 to {math.pi:g}")]
 _Bandwidth = Annotated[_Number, Field(ge=1, le=1e6), _must_be("a number from 1 to 1e+06")]
+_Text = Annotated[StrictStr, Field(pattern=r"^[^\x00-\x1f]*\S[^\x00-\x1f]*$"), _must_be("a line of text")]
 _Period = Annotated[PeriodOrPosition, PlainValidator(_to_period)]
 _Span = Annotated[tuple[PeriodOrPosition, PeriodOrPosition], PlainValidator(_to_span)]
 
@@ -211,6 +213,7 @@ class OptionModel(BaseModel):
     level_shifts: Annotated[tuple[_Period, ...], _ONE_OR_MANY, _SORTED_DISTINCT] | None = None
     suspensions: Annotated[tuple[_Span, ...], _ONE_OR_MANY, _SORTED_DISTINCT] | None = None
     detect_shocks: _Switch | None = None
+    reason: _Text | None = None
 
 
 def validate_options(options: Mapping[str, object]) -> dict[str, Any]:

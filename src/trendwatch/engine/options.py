@@ -36,6 +36,9 @@ _ALWAYS_ALLOWED_DEGREE = 3
 # Only some methods take these options. Every method takes the others.
 _METHOD_SPECIFIC = {name for method in METHODS.values() for name in method.options}
 
+# The JSON of version 0.1 lacks these, so they are written only where they are set.
+_LATER_OPTIONS = ("detect_shocks", "reason")
+
 LengthRule = Literal["auto", "cv", "cp", "rice"]
 
 # A period as a caller may write it. An integer is a position in data that have no dates.
@@ -76,6 +79,7 @@ class Options(FilterOptions, total=False):
     level_shifts: PeriodLike | Iterable[PeriodLike] | None
     suspensions: str | Iterable[str | Iterable[PeriodLike]] | None
     detect_shocks: bool | None
+    reason: str | None
 
 
 def check_options(options: Mapping[str, object]) -> dict[str, Any]:
@@ -127,8 +131,9 @@ def to_json(settings: Settings) -> str:
     options = {name: getattr(settings, name) for name in OPTION_NAMES if _takes(settings.method, name)}
     if settings.length_rule not in _SCORING_RULES:
         del options["lengths"]
-    if not settings.detect_shocks:
-        del options["detect_shocks"]
+    for name in _LATER_OPTIONS:
+        if not options[name]:
+            del options[name]
     # The rule has a key of its own only beside a length that it has chosen.
     if not (settings.length_rule and settings.length):
         del options["length_rule"]

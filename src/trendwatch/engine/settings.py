@@ -53,6 +53,7 @@ class Settings:
     level_shifts: tuple[PeriodOrPosition, ...] = ()
     suspensions: tuple[tuple[PeriodOrPosition, PeriodOrPosition], ...] = ()
     detect_shocks: bool = False
+    reason: str | None = None  # It says why, and changes no figure.
     hindsight: bool = False  # This is not an option: it reads the future, so only backtests set it.
     model: int = PRESENT_MODEL  # Nor is this: only the verification of an older vintage sets it.
 
@@ -86,7 +87,7 @@ class Settings:
 
     def without_dates(self) -> "Settings":
         """Drop the start and the interventions. Series that agree on the rest can be smoothed together."""
-        return replace(self, start=None, outliers=(), level_shifts=(), suspensions=())
+        return replace(self, start=None, outliers=(), level_shifts=(), suspensions=(), reason=None)
 
 
 OPTION_NAMES = tuple(field.name for field in fields(Settings) if field.name not in ("hindsight", "model"))

@@ -12,11 +12,12 @@ from trendwatch.storage.store import Store, read_detected_shocks
 
 
 def with_interventions(frame: pd.DataFrame, store: Store, name: str, time: datetime | None) -> pd.DataFrame:
-    """Add the column ``intervention`` to the result of ``Store.as_of``, if any of its periods has one."""
+    """Add the columns ``intervention`` and ``reason`` to the result of ``Store.as_of``, unless empty."""
     vintages = store.vintages(name, newest=time is None)
     if time is not None:
         vintages = vintages[vintages["released_at"] <= time].drop_duplicates("series", keep="last")
     words = pd.Series(index=frame.index, dtype=object)
+    reasons = words.copy()
     for text, names in vintages.groupby("settings")["series"]:
         settings = from_json(str(text))
         if not (settings.outliers or settings.level_shifts or settings.suspensions):
@@ -29,11 +30,13 @@ def with_interventions(frame: pd.DataFrame, store: Store, name: str, time: datet
         timeline = Timeline(max(numbers) - first + 1, settings.periods_per_year, first)
         by_position = name_interventions(settings, timeline)
         words.loc[periods.index] = [by_position[number - first] for number in numbers]
+        reasons.loc[words.loc[periods.index].dropna().index] = settings.reason
     if vintages["settings"].str.contains("detect_shocks").any():
         detected = _detected_shocks(store, name, time)
         kinds = frame[["series", "period"]].astype(str).merge(detected, how="left")["kind"]
         words = words.fillna("detected " + kinds.set_axis(frame.index).str.replace("_", " "))
-    return frame.assign(intervention=words) if words.notna().any() else frame
+    columns = {"intervention": words, "reason": reasons}
+    return frame.assign(**{name: column for name, column in columns.items() if column.notna().any()})
 
 
 def _detected_shocks(store: Store, name: str, time: datetime | None) -> pd.DataFrame:

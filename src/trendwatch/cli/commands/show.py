@@ -32,6 +32,7 @@ _COLUMNS = [
     "revision_lower",
     "revision_upper",
     "intervention",
+    "reason",
 ]
 
 
