@@ -155,8 +155,10 @@ def test_one_command_may_create_a_dataset_from_a_file_for_each_series(in_process
     for name in "abc":
         (tmp_path / f"{name}.csv").write_bytes(as_csv(wave(20, name)))
     output = in_process("ingest", "a.csv", "b.csv", "c.csv", "--dataset", "main")
-    assert output.stdout.count("stored") == 3
+    assert "stored a.csv, b.csv, c.csv" in output.stdout
     assert "suspect" not in output.stderr
+    (tmp_path / "e.csv").write_bytes(as_csv(wave(20, "e")))
+    assert "suspect" not in in_process("ingest", "e.csv", "--dataset", "main").stderr
 
 
 @pytest.mark.slow

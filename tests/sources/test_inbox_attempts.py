@@ -196,9 +196,7 @@ def test_link_in_the_markers_place_is_not_written_through(folder, tmp_path):
 
 
 def test_ingest_says_that_memory_ran_out(in_process, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        Pipeline, "ingest", lambda *_, **__: raise_error(pa.ArrowMemoryError("malloc failed"))
-    )
+    monkeypatch.setattr(Pipeline, "read", lambda *_, **__: raise_error(pa.ArrowMemoryError("malloc failed")))
     (tmp_path / "a.csv").write_text("1\n")
     assert "not enough memory" in in_process("ingest", "a.csv", "--dataset=d", "--db=s.db", status=1).stderr
 

@@ -20,6 +20,7 @@ _INCIDENTAL_KEYS = (
     "timeout",
     "force",
     "settle",
+    "gather",
     "headers",
     "api_key",
     "series",

@@ -5,6 +5,7 @@ import json
 import logging
 import math
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cached_property, partial
@@ -15,12 +16,14 @@ from trendwatch._errors import TrendwatchError, public_reason
 from trendwatch._times import iso, now
 from trendwatch.daemon import incidents, retries
 from trendwatch.daemon.series_incidents import replace_incidents
+from trendwatch.pipeline.bundles import bundle_files
 from trendwatch.pipeline.dry_run import dry_run_database
 from trendwatch.pipeline.incoming import IngestOptions
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.pipeline.result import IngestResult
 from trendwatch.readers.scope import UNSTATED, Scope
 from trendwatch.sources import PartialFailureError, PollContext, Source, SourceError
+from trendwatch.sources.base import ArrivedFile
 from trendwatch.storage.locks import DaemonLocks
 from trendwatch.storage.release_writer import ReleaseWriter
 from trendwatch.storage.source_state import Failure, FailureKind, SourceState, load_state, save_state
@@ -302,6 +305,7 @@ class Poller:
             stop=self._stop,
             once=self._once,
             cursor=cursor,
+            ingest_together=self._ingest_together,
             check_file=self._check_file,
             report_missed_vintages=partial(
                 replace_incidents, self._pipeline, self._source, "suspect_release"
@@ -326,6 +330,18 @@ class Poller:
             result.log()
         incidents.clear_for_source(self._pipeline, source, "file_rejected")
         return _has_series(result)
+
+    def _ingest_together(self, files: Sequence[ArrivedFile]) -> None:
+        dataset = self._source.dataset
+        readers = [
+            partial(
+                self._pipeline.read, dataset, data, name, released_at, self._ingest_options(receipt, UNSTATED)
+            )
+            for data, name, released_at, receipt in files
+        ]
+        for bundle in bundle_files(readers):
+            self._pipeline.store(dataset, bundle).log()
+        incidents.clear_for_source(self._pipeline, self._source, "file_rejected")
 
     def _check_file(self, data: bytes, name: str, scope: Scope) -> None:
         dataset = self._source.dataset

@@ -81,7 +81,7 @@ def _check_common_series(
     if not stored_names or last.is_polled_for_changes or _is_another_sheet(writer, first, last.incoming):
         return None
 
-    part_count = past_releases.count_founding_releases(writer, first.id)
+    part_count = past_releases.count_founding_files(writer, first.id)
     options = last.incoming.options
     is_from_source = options.is_polled or options.receipt is not None
     if is_from_source and part_count < sum(source.dataset == writer.dataset for source in config.sources):

@@ -14,7 +14,7 @@ from trendwatch.config.loader import Config
 from trendwatch.pipeline.changes import FileChanges
 from trendwatch.pipeline.doubts import Doubt, find_doubts
 from trendwatch.pipeline.result import IngestResult, Suspicion
-from trendwatch.pipeline.series_notices import series_notices
+from trendwatch.pipeline.series_notices import series_notices, suggest_new_codes
 from trendwatch.storage import incidents
 from trendwatch.storage.incidents import Incident, StoredIncident
 from trendwatch.storage.release_writer import Release, ReleaseWriter
@@ -33,9 +33,11 @@ def check_file(writer: ReleaseWriter, config: Config, changes: FileChanges, resu
     suspect_since = min((stored.started_at for stored in open_incidents), default=None)
     doubts = find_doubts(writer, config, changes, result, suspect_since)
     if doubts and writer.dataset in config.strict_datasets and not options.force:
+        suggestion = suggest_new_codes(writer, changes)
         raise InputError(
             f"{_describe(result, doubts).full}. Dataset {writer.dataset} is strict, so the file is refused. "
             "If it is right, ingest it with --force, or set force = true for its source"
+            + (f". Its series {suggestion}" if suggestion else "")
         )
     result.notices += series_notices(writer, result.releases[-1], changes, result.source)
 

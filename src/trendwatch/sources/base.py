@@ -43,6 +43,13 @@ class IngestFunction(Protocol):
         """
 
 
+class ArrivedFile(NamedTuple):
+    data: bytes
+    name: str
+    released_at: datetime | None
+    receipt: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class PollContext:
     """What a source needs from the daemon during one poll."""
@@ -58,6 +65,8 @@ class PollContext:
     once: bool
     # Where the last poll ended. The source changes it in place, and it is stored if this poll succeeds.
     cursor: dict[str, Any] = field(default_factory=dict)
+    # Stores some files as one command would, so that the parts of a release make one release.
+    ingest_together: Callable[[Sequence[ArrivedFile]], None] = lambda files: None
     # Stores the cursor at once, so that it lasts even if this poll fails.
     save_cursor: Callable[[], None] = lambda: None
     # Raises the InputError that ``ingest`` would, given a file, its name and its scope. It stores nothing.

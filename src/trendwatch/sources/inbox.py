@@ -2,7 +2,9 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +13,7 @@ from trendwatch._errors import InputError, public_reason
 from trendwatch._escaping import escape_controls
 from trendwatch.readers.limits import read_file
 from trendwatch.sources import inbox_attempts, inbox_files
-from trendwatch.sources.base import PollContext, ReaderKeys, Source, SourceStatus
+from trendwatch.sources.base import ArrivedFile, PollContext, ReaderKeys, Source, SourceStatus
 from trendwatch.sources.filename_dates import time_from_name
 from trendwatch.sources.inbox_files import FileVersion
 
@@ -34,6 +36,7 @@ class InboxSource(ReaderKeys, Source):
     path: RelativePath
     released_at: Literal["arrival", "from-name"] = "arrival"
     settle: Seconds = 2.0
+    gather: Seconds = 0.0
 
     @property
     def address(self) -> str:
@@ -63,13 +66,16 @@ class InboxSource(ReaderKeys, Source):
     def poll(self, context: PollContext) -> None:
         """Ingest the waiting files in order, each once it is complete."""
         self.path.mkdir(parents=True, exist_ok=True)
-        for file in self._wait_for_files(context):
-            self._ingest_file(file, context)
+        for files in self._wait_for_files(context):
+            if len(files) == 1 or not self._ingest_together(files, context):
+                for file in files:
+                    self._ingest_file(file, context)
 
-    def _wait_for_files(self, context: PollContext) -> Iterator[FileVersion]:
+    def _wait_for_files(self, context: PollContext) -> Iterator[list[FileVersion]]:
         """Yield the first file whenever it is complete, until the folder is empty or the daemon stops.
 
         An incomplete file holds up those after it. Only ``run --once`` gives up waiting for it.
+        With ``gather``, all the files are yielded together, once the first has waited for that long.
         """
         # By this time, even a file that stops within a line would have been taken.
         warn_after_seconds = _STALLED_COPY_FACTOR * self.settle + 1
@@ -82,22 +88,42 @@ class InboxSource(ReaderKeys, Source):
                 return
             # A file that has changed is another version, whose time starts again.
             first_seen_at = {file: first_seen_at.get(file) or time.monotonic() for file in files}
-            first_file = inbox_files.sort_by_release_order(files)[0]
-            seconds_unchanged = time.monotonic() - first_seen_at[first_file]
+            files = inbox_files.sort_by_release_order(files)
+            if self._is_gathering(files):
+                if context.once:
+                    logger.info("%s: waiting for the other files of a release", self.dataset)
+                    return
+                context.stop.wait(_RECHECK_SECONDS)
+                waiting_since = time.monotonic()
+                continue
 
-            if self._is_complete(first_file.path, seconds_unchanged):
-                yield first_file
+            files = files if self.gather else files[:1]
+            incomplete = [
+                file
+                for file in files
+                if not self._is_complete(file.path, time.monotonic() - first_seen_at[file])
+            ]
+            if not incomplete:
+                yield files
                 waiting_since = time.monotonic()
                 has_warned = False
                 continue
 
             if not has_warned and time.monotonic() - waiting_since > warn_after_seconds:
-                name = first_file.path.name
+                name = incomplete[0].path.name
                 logger.warning("%s: waiting for %s, which is still being written", self.dataset, name)
                 has_warned = True
                 if context.once:
                     return
             context.stop.wait(_RECHECK_SECONDS)
+
+    def _is_gathering(self, files: Sequence[FileVersion]) -> bool:
+        """Tell whether more files may still join these. The time of arrival outlasts a restart."""
+        if not self.gather:
+            return False
+        with suppress(FileNotFoundError):
+            return 0 <= time.time() - min(file.path.stat().st_ctime for file in files) < self.gather
+        return True
 
     def _is_complete(self, path: Path, seconds_unchanged: float) -> bool:
         """Return whether the sender seems to have finished writing the file."""
@@ -110,6 +136,37 @@ class InboxSource(ReaderKeys, Source):
         if not has_proper_ending and seconds_unchanged < _STALLED_COPY_FACTOR * self.settle:
             return False
         return not inbox_files.is_open_for_writing(path)
+
+    def _time_of(self, name: str, context: PollContext) -> datetime | None:
+        return time_from_name(name, context.timezone) if self.released_at == "from-name" else None
+
+    def _ingest_together(self, files: Sequence[FileVersion], context: PollContext) -> bool:
+        """Store and archive some files. Return False if one is at fault, so that each is tried alone."""
+        arrived: list[ArrivedFile] = []
+
+        def ingest() -> bool:
+            for file in files:
+                data = read_file(file.path)
+                if FileVersion.of(file.path) != file:
+                    return False
+                name = file.path.name
+                arrived.append(
+                    ArrivedFile(
+                        data, name, self._time_of(name, context), inbox_files.make_receipt(file, data)
+                    )
+                )
+            context.ingest_together(arrived)
+            return True
+
+        try:
+            is_stored = inbox_attempts.attempt(files[0], ingest)
+        except InputError:
+            inbox_attempts.remove_marker(files[0])
+            return False
+        if is_stored:
+            for file, (data, *_) in zip(files, arrived, strict=True):
+                inbox_files.move_out(file, data, self._archive_folder)
+        return True
 
     def _ingest_file(self, file: FileVersion, context: PollContext) -> None:
         """Store a file and archive it, or reject it if it is at fault.
@@ -124,8 +181,9 @@ class InboxSource(ReaderKeys, Source):
             data = read_file(file.path)
             if FileVersion.of(file.path) != file:
                 return False  # It changed while it was read, so it has to settle again.
-            released_at = time_from_name(name, context.timezone) if self.released_at == "from-name" else None
-            context.ingest(data, name, released_at, receipt=inbox_files.make_receipt(file, data))
+            context.ingest(
+                data, name, self._time_of(name, context), receipt=inbox_files.make_receipt(file, data)
+            )
             return True
 
         try:
