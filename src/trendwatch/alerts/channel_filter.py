@@ -68,6 +68,7 @@ class ChannelFilter:
     channel: Subscription
     dataset: str
     retired_series: Container[str]
+    former_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def select_anomalies(self, anomalies: Iterable[Anomaly]) -> list[Anomaly]:
         """Return the anomalies that the channel gets."""
@@ -106,7 +107,10 @@ class ChannelFilter:
         return decisions
 
     def _follows(self, series: str) -> bool:
-        return series not in self.retired_series and self.channel.follows(self.dataset, series)
+        names = (series, *self.former_names.get(series, ()))
+        return series not in self.retired_series and any(
+            self.channel.follows(self.dataset, name) for name in names
+        )
 
     def _decide_standing(self, change: TurnChange, last: LastSent | None, decisions: TurnDecisions) -> None:
         channel = self.channel

@@ -11,8 +11,8 @@ from trendwatch.storage.locks import DaemonLocks
 
 
 def watched_names(config: Config) -> set[str]:
-    """Return the keys of the sources, and their datasets. A daemon looks after the incidents of these."""
-    return {name for source in config.sources for name in (source.key, source.dataset)}
+    """Return the keys of the sources, and the expected datasets. A daemon looks after their incidents."""
+    return {source.key for source in config.sources}.union(config.expected_datasets())
 
 
 class OrphanClearer:

@@ -2,7 +2,8 @@
 
 Nothing is remembered: every file is matched afresh, by these steps.
 
-1. A series takes a name that the store has for it alone, or else its own name if that is stored.
+1. A series takes a name that the store has for it alone, or that `trendwatch rename` gave it.
+   Otherwise it keeps its own name if that is stored.
 2. For each of the others, ``similar_names`` lists the stored series that are left and may be it.
 3. ``resemblance`` drops those that titles, units and values do not confirm.
 4. If several remain, the one that was fed last is taken. If that leaves a doubt, or if two delivered series
@@ -88,18 +89,19 @@ class _Matches(NamedTuple):
 
 def identify_series(writer: ReleaseWriter, contents: Contents, options: ReadOptions) -> Renaming:
     """Match the series of a file with those of a dataset. No two are given the same name."""
-    stored = set() if options.series_name else stored_names(writer)
-    if not stored:
-        return Renaming()
     names = [name for part in contents.parts for name in part.observations.names]
     delivered = dict.fromkeys([*names, *contents.keys])
+    stored = stored_names(writer)
+    renamed = _find_renamed(writer, delivered, stored)
+    if options.series_name or not stored:
+        return Renaming(renamed)
     keys = dict(contents.keys)
     if not options.key_columns:
         unknown = (name for name in names if name not in stored and name not in keys)
         keys |= {name: key for name in unknown if (key := key_from_name(name))}
 
     resemblance = Resemblance(writer, contents)
-    fed = _find_preferred_names(keys, stored, delivered)
+    fed = _find_preferred_names(keys, stored, delivered) | renamed
     separated = _separate_siblings(keys, stored, fed, resemblance)
     open_keys = {name: key for name, key in keys.items() if name not in stored and name not in fed}
     unclaimed = stored.difference(delivered, fed.values()) if open_keys else set()
@@ -116,6 +118,19 @@ def identify_series(writer: ReleaseWriter, contents: Contents, options: ReadOpti
     return Renaming(
         fed | separated | restyled, [f"{contents.source}: {notice}" for notice in notices], stored
     )
+
+
+def _find_renamed(writer: ReleaseWriter, delivered: Collection[str], stored: set[str]) -> dict[str, str]:
+    """Return the present name of each series that comes under a former one, and under no other."""
+    if stored.issuperset(delivered):
+        return {}
+    present_names = {former: name for name, formers in writer.former_names.items() for former in formers}
+    by_present_name = {
+        name: former
+        for former, name in present_names.items()
+        if former in delivered and former not in stored and name not in delivered
+    }
+    return {former: name for name, former in by_present_name.items()}
 
 
 def _find_preferred_names(

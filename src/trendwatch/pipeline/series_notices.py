@@ -2,6 +2,7 @@
 
 from trendwatch.pipeline.changes import FileChanges, ReleaseChanges
 from trendwatch.pipeline.name_lists import list_some
+from trendwatch.pipeline.new_codes import suggest_renames
 from trendwatch.storage import past_releases
 from trendwatch.storage.delivered_series import delivered_series
 from trendwatch.storage.release_writer import Release, ReleaseWriter
@@ -28,6 +29,10 @@ def series_notices(writer: ReleaseWriter, release: Release, changes: FileChanges
             f"{len(missing):,} series missing from {source}, and kept as stored: {list_some(missing)}"
         )
 
+    suggestion = suggest_new_codes(writer, changes)
+    if suggestion:
+        notices.append(f"in {source}, {suggestion}")
+
     shortened = list(changes.shortened)
     if shortened:
         subject = f"a vintage of {source}" if changes.is_history else source
@@ -35,6 +40,13 @@ def series_notices(writer: ReleaseWriter, release: Release, changes: FileChanges
             f"{subject} withdraws most values of {len(shortened):,} series: {list_some(shortened)}"
         )
     return notices
+
+
+def suggest_new_codes(writer: ReleaseWriter, changes: FileChanges) -> str | None:
+    if not changes.new or changes.last is None or changes.is_history:
+        return None
+    absent = writer.names_with_vintages().difference(changes.last.incoming.delivery.names)
+    return suggest_renames(writer, changes.new, absent)
 
 
 def _find_missing(writer: ReleaseWriter, release: Release, changes: ReleaseChanges) -> list[str]:

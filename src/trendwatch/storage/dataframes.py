@@ -59,7 +59,8 @@ def select(
     """Run a query for some series, and return its rows sorted and typed.
 
     ``name`` is a dataset, a ``dataset/series``, or None for all. ``{chosen}`` in the query becomes the
-    condition that selects it. An unknown name raises UnknownNameError.
+    condition that selects it. A series is also found by a former name.
+    An unknown name raises UnknownNameError.
 
     The rows are sorted by dataset, by series and then by the columns in ``order``, where a leading "-" means
     descending. If ``order`` is None, they stay in the query's order.
@@ -79,7 +80,7 @@ def select(
         any_series = f"SELECT 1 FROM series WHERE {chosen} LIMIT 1"
         # PostgreSQL refuses a parameter with a NUL character.
         if "\0" in name or fetch(connection, any_series, parameters).empty:
-            raise UnknownNameError(_unknown_name_message(connection, name))
+            parameters["series"] = _present_name(connection, name)
 
     frame = fetch(connection, query.replace("{chosen}", chosen), parameters)
     if order is not None:
@@ -90,6 +91,17 @@ def select(
         frequency_query = f"SELECT dataset, series, periods_per_year FROM series WHERE {chosen}"
         _convert_periods(frame, period_columns, fetch(connection, frequency_query, parameters))
     return frame
+
+
+def _present_name(connection: sa.Connection, name: str) -> str:
+    """Return the name of the series that last had an unknown name. Raise if none had it."""
+    dataset, _, former_name = name.partition("/")
+    query = "SELECT series FROM changes WHERE dataset = :dataset AND former_name = :name ORDER BY change_id"
+    if former_name and "\0" not in name:
+        names = fetch(connection, query, {"dataset": dataset, "name": former_name})["series"]
+        if not names.empty:
+            return str(names.iloc[-1])
+    raise UnknownNameError(_unknown_name_message(connection, name))
 
 
 def _sort_rows(frame: pd.DataFrame, order: list[str]) -> pd.DataFrame:

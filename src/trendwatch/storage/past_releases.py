@@ -117,19 +117,22 @@ def count_values(writer: ReleaseWriter) -> int:
     return sum(int(np.count_nonzero(~np.isnan(writer.load(names, ()).values))) for names in batches)
 
 
-def count_founding_releases(writer: ReleaseWriter, before_id: int) -> int:
-    """Count the releases before a given one that stand, and that changed nothing but new series."""
+def count_founding_files(writer: ReleaseWriter, before_id: int) -> int:
+    """Count the files of the releases before a given one that stand, and changed nothing but new series."""
     count = 0
     highest_id = -1
-    for lowest, highest in _ranges_of_series_ids(writer, before_id):
+    for lowest, highest, file_count in _ranges_of_series_ids(writer, before_id):
         # Series get rising ids as they are registered.
-        count += lowest > highest_id
+        count += max(file_count, 1) if lowest > highest_id else 0
         highest_id = max(highest_id, highest)
     return count
 
 
-def _ranges_of_series_ids(writer: ReleaseWriter, before_id: int) -> Iterator[tuple[int, int]]:
-    """Yield the lowest and the highest id of the series that each standing file changed, oldest first."""
+def _ranges_of_series_ids(writer: ReleaseWriter, before_id: int) -> Iterator[tuple[int, int, int]]:
+    """Yield the lowest and the highest id of the series that each standing file changed, oldest first.
+
+    The third number counts the release's files, if it has several.
+    """
     release = tables.release
     series_id = tables.vintage.c.series_id
     is_of_release = tables.vintage.c.release_id == release.c.id
@@ -137,14 +140,17 @@ def _ranges_of_series_ids(writer: ReleaseWriter, before_id: int) -> Iterator[tup
         sa.select(
             sa.select(sa.func.min(series_id)).where(is_of_release).scalar_subquery(),
             sa.select(sa.func.max(series_id)).where(is_of_release).scalar_subquery(),
+            sa.select(sa.func.count())
+            .where(tables.release_file.c.release_id == release.c.id)
+            .scalar_subquery(),
         )
         .where(release.c.dataset == writer.dataset, release.c.id < before_id)
         .where(release.c.sha256.is_not(None), IS_CURRENT, ~_is_retracted())
         .order_by(release.c.id)
     )
-    for lowest, highest in writer.connection.execute(query):
+    for lowest, highest, file_count in writer.connection.execute(query):
         if lowest is not None:
-            yield lowest, highest
+            yield lowest, highest, file_count
 
 
 def _is_retracted() -> sa.ColumnElement[bool]:

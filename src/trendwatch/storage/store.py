@@ -315,6 +315,8 @@ class Store:
             base_factor
                 If the vintage has a new base or unit, the factor that takes the previous values to it.
                 Vintages of model 1 do not record it.
+            reason
+                Why the settings were chosen, if the configuration says.
 
         Raises
         ------
@@ -586,7 +588,7 @@ class Store:
             dataset, incident_id
                 The dataset, and an id that rises with each incident.
             event
-                "overdue", "suspect_release", "source_failing" or "file_rejected".
+                "overdue", "suspect_release", "awaiting_sign_off", "source_failing" or "file_rejected".
             subject, detail
                 The dataset, source or file that it concerns, and what is wrong.
             started_at, cleared_at
@@ -663,10 +665,11 @@ class Store:
 
         Notes
         -----
-        The views are alerts, anomalies, detected_shocks, incidents, latest, observation_history, releases,
-        revision_intervals, revisions, series, trend_history, turning_point_events, turning_point_history,
-        turning_points and vintages. In SQL a period is the date of its first day. Whatever is named ``tw_*``
-        is private.
+        The views are alerts, anomalies, changes, detected_shocks, incidents, latest, observation_history,
+        releases, revision_intervals, revisions, series, trend_history, turning_point_events,
+        turning_point_history, turning_points and vintages. What they showed before a backfill is in
+        former_releases, former_observations, former_trends and former_turning_points. In SQL a period is the
+        date of its first day. Whatever is named ``tw_*`` is private.
 
         Examples
         --------

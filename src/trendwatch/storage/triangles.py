@@ -84,10 +84,11 @@ class _Changes(NamedTuple):
 
 def load_triangle(connection: sa.Connection, name: str) -> Triangle:
     """Read every vintage of the series ``dataset/series``."""
-    dataset, slash, series = name.partition("/")
+    dataset, slash, _ = name.partition("/")
     if not slash:
         raise InputError(f"name a series with its dataset, as in ipi/ipi_cz, not {name!r}")
     vintages = select(connection, "SELECT * FROM vintages WHERE {chosen}", name, ["release_id"], dates=False)
+    series = vintages["series"].iloc[0]  # It may have been asked for by a former name.
     periods_per_year = int(vintages["periods_per_year"].iloc[0])
     release_ids = vintages["release_id"].to_numpy()
 
@@ -111,7 +112,7 @@ def load_triangle(connection: sa.Connection, name: str) -> Triangle:
         last = int(observations.periods.max())
     shape = (release_ids.size, last - first + 1)
     return Triangle(
-        name=name,
+        name=f"{dataset}/{series}",
         periods_per_year=periods_per_year,
         first=first,
         vintages=vintages,

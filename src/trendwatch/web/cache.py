@@ -1,7 +1,7 @@
 """Keeps the results of the dashboard's slow queries between requests.
 
 A stored release never changes. Each result is cached under the releases that it was read from, so it cannot
-go stale: a new release makes a new key.
+go stale: a new release makes a new key. So does a rename, by the id of its change.
 """
 
 import threading
@@ -31,10 +31,11 @@ _DETAILS_KEPT = 4
 
 @dataclass(frozen=True)
 class _Arguments(Generic[_Key]):
-    """The arguments of a query. Each request has its own connection, so only the key is compared."""
+    """The arguments of a query. Each request has its own connection, so that is not compared."""
 
     connection: sa.Connection = field(compare=False)
     key: _Key
+    last_rename: int | None
 
 
 class QueryCache:
@@ -85,6 +86,6 @@ class QueryCache:
 
         def cached_query(connection: sa.Connection, key: _Key) -> _Result:
             with self._lock:
-                return run_query(_Arguments(connection, key))
+                return run_query(_Arguments(connection, key, dashboard_queries.last_rename(connection)))
 
         return cached_query

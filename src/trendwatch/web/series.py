@@ -93,6 +93,7 @@ def series_page(
     """
     zone = zone_of(context.config, dataset)
     full_triangle = read_triangle(context.store, f"{dataset}/{series}")
+    _, _, series = full_triangle.name.partition("/")
     time = as_of_time(context.config, dataset, as_of) if as_of else None
     triangle = full_triangle.until(time, release)
     data = load_series_data(context.store, triangle)
