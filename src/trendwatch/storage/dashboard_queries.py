@@ -17,7 +17,9 @@ import sqlalchemy as sa
 from trendwatch._errors import UnknownNameError
 from trendwatch._times import to_time
 from trendwatch._turns import Event
+from trendwatch.storage import tables
 from trendwatch.storage.dataframes import fetch, months, select
+from trendwatch.storage.release_writer import Release
 from trendwatch.storage.view_parts import history_of
 
 # In the queries, s is tw_series, v is tw_vintage, r is a release and h is another table of the history.
@@ -43,6 +45,21 @@ def newest_releases(connection: sa.Connection) -> dict[str, int]:
     """Map each dataset, in alphabetical order, to the id of its newest release."""
     frame = fetch(connection, "SELECT dataset, max(id) AS id FROM tw_timed_release GROUP BY dataset", {})
     return dict(sorted(zip(frame["dataset"], frame["id"].tolist(), strict=True)))
+
+
+def last_rename(connection: sa.Connection) -> int | None:
+    change_id: int | None = connection.scalar(
+        sa.text("SELECT max(id) FROM tw_change WHERE action = 'rename'")
+    )
+    return change_id
+
+
+def retired_datasets(connection: sa.Connection) -> set[str]:
+    """Return the datasets whose series are all retired."""
+    query = "SELECT DISTINCT dataset FROM releases WHERE source = 'retirement' AND sha256 IS NULL"
+    in_use = "SELECT 1 FROM series WHERE dataset = :dataset AND NOT is_retired LIMIT 1"
+    candidates = fetch(connection, query, {})["dataset"]
+    return {dataset for dataset in candidates if fetch(connection, in_use, {"dataset": dataset}).empty}
 
 
 def newest_vintages(connection: sa.Connection, dataset: str, release_id: int) -> pd.DataFrame:
@@ -87,6 +104,13 @@ def release(connection: sa.Connection, release_id: int) -> pd.DataFrame:
     if frame.empty:
         raise UnknownNameError(f"there is no release {release_id}")
     return frame
+
+
+def end_of_embargo(connection: sa.Connection, release_id: int) -> str | None:
+    """Say until when a release is held, or return None if it is public."""
+    columns = (tables.release.c[name] for name in Release._fields)
+    stored = Release(*connection.execute(sa.select(*columns).filter_by(id=release_id)).one())
+    return stored.end_of_embargo if stored.is_embargoed else None
 
 
 def release_counts(connection: sa.Connection, release_id: int) -> ReleaseCounts:

@@ -48,7 +48,7 @@ _QUERY_GAUGES = [
     ),
     _QueryGauge(
         name="open_incidents",
-        description="Overdue and suspect releases, failing sources and rejected files",
+        description="Overdue, suspect and unsigned releases, failing sources and rejected files",
         query="SELECT dataset, event, count(*) FROM incidents "
         "WHERE cleared_at IS NULL GROUP BY dataset, event",
     ),
@@ -89,6 +89,9 @@ def _read_store_gauges(context: WebContext) -> list[Metric]:
             gauges.append(_gauge(gauge.name, gauge.description, samples, to_number=gauge.to_number))
         gauges += _series_gauges(context, connection)
         gauges.append(_source_gauge(context, connection))
+        retired = dashboard_queries.retired_datasets(connection)
+    for metric in gauges:
+        metric.samples = [sample for sample in metric.samples if sample.labels.get("dataset") not in retired]
     return gauges
 
 

@@ -46,7 +46,10 @@ def overview_page(
         series = context.cache.all_series(connection, newest_releases)
         if dataset:
             series = series[series["dataset"] == dataset]
-        releases = latest_releases(context, connection, dataset=dataset, count=_RELEASES_SHOWN)
+        retired = dashboard_queries.retired_datasets(connection) - {dataset}
+        releases = latest_releases(
+            context, connection, dataset=dataset, count=_RELEASES_SHOWN, without=retired
+        )
         filters = _series_filters(series)
         matching = listing.search(series[filters[show]], search_text)
         series_list = listing.sorted_page(connection, matching, sort=sort, order=order, number=page)
@@ -55,7 +58,7 @@ def overview_page(
     return render_page(
         request,
         "overview.html",
-        datasets=list(newest_releases),
+        datasets=[name for name in newest_releases if name not in retired],
         dataset=dataset,
         releases=releases,
         flagged=_merge_turns([summary.flagged for summary in last_changes]),

@@ -12,6 +12,7 @@ from trendwatch.reports.status.channels import channel_rows
 from trendwatch.reports.status.row import StatusRow, to_the_second
 from trendwatch.reports.status.series import missing_end_rows, series_rows
 from trendwatch.reports.status.sources import incident_rows, source_rows
+from trendwatch.storage.dashboard_queries import retired_datasets
 from trendwatch.storage.database import Database
 from trendwatch.storage.store import Store, reading
 
@@ -24,16 +25,19 @@ def status(store: Store, config: Config) -> pd.DataFrame:
 
     dataset_rows = []
     problem_rows = []
-    stored_names = []
+    renames = store.sql("SELECT dataset || '/' || former_name AS name FROM changes WHERE action = 'rename'")
+    stored_names = renames["name"].tolist()
     for key, releases in store.releases().groupby("dataset"):
         dataset = str(key)
         with reading(store) as connection:
             vintages = read_series_states(connection, dataset, int(releases["release_id"].max()))
             problems = missing_end_rows(connection, vintages) + series_rows(vintages)
+        stored_names += [f"{dataset}/{series}" for series in vintages["series"]]
+        if len(vintages) and vintages["is_retired"].all():
+            continue
         state = "problems" if problems or dataset in datasets_with_incidents else "ok"
         dataset_rows.append(StatusRow("dataset", dataset, state, _describe_dataset(vintages, releases)))
         problem_rows += problems
-        stored_names += [f"{dataset}/{series}" for series in vintages["series"]]
 
     rows = dataset_rows + problem_rows + _rows_of_unused_rules(config, stored_names) + supply_rows
     return pd.DataFrame(rows, columns=list(StatusRow._fields))
@@ -77,4 +81,5 @@ def source_and_channel_rows(
     rows = incident_rows(connection, config, include_rejected=not inspect_folders)
     for source in config.sources:
         rows += source_rows(connection, source, inspect_folders=inspect_folders)
-    return rows + channel_rows(connection, config)
+    retired = retired_datasets(connection)
+    return [row for row in rows if row.name not in retired] + channel_rows(connection, config)

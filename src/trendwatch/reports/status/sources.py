@@ -18,7 +18,7 @@ def incident_rows(connection: sa.Connection, config: Config, *, include_rejected
         elif incident.event == "suspect_release":
             rows.append(StatusRow("dataset", incident.dataset, "suspect", incident.detail))
         elif incident.event == "awaiting_sign_off":
-            rows.append(StatusRow("dataset", incident.dataset, "sign-off", incident.detail))
+            rows.append(StatusRow("dataset", incident.dataset, "awaiting sign-off", incident.detail))
         elif incident.event == "file_rejected" and include_rejected:
             rows.append(StatusRow("source", incident.dataset, "rejected", incident.detail))
         # A configured source shows its failure in its own row.
