@@ -54,7 +54,7 @@ def queue_release(
     timestamp = max(release.ingested_at, release.released_at)
     queued = 0
     for channel in config.subscriptions:
-        channel_filter = ChannelFilter(channel, dataset, retired_series)
+        channel_filter = ChannelFilter(channel, dataset, retired_series, writer.former_names)
         turn_alerts = _select_turn_alerts(writer.connection, release, channel_filter, events.turn_changes)
         anomalies = channel_filter.select_anomalies(events.anomalies)
         listed = _most_important_first(turn_alerts, anomalies)

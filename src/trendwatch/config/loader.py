@@ -42,6 +42,11 @@ class Config:
     timings: Mapping[str, ReleaseTiming] = field(default_factory=dict)
     strict_datasets: frozenset[str] = frozenset()  # These refuse a suspect file.
 
+    def expected_datasets(self) -> list[str]:
+        """Return the datasets that can be overdue: those with a source or a calendar."""
+        with_calendar = [name for name, timing in self.timings.items() if timing.calendar]
+        return list(dict.fromkeys([*(source.dataset for source in self.sources), *with_calendar]))
+
     def timing(self, dataset: str) -> ReleaseTiming:
         """Return the dataset's timing. Without a table [[datasets]], it has the office's time zone."""
         return self.timings.get(dataset, ReleaseTiming(self.timezone))

@@ -3,13 +3,23 @@
 import os
 from collections.abc import Iterator
 from contextlib import closing
+from datetime import timedelta
 
 from trendwatch._errors import TrendwatchError
 from trendwatch._times import iso, now
 from trendwatch.config.loader import Config
+from trendwatch.config.release_time import ReleaseTiming
 from trendwatch.sources import Source
 from trendwatch.storage.database import Database
 from trendwatch.storage.release_writer import frequencies
+
+# A file is dated when it has been fetched, which may be this long after its poll was due.
+_POLL_DURATION = timedelta(minutes=1)
+
+# A file that waits longer than this has missed the release time by a few hours at most.
+_LONG_WAIT = timedelta(hours=20)
+
+_POLLS_TRIED = 300
 
 
 def check_config(config: Config) -> Iterator[str]:
@@ -19,8 +29,9 @@ def check_config(config: Config) -> Iterator[str]:
     for source in config.sources:
         _check_folders_are_writable(source)
         yield _describe_source(source, config)
+        yield from _warn_of_late_polls(source, config.timing(source.dataset))
     for name, timing in config.timings.items():
-        yield f"dataset {name}: released at {timing.time_of_day or 'any time'} ({timing.zone})"
+        yield _describe_timing(name, timing)
     for channel in config.channels:
         events = ", ".join(sorted(channel.wanted_events))
         yield f"channel {channel.name}: {channel.type}, for {events}"
@@ -43,6 +54,41 @@ def _describe_source(source: Source, config: Config) -> str:
     else:
         when = f"every {source.every:g} s"
     return f"source of {source.dataset}: {source.type} {source.address}, {when}"
+
+
+def _describe_timing(dataset: str, timing: ReleaseTiming) -> str:
+    when = f"at {timing.time_of_day or 'any time'}"
+    if timing.calendar:
+        following = [iso(time) for time in timing.calendar if time > now()]
+        when = (
+            f"by its calendar, next at {following[0]}" if following else "by its calendar, which has run out"
+        )
+    return f"dataset {dataset}: released {when} ({timing.zone})" + (
+        ", after sign-off" if timing.sign_off else ""
+    )
+
+
+def _warn_of_late_polls(source: Source, timing: ReleaseTiming) -> Iterator[str]:
+    """Warn if a source would fetch an undated file just after the release time, and hold it for a day."""
+    is_dated = getattr(source, "released_at", None) == "from-name"
+    if timing.time_of_day is None or timing.calendar or is_dated:
+        return
+    if source.schedule:
+        poll_at = now()
+        waits = []
+        for _ in range(_POLLS_TRIED):
+            poll_at = timing.next_scheduled_time(source.schedule, poll_at)
+            arrival = poll_at + _POLL_DURATION
+            waits.append((timing.release_time(None, arrival) or arrival) - arrival)
+        is_late = max(waits) > _LONG_WAIT
+    else:
+        is_late = source.is_remote
+    if is_late:
+        yield (
+            f"Warning: {source.dataset} may be polled just after its release_time. "
+            "A file without a date is then held until the next day. Poll well before that time, or use a "
+            "calendar, which publishes a late file at once"
+        )
 
 
 def _check_against_store(config: Config) -> str:

@@ -16,7 +16,9 @@ from trendwatch.config.loader import Config
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.sources import Source
 from trendwatch.storage import incidents as stored_incidents
+from trendwatch.storage.dashboard_queries import retired_datasets
 from trendwatch.storage.incidents import Incident
+from trendwatch.storage.release_writer import ReleaseWriter
 
 logger = logging.getLogger(__name__)
 
@@ -30,26 +32,55 @@ _SOURCE_REMOVED = "its source is no longer configured"
 
 
 def check_overdue(pipeline: Pipeline, dataset: str) -> None:
-    """Start the dataset's ``overdue`` incident if it has had no new data for too long, or else clear it."""
+    """Start the dataset's ``overdue`` incident if a release has failed to come, or else clear it."""
+    config = pipeline.config
     with pipeline.database.reading() as connection:
-        last_data = stored_incidents.last_data(connection, dataset)
-    if last_data:
-        changed_at, periods_per_year = last_data
-        seconds_without_data = (now() - changed_at).total_seconds()
-        if seconds_without_data > _overdue_after_seconds(pipeline.config, dataset, periods_per_year):
-            detail = f"no new data since {iso(changed_at.replace(microsecond=0))}"
-            incident = Incident(dataset, "overdue", _NO_SOURCE, subject=dataset, detail=detail)
-            if _start(pipeline, incident):
-                logger.warning("%s is overdue: %s", dataset, detail)
-            return
-    _clear(pipeline, dataset, lambda incident: incident.event == "overdue")
+        detail = _describe_missed_time(connection, config, dataset) or _describe_silence(
+            connection, config, dataset
+        )
+        is_overdue = detail is not None and dataset not in retired_datasets(connection)
+    if detail and is_overdue:
+        if _start(pipeline, Incident(dataset, "overdue", _NO_SOURCE, subject=dataset, detail=detail)):
+            logger.warning("%s is overdue: %s", dataset, detail)
+    else:
+        _clear(pipeline, dataset, lambda incident: incident.event == "overdue")
 
 
-def _overdue_after_seconds(config: Config, dataset: str, periods_per_year: int) -> float:
-    """Return the shortest ``overdue_after`` among the dataset's sources."""
-    default = _DEFAULT_OVERDUE_AFTER[periods_per_year].total_seconds()
-    limits = [source.overdue_after for source in config.sources if source.dataset == dataset]
-    return min(default if limit is None else limit for limit in limits)
+def _describe_missed_time(connection: sa.Connection, config: Config, dataset: str) -> str | None:
+    """Say so if the calendar's last time has had no release. ``overdue_after`` allows for a delay."""
+    grace_seconds = min((limit for limit in _limits(config, dataset) if limit is not None), default=0.0)
+    current_time = now()
+    passed = [
+        time
+        for time in config.timing(dataset).calendar
+        if (current_time - time).total_seconds() >= grace_seconds
+    ]
+    if not passed:
+        return None
+    last_release = ReleaseWriter(connection, dataset).last_planned_time()
+    if last_release is not None and last_release >= passed[-1]:
+        return None
+    return f"the calendar has one at {iso(passed[-1])}"
+
+
+def _describe_silence(connection: sa.Connection, config: Config, dataset: str) -> str | None:
+    """Say so if the dataset has had no new data for too long, and no calendar says when they come."""
+    calendar = config.timing(dataset).calendar
+    limits = _limits(config, dataset)
+    last_data = stored_incidents.last_data(connection, dataset)
+    if not (limits and last_data) or (calendar and calendar[-1] > now()):
+        return None
+    default = _DEFAULT_OVERDUE_AFTER[last_data.periods_per_year].total_seconds()
+    limit_seconds = min(
+        default if limit is None or (calendar and limit < default) else limit for limit in limits
+    )
+    if (now() - last_data.time).total_seconds() <= limit_seconds:
+        return None
+    return f"no new data since {iso(last_data.time.replace(microsecond=0))}"
+
+
+def _limits(config: Config, dataset: str) -> list[float | None]:
+    return [source.overdue_after for source in config.sources if source.dataset == dataset]
 
 
 def start_source_failing(pipeline: Pipeline, source: Source, reason: str) -> None:

@@ -62,7 +62,7 @@ def apply_configuration(pipeline: Pipeline, stop: Event) -> None:
 def create_alert_jobs(pipeline: Pipeline, stop: Event) -> list[Job]:
     """Return an overdue check for each dataset, followed by a dispatcher for each channel."""
     jobs = []
-    for dataset in polled_datasets(pipeline):
+    for dataset in pipeline.config.expected_datasets():
         check = partial(incidents.check_overdue, pipeline, dataset)
         jobs.append(Job(f"the check on {dataset}", check, _ALERT_INTERVAL_SECONDS))
     for channel in pipeline.config.channels:
