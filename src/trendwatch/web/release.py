@@ -1,5 +1,6 @@
 """Serves the list of releases, and what each one added, revised and flagged, as a page or as a report."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Literal
@@ -45,6 +46,7 @@ class ListedRelease:
 class _ReleaseContents:
     """What a release's page and its report have in common."""
 
+    hold: str | None  # In a preview of a held release, until when it is held.
     release: Row  # its row of the view releases
     changed_series: pd.DataFrame
     value_counts: Row  # how many values it added, revised and withdrew
@@ -126,10 +128,16 @@ def report(context: WebContext, dataset: str | None, release_id: int | None) -> 
 
 
 def latest_releases(
-    context: WebContext, connection: sa.Connection, *, dataset: str, count: int, skip: int = 0
+    context: WebContext,
+    connection: sa.Connection,
+    *,
+    dataset: str,
+    count: int,
+    skip: int = 0,
+    without: Collection[str] = (),
 ) -> list[ListedRelease]:
     """Return ``count`` releases, newest first, after skipping some. An empty ``dataset`` means all."""
-    releases = _read_newest_first(connection, dataset, limit=skip + count)[skip:]
+    releases = _read_newest_first(connection, dataset, limit=skip + count, without=without)[skip:]
     return [
         ListedRelease(
             release_id=row["release_id"],
@@ -149,9 +157,12 @@ def _newest_release_id(connection: sa.Connection, dataset: str | None) -> int:
     return int(releases["release_id"].iloc[0])
 
 
-def _read_newest_first(connection: sa.Connection, dataset: str | None, *, limit: int) -> pd.DataFrame:
-    condition = "dataset = :name" if dataset else "TRUE"
-    return dashboard_queries.releases(connection, condition, limit, name=dataset)
+def _read_newest_first(
+    connection: sa.Connection, dataset: str | None, *, limit: int, without: Collection[str] = ()
+) -> pd.DataFrame:
+    left_out = {f"left_out_{number}": name for number, name in enumerate(without)}
+    conditions = ["dataset = :name" if dataset else "TRUE", *(f"dataset <> :{key}" for key in left_out)]
+    return dashboard_queries.releases(connection, " AND ".join(conditions), limit, name=dataset, **left_out)
 
 
 def _read_contents(
@@ -179,6 +190,7 @@ def _read_contents(
     anomalies = details.anomalies
     return _ReleaseContents(
         release=release,
+        hold=dashboard_queries.end_of_embargo(connection, release_id),
         changed_series=details.changed_series,
         value_counts=details.changed_series[["added", "revised", "withdrawn"]].sum().to_dict(),
         turn_tables=turn_tables,

@@ -100,6 +100,8 @@ class Vintage(_OfVintage):
     cause: str
     problem: str | None
     version: str
+    base_factor: float | None = Field(description="What takes the previous values to a new base")
+    reason: str | None
 
 
 class Revision(_OfVintage):
