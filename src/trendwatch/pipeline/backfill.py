@@ -17,6 +17,7 @@ from trendwatch.pipeline.release_rules import ReleaseTimes
 from trendwatch.pipeline.release_steps import prepare
 from trendwatch.pipeline.rewrite import Purpose, Rewrite
 from trendwatch.pipeline.suspect_files import undo_incidents
+from trendwatch.storage.changes import Action
 from trendwatch.storage.stored_releases import StoredRelease, list_releases
 
 
@@ -91,7 +92,7 @@ class Backfill:
     def _begin(self, start: int, first: IncomingRelease, *, is_held: bool) -> Rewrite:
         source = self._context.result.source
         detail = f"{source}, from {iso(first.released_at or now())} on"
-        action = "draft" if is_held else "backfill"
+        action: Action = "draft" if is_held else "backfill"
         purpose = Purpose(
             action, detail, first.options.reason or f"a backfill of {source}", is_public=not is_held
         )

@@ -84,7 +84,7 @@ class SupersededHistory:
             coverage = _assumed_coverage(named, list(changed_metadata), stored.files[0].mode)
 
         deliveries = []
-        frequencies = {}
+        frequencies: dict[str, int] = {}
         for panel in self._panels:
             delivery = panel.deliver(coverage, self._names, is_recorded=is_recorded)
             deliveries.append(delivery)
