@@ -3,11 +3,14 @@
 Each process is forked from one that has already loaded everything. That needs Unix.
 """
 
+import itertools
 import multiprocessing
 import os
 import signal
 import sys
 from pathlib import Path
+
+import sqlalchemy as sa
 
 _context = multiprocessing.get_context("forkserver")
 _context.set_forkserver_preload(["tests.warm"])
@@ -19,7 +22,7 @@ _STDERR = 2
 _MAX_WAIT_SECONDS = 240
 
 
-def _main(folder, log, arguments, environment):
+def _main(folder, log, arguments, environment, fatal_statement):
     """Run the command in the new process, which has inherited nothing from the test."""
     from trendwatch import cli
 
@@ -29,7 +32,18 @@ def _main(folder, log, arguments, environment):
     _redirect(_STDOUT, f"{log}.out")
     _redirect(_STDERR, log)
     sys.argv = ["trendwatch", *arguments]
+    if fatal_statement:
+        _kill_after_statement(fatal_statement)
     cli.main()
+
+
+def _kill_after_statement(number):
+    numbers = itertools.count(1)
+
+    @sa.event.listens_for(sa.Engine, "after_cursor_execute")
+    def count_statement(*_):
+        if next(numbers) == number:
+            os.kill(os.getpid(), signal.SIGKILL)
 
 
 def _redirect(descriptor, path):
@@ -37,14 +51,19 @@ def _redirect(descriptor, path):
 
 
 class Fork:
-    """One trendwatch command, started in ``folder``. It writes to NAME.log and NAME.log.out there."""
+    """One trendwatch command, started in ``folder``. It writes to NAME.log and NAME.log.out there.
 
-    def __init__(self, folder, name, *arguments):
+    With ``fatal_statement``, it is killed as soon as it has run that many SQL statements.
+    """
+
+    def __init__(self, folder, name, *arguments, fatal_statement=None):
         self._log = Path(folder, f"{name}.log")
         self._log.touch()
         command_line = [str(argument) for argument in arguments]
         self._process = _context.Process(
-            target=_main, args=(str(folder), str(self._log), command_line, dict(os.environ)), daemon=True
+            target=_main,
+            args=(str(folder), str(self._log), command_line, dict(os.environ), fatal_statement),
+            daemon=True,
         )
         self._process.start()
         self.pid = self._process.pid
