@@ -73,8 +73,10 @@ class IncomingRelease:
 
     @property
     def files(self) -> Sequence[ReleaseFile]:
-        own = ReleaseFile(self.delivery.source, self.sha256, self.reading, self.mode, self.options.receipt)
-        return self.joined_files or [own]
+        single_file = ReleaseFile(
+            self.delivery.source, self.sha256, self.reading, self.mode, self.options.receipt
+        )
+        return self.joined_files or [single_file]
 
 
 def end_of_embargo(released_at: datetime | None, *, needs_sign_off: bool) -> str | None:

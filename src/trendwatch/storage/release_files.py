@@ -92,7 +92,7 @@ def _select_files(
     """Select a column of the files with some values, whose releases meet some conditions."""
     release = tables.release
     listed = tables.release_file
-    own = sa.select(release.c.id if column == "release_id" else release.c[column]).filter_by(**columns)
-    others = sa.select(listed.c[column]).filter_by(**columns).join(release)
+    in_release = sa.select(release.c.id if column == "release_id" else release.c[column]).filter_by(**columns)
+    in_list = sa.select(listed.c[column]).filter_by(**columns).join(release)
     conditions = [release.c.dataset == writer.dataset, *conditions]
-    return sa.union_all(own.where(*conditions), others.where(*conditions))
+    return sa.union_all(in_release.where(*conditions), in_list.where(*conditions))
