@@ -120,7 +120,12 @@ def test_a_source_that_serves_a_held_release_again_changes_nothing(office):
 def test_an_urgent_correction_goes_out_while_a_later_release_stays_held(office, keys, at):
     with_dataset(office, keys)
     office.ingest(draft()[-2:], at)
-    assert office.ingest(wave(22), backfill=True).alerts == 1
+    before = views(office)
+    with pytest.raises(tw.InputError, match="not public yet"):
+        office.ingest(draft(), backfill=True)
+    assert views(office) == before
+    assert "correct it too" in office.ingest(wave(18) + 0.1, backfill=True).notices[-1]
+    assert office.ingest(wave(22), backfill=True, force=True).alerts == 1
     assert office.known("value").tolist() == pytest.approx(wave(22))
     assert "98765" not in str(views(office))
     publish(office)

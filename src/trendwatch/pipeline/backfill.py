@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
+from trendwatch._errors import InputError
 from trendwatch._times import iso, now
 from trendwatch.pipeline import release_rules
 from trendwatch.pipeline.changes import FileChanges
@@ -78,7 +79,10 @@ class Backfill:
         needs_sign_off = is_held and any(part.needs_sign_off for part in parts)
         incoming = replace(self._combine(parts), needs_sign_off=needs_sign_off)
         is_news = is_held or all(stored.is_held for stored in self._stored[place.start :])
+        new_values_before = self._context.result.values["new"]
         rewrite.store(incoming, _times(releases[0], corrected), self._changes, with_alerts=is_news)
+        if is_news and not is_held and self.is_followed:
+            self._check_urgent(releases[0], self._context.result.values["new"] - new_values_before)
 
     def finish(self) -> bool:
         """Store the remaining releases again, and return whether the history was being rewritten."""
@@ -88,6 +92,18 @@ class Backfill:
         self._rewrite = None
         del self._stored
         return True
+
+    def _check_urgent(self, incoming: IncomingRelease, new_value_count: int) -> None:
+        """Refuse an urgent correction that may have been meant for the held release, or else give advice."""
+        if new_value_count and not incoming.is_dated and not incoming.options.force:
+            raise InputError(
+                f"{incoming.label} would become public at once, with values for periods that are not public "
+                "yet. To correct the held release, leave out --backfill. To publish them, give --force"
+            )
+        self._context.result.notices.append(
+            "a later release is held. Where its file has the old values, it will bring them back, "
+            "so correct it too"
+        )
 
     def _begin(self, start: int, first: IncomingRelease, *, is_held: bool) -> Rewrite:
         source = self._context.result.source
