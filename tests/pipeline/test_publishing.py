@@ -208,3 +208,14 @@ def test_check_warns_of_a_poll_that_misses_the_release_time(office, in_process, 
     source = f'[[sources]]\ndataset = "d"\ntype = "inbox"\npath = "in"\nschedule = "{schedule}"'
     with_dataset(office, f'release_time = "08:45"\n{source}')
     assert ("Warning" in in_process("check").stdout) == is_late
+
+
+@pytest.mark.parametrize("keys", ["sign_off = true", 'calendar = ["2099-01-01 08:45", "2099-02-01 08:45"]'])
+def test_an_undated_file_with_a_later_period_does_not_replace_the_held_release(office, keys):
+    with_dataset(office, keys)
+    office.ingest(wave(19) + 0.1)
+    assert "follows another" in office.ingest(wave(20) + 0.2).embargo
+    office.ingest(wave(20) + 0.3)
+    with tw.connect(office.url, preview=True) as store:
+        history = store.sql("SELECT * FROM observation_history WHERE period = '2015-01-01'")
+    assert history.sort_values("release_id")["value"].tolist() == [100, 100.1, 100.3]

@@ -134,7 +134,7 @@ class IncomingFile:
                 reading = self.options.reading.digest()
                 if self.given_time is None:
                     delivery = replace(delivery, released_at=None)
-            schedule = self._schedule(writer, given_time)
+            schedule = self._schedule(writer, delivery, given_time)
             label = delivery.source
             if has_several and schedule.released_at:
                 label = f"{delivery.source} as of {iso(schedule.released_at)}"
@@ -152,13 +152,14 @@ class IncomingFile:
                 is_dated=given_time is not None,
             )
 
-    def _schedule(self, writer: ReleaseWriter, given_time: datetime | None) -> Schedule:
+    def _schedule(self, writer: ReleaseWriter, delivery: Delivery, given_time: datetime | None) -> Schedule:
         if given_time:
             return Schedule(self.timing.release_time(given_time, now()), self.timing.sign_off)
         newest = writer.newest_release() if self.options.backfill else None
         if newest and newest.is_embargoed:
             return Schedule(None, needs_sign_off=False)  # It is an urgent correction of the public figures.
-        return schedule_undated(writer, self.timing, None if self.options.is_polled else self.contents.source)
+        file_name = None if self.options.is_polled else self.contents.source
+        return schedule_undated(writer, self.timing, delivery, file_name)
 
     def _uses_stated_time(self, writer: ReleaseWriter, delivery: Delivery) -> bool:
         if delivery.released_at is None or self.release_count > 1:

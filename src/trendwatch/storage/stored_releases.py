@@ -122,3 +122,17 @@ def releases_with_data_of(connection: sa.Connection, series_id: int) -> list[int
     )
     query = sa.select(tables.release.c.id).where(COUNTS, has_data).order_by(tables.release.c.id)
     return list(connection.scalars(query))
+
+
+def last_months(writer: ReleaseWriter, release: Release) -> dict[str, int]:
+    """Return, for each series that a release changed, the last month of its last period."""
+    vintage = tables.vintage
+    query = (
+        sa.select(tables.series.c.name, tables.series.c.periods_per_year, vintage.c.last_period)
+        .join_from(vintage, tables.series)
+        .where(vintage.c.release_id == release.id, vintage.c.last_period.is_not(None))
+    )
+    return {
+        name: period_of(day, 12) + 12 // periods_per_year - 1
+        for name, periods_per_year, day in writer.connection.execute(query)
+    }
