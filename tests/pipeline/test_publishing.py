@@ -145,7 +145,7 @@ def calendar(*days):
     return f"calendar = {[iso(now().replace(microsecond=0) + timedelta(days=day)) for day in days]}"
 
 
-@pytest.mark.parametrize(("days", "hold"), [((-28, 2), 2), ((-1, 30), None), ((3, 40), 3), ((-5,), None)])
+@pytest.mark.parametrize(("days", "hold"), [((-28, 2), 2), ((-1, 30), None), ((3, 40), 3)])
 def test_an_undated_file_waits_for_the_calendar_unless_it_is_late(office, days, hold):
     with_dataset(office, calendar(*days))
     release = office.ingest(wave(22)).release
@@ -155,8 +155,7 @@ def test_an_undated_file_waits_for_the_calendar_unless_it_is_late(office, days, 
 
 def test_after_the_calendars_end_a_file_awaits_sign_off(office):
     with_dataset(office, calendar(-1))
-    office.ingest(wave(22))
-    assert "no later time" in office.ingest(wave(23)).embargo
+    assert "no later time" in office.ingest(wave(22)).embargo
 
 
 def test_a_day_of_the_calendar_has_its_time(office):

@@ -48,7 +48,7 @@ class ReleaseTiming:
         last = self.last_calendar_time(now)
         following = min((planned for planned in self.calendar if planned > now), default=None)
         is_missed = last is not None and (last_release is None or last_release < last)
-        if last and is_missed and (following is None or now - last < following - now):
+        if last and following and is_missed and now - last < following - now:
             return now
         return following
 
