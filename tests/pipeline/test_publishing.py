@@ -80,9 +80,12 @@ def test_a_held_release_moves_with_its_settings_and_passes_no_other(office):
     office.ingest(wave(23), "2099-03-01")
     publish(office, "2099-02-01")
     assert [time[:7] for time in held_times(office)] == ["2099-02", "2099-02", "2099-03"]
-    for at, release_id in (("2099-04-01", None), ("2099-01-01", 4), ("2019-01-01", None)):
+    for at, release_id in (("2099-04-01", None), ("2099-01-01", 4)):
         with pytest.raises(tw.InputError, match="change places"):
             publish(office, at, release_id)
+    for at in ("2019-01-01", "2021-01-01"):
+        with pytest.raises(tw.InputError, match="has passed"):
+            publish(office, at)
     publish(office)
     assert office.store.vintages("d/a")["length"].tolist() == [13, 13, 9]
     assert office.heard() == [("flagged", "trough", "2016-07")]

@@ -1,7 +1,7 @@
 """Signs off held releases, and moves them to another time."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from trendwatch._errors import InputError, UnknownNameError
 from trendwatch._times import iso, now
@@ -11,6 +11,9 @@ from trendwatch.storage import changes, release_files
 from trendwatch.storage.release_writer import Release, ReleaseWriter
 from trendwatch.storage.stored_releases import StoredRelease, list_releases
 
+# The time that `--at now` gives has passed when the dataset is locked.
+_ALLOWED_DELAY = timedelta(minutes=5)
+
 
 def publish_held(
     writer: ReleaseWriter, at: datetime | None, release_id: int | None, reason: str | None
@@ -18,6 +21,8 @@ def publish_held(
     """Sign off a held release and those before it, and give it its time. Return it as it then is."""
     releases = list_releases(writer)
     release = _choose(writer.dataset, releases, release_id).release
+    if at and at < now() - _ALLOWED_DELAY:
+        raise InputError(f"{iso(at)} has passed, and the release was not public then; use `--at now`")
     time = at or (_time_after_sign_off(release) if release.needs_sign_off else now())
     return _move(writer, releases, release, time, reason, is_signed_off=True)
 
