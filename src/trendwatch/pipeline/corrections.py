@@ -63,7 +63,10 @@ def take_out(pipeline: Pipeline, dataset: str, release_id: int, reason: str, *, 
             stored.release.id: n for n, stored in enumerate(releases) if stored.files and not stored.is_repeat
         }
         if release_id not in positions:
-            raise UnknownNameError(f"dataset {dataset!r} has no release {release_id} that came from a file")
+            raise UnknownNameError(
+                f"dataset {dataset!r} has no release {release_id} that came from a file. "
+                "A backfill changes the ids, and the view `releases` has the present ones"
+            )
         wrong = releases[positions[release_id]]
         detail = f"release {release_id} of {iso(wrong.release.released_at)} is taken out"
         result = IngestResult(dataset, "the retraction")
