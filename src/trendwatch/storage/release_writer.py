@@ -307,10 +307,13 @@ class ReleaseWriter:
     def _add_settings(self, texts: Sequence[str]) -> list[int]:
         """Store the settings that are new to the store, and return the id of each text."""
         ids = {text: _settings_id(text) for text in set(texts)}
+        in_use = {series.settings for series in self.series.values()}
         # They go in order of id, so that two datasets that add the same settings at once cannot deadlock.
-        rows = [_settings_row(ids[text], text) for text in sorted(ids, key=lambda text: ids[text])]
-        dialect = sqlite if self.connection.dialect.name == "sqlite" else postgresql
-        self.connection.execute(dialect.insert(tables.settings).values(rows).on_conflict_do_nothing())
+        in_order = sorted(ids, key=lambda text: ids[text])
+        rows = [_settings_row(ids[text], text) for text in in_order if text not in in_use]
+        if rows:
+            dialect = sqlite if self.connection.dialect.name == "sqlite" else postgresql
+            self.connection.execute(dialect.insert(tables.settings).values(rows).on_conflict_do_nothing())
         return [ids[text] for text in texts]
 
 
