@@ -198,9 +198,9 @@ def test_simulated_cycle_turns_that_the_trend_lacks_are_missed(in_process):
 
 
 def recommended_threshold():
-    """Return the min_probability that the manual recommends, as it is written there."""
+    """Return the min_probability that the manual recommends for series without revisions."""
     page = (DOCS / "alerts.md").read_text(encoding="utf-8")
-    (threshold,) = set(re.findall(r"`min_probability = ([\d.]+)`", page))
+    (threshold,) = set(re.findall(r"never revised, use `min_probability = ([\d.]+)`", page))
     return threshold
 
 
