@@ -123,8 +123,7 @@ def test_channels_are_not_told_again_and_still_hear_of_a_withdrawal(office):
     assert office.heard() == [("flagged", "trough", "2016-07")]
     turn_id = office.store.turning_points()["turn_id"].iloc[-1]
     office.ingest(200 - wave(18), "2020-01-01", backfill=True, force=True)
-    troughs = office.store.turning_points().query("kind == 'trough' and state != 'withdrawn'")
-    assert troughs.query("period == '2016-07'")["turn_id"].item() != turn_id
+    assert office.store.turning_points().query("state == 'provisional'")["turn_id"].item() != turn_id
 
     falling = wave(23)
     falling.iloc[-4:] = [89, 87, 85, 83]

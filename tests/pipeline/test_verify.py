@@ -1,8 +1,7 @@
 import pytest
 
 from tests.web.offices import fill
-from trendwatch.storage import views as installed
-from trendwatch.storage.tables import HISTORY
+from trendwatch.storage import triggers
 
 
 @pytest.fixture
@@ -14,10 +13,7 @@ def test_verify_names_what_was_tampered_with(office, command, in_process):
     fill(office)
     assert "recomputed: 23; differences: 0" in command("verify").stdout
     with office.database.writing("test") as connection:
-        installed.clear(connection)
-        installed.install(connection) if office.database.is_sqlite else None
-        for table in HISTORY if office.database.is_sqlite else ():
-            connection.exec_driver_sql(f"DROP TRIGGER {table}_no_update")
+        triggers.clear(connection)
     own = "series_id = (SELECT id FROM tw_series WHERE name = '{}') AND release_id = {}"
     for table, change, series, release, what in [
         ("trend", "value = value + 1e-5", "a", 7, "packed trend"),
