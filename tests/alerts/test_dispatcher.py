@@ -11,6 +11,8 @@ from tests.receiver import SECRET
 from trendwatch._times import now
 from trendwatch.alerts import dispatcher
 
+pytestmark = pytest.mark.slow
+
 
 class Desk:
     """An office with two messages queued for a webhook, and a clock that the test moves."""

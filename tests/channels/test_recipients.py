@@ -18,6 +18,8 @@ from trendwatch.storage import outbox
 from trendwatch.web.context import WebContext
 from trendwatch.web.server import serving
 
+pytestmark = pytest.mark.slow
+
 GOOD = "good@example.org"
 BAD = "bad@example.org"
 BOTH = f"to={BAD},{GOOD}"

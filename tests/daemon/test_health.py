@@ -14,6 +14,8 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from tests.processes import wait_until
 from trendwatch.daemon import scheduler, service
 
+pytestmark = pytest.mark.slow
+
 HEARTBEAT_SECONDS = 0.02
 
 

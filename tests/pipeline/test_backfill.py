@@ -11,6 +11,8 @@ from tests.storage.test_schemas import kept  # noqa: F401
 from trendwatch.pipeline import corrections
 from trendwatch.pipeline.verify import verify
 
+pytestmark = pytest.mark.slow
+
 DAYS = {f"2020-01-0{day}": 17 + day for day in range(1, 6)}
 
 

@@ -12,6 +12,8 @@ from trendwatch.pipeline.corrections import retract
 from trendwatch.readers.options import ReadOptions
 from trendwatch.readers.scope import CHANGES_ONLY, Span, window
 
+pytestmark = pytest.mark.slow
+
 STRICT = '[[datasets]]\nname = "d"\nstrict = true\n'
 SDMX_HEADER = "STRUCTURE,STRUCTURE_ID,ACTION,FREQ,GEO,TIME_PERIOD,OBS_VALUE\n"
 

@@ -11,6 +11,8 @@ from tests.readers.dataflow import FORMATS, PUBLISHERS, Flow, published
 from trendwatch.readers.files import read_bytes
 from trendwatch.readers.options import ReadOptions
 
+pytestmark = pytest.mark.slow
+
 
 def vintage_counts(office):
     return dict(office.rows("SELECT series, count(*) FROM vintages GROUP BY series"))

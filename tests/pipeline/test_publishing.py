@@ -13,6 +13,8 @@ from trendwatch.daemon.incidents import check_overdue
 from trendwatch.pipeline import corrections
 from trendwatch.pipeline.verify import verify
 
+pytestmark = pytest.mark.slow
+
 
 def with_dataset(office, keys):
     office.ingest(wave(18), "2020-01-01")

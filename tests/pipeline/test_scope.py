@@ -9,6 +9,8 @@ from tests.cases import case
 from tests.office import as_csv, wave
 from trendwatch.readers.scope import Scope, Span
 
+pytestmark = pytest.mark.slow
+
 VALIDITY = "series,period,value,valid_from,valid_to\n"
 TRIANGLE = "date,a_20200305,a_20200405\n2020-01,1,\n2020-02,2,2\n"
 

@@ -12,6 +12,8 @@ from tests.readers.sdmx_builders import data_set, message, obs
 from trendwatch.readers.options import ReadOptions
 from trendwatch.reports.export import export
 
+pytestmark = pytest.mark.slow
+
 CSV_HEADER = "STRUCTURE,STRUCTURE_ID,ACTION,FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE"
 
 

@@ -21,6 +21,8 @@ from tests.processes import wait_until
 from trendwatch.pipeline.ingest import Pipeline
 from trendwatch.sources import PollContext, inbox, process_watch
 
+pytestmark = pytest.mark.slow
+
 resource = pytest.importorskip("resource")
 only_on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows the use of memory")
 
