@@ -8,6 +8,7 @@ import trendwatch as tw
 from tests.readers.sdmx_builders import FORMATS, data_set, group, message, obs, series, shared
 
 pytestmark = [
+    pytest.mark.slow,
     # One kind of each of the three formats is in the quick run.
     pytest.mark.parametrize(
         "kind",
