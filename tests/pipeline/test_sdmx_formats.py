@@ -9,14 +9,7 @@ from tests.readers.sdmx_builders import FORMATS, data_set, group, message, obs, 
 
 pytestmark = [
     pytest.mark.slow,
-    # One kind of each of the three formats is in the quick run.
-    pytest.mark.parametrize(
-        "kind",
-        [
-            pytest.param(kind, marks=() if kind in ("generic 2.1", "csv 2", "json 2") else pytest.mark.slow)
-            for kind in FORMATS
-        ],
-    ),
+    pytest.mark.parametrize("kind", FORMATS),
     pytest.mark.parametrize("new_url", ["sqlite"], indirect=True),
 ]
 
