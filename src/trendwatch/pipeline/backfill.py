@@ -72,8 +72,8 @@ class Backfill:
         self.is_followed = any(stored.files for stored in rewrite.pending)
         if not parts:
             return
-        for stored in corrected:
-            if not self.is_followed:
+        if not self.is_followed:
+            for stored in corrected:
                 undo_incidents(self._context.writer, self._context.config, stored.release)
 
         needs_sign_off = is_held and any(part.needs_sign_off for part in parts)
